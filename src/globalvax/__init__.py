@@ -1,0 +1,1 @@
+"""Agent-based models for deciding where scarce vaccine should go."""
