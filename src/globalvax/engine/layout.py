@@ -1,0 +1,85 @@
+"""How a region lies in memory.
+
+An agent is one byte: its status in the top three bits, its current contact weight in the other
+five. Its demographic group, its place in the vaccination queue and its vaccine are functions of
+its index. Only agents with a running infection have a record.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+COLUMNS = ("S", "A", "I", "R", "D", "cases", "vaccinated")
+SUSCEPTIBLE, ASYMPTOMATIC, SICK, RECOVERED, DEAD, CASES, VACCINATED = range(len(COLUMNS))
+
+STATUS_SHIFT = 5
+WEIGHT_MASK = (1 << STATUS_SHIFT) - 1
+
+# What happens at an infection's next change. The last three are not eligible for a vaccine.
+WILL_CLEAR, WILL_SICKEN, WILL_RECOVER, WILL_DIE, DIED = range(5)
+
+INFECTION = np.dtype(
+    [
+        ("agent", "i8"),
+        ("place", "i8"),  # in the vaccination queue, once that is open
+        ("day", "i2"),  # of infection; "age" is the days since
+        ("meets_from", "u1"),  # an age
+        ("changes_at", "u1"),  # an age
+        ("healthy_weight", "u1"),
+        ("weight", "u1"),
+        ("fate", "u1"),
+        ("passed_over", "u1"),  # its turn for a vaccine came while it was sick
+    ],
+    align=True,
+)
+LAST_DAY = np.iinfo(np.int16).max
+
+# Rows of the tables of discrete distributions. Groups have one row for each tier of the queue.
+GROUP_TABLE, COURSE_TABLE, SICK_DAYS_TABLE, PRODUCT_TABLE = 0, 2, 3, 4
+TABLES, OUTCOMES, GUIDE_BITS = 5, 128, 10
+TIERS, GROUPS, PRODUCTS = 2, 12, 16
+
+RULES = np.dtype(
+    [
+        ("agents", "i8"),
+        ("group_size", "i8"),
+        ("in_group", "f8"),
+        ("most_contacts", "i8"),
+        ("silent_latent_days", "i8"),
+        ("presymptomatic_days", "i8"),
+        ("weight_key", "u8"),
+        ("group_key", "u8"),
+        ("product_key", "u8"),
+        ("place_keys", "u8", (3,)),
+        ("place_bits", "u8"),
+        ("tier_start", "i8", (TIERS + 1,)),
+        ("top_susceptibility", "f8"),
+        ("susceptibility", "f8", (GROUPS,)),
+        ("fatality", "f8", (GROUPS,)),
+        ("efficacy", "f8", (PRODUCTS,)),
+        ("sick_weight", "u1", (WEIGHT_MASK + 1,)),
+        ("bounds", "u4", (TABLES, OUTCOMES)),
+        ("guide", "u1", (TABLES, 1 << GUIDE_BITS)),
+    ],
+    align=True,
+)
+
+CHANCE_KEYS = ("meet_key", "course_key", "onset_key", "cure_key", "import_key", "queue_key")
+TALLY = np.dtype(
+    [
+        ("day", "i8"),
+        ("records", "i8"),  # infection records in use
+        ("counts", "i8", (len(COLUMNS),)),
+        ("queue_open", "i8"),
+        ("served", "i8", (TIERS,)),  # places whose turn has come
+        ("waiting", "i8", (TIERS,)),  # passed over, recovered since, and still unvaccinated
+        *((key, "u8") for key in CHANCE_KEYS),
+    ],
+    align=True,
+)
+
+Record: TypeAlias = Any
+"""One element of a structured array, whose fields kernels read as attributes."""
+Records: TypeAlias = NDArray[Any]
+Bytes: TypeAlias = NDArray[np.uint8]

@@ -1,0 +1,213 @@
+"""One region's agents: the papers' ABM object."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from globalvax.arrays import Floats, Ints
+from globalvax.engine import layout
+from globalvax.engine.agents import fill_susceptible
+from globalvax.engine.days import COURSES, DRIVERS, run_days
+from globalvax.engine.infection import start_outbreak
+from globalvax.engine.packing import pack_agents, unpack_agents
+from globalvax.engine.parameters import (
+    DEFAULT_VACCINES,
+    Demography,
+    Disease,
+    Mixing,
+    Vaccine,
+    require_within,
+)
+from globalvax.engine.rules import build_rules
+from globalvax.engine.vaccination import open_queue
+from globalvax.errors import InputError
+from globalvax.seeds import derive_seed
+
+_DEFAULT_DISEASE = Disease()
+_DEFAULT_DEMOGRAPHY = Demography.default()
+_HIGHEST_DRIVERS = np.array([1.0, 2.0**53, 2.0**53, 1.0])
+
+
+class Region:
+    """An isolated population, all susceptible at first. `seed` fixes its agents and its luck."""
+
+    def __init__(
+        self,
+        agents: int,
+        mixing: Mixing,
+        seed: int,
+        *,
+        demography: Demography | None = None,
+        disease: Disease = _DEFAULT_DISEASE,
+        vaccines: Sequence[Vaccine] = DEFAULT_VACCINES,
+        seniors_first: bool = False,
+    ) -> None:
+        require_within("agents", agents, 1)
+        self._describe(agents, mixing, seed, disease, vaccines)
+        self._tally = np.zeros(1, layout.TALLY)
+        self._tally["counts"][0, layout.SUSCEPTIBLE] = agents
+        self._infections = np.empty(0, layout.INFECTION)
+        self._label(demography or _DEFAULT_DEMOGRAPHY, seniors_first)
+        self._bytes = np.empty(agents, np.uint8)
+        fill_susceptible(self._rules, self._bytes)
+        self.reseed(seed)
+        if seniors_first:
+            self._open_queue()
+
+    def _describe(
+        self, agents: int, mixing: Mixing, seed: int, disease: Disease, vaccines: Sequence[Vaccine]
+    ) -> None:
+        self.agents, self.mixing, self.seed = int(agents), mixing, int(seed)
+        self.disease, self.vaccines = disease, tuple(vaccines)
+
+    def _label(self, demography: Demography, seniors_first: bool) -> None:
+        self.demography, self.seniors_first = demography, seniors_first
+        self._rules = build_rules(
+            self.agents,
+            self.mixing,
+            self.seed,
+            demography,
+            self.disease,
+            self.vaccines,
+            seniors_first,
+        )
+
+    def _open_queue(self) -> None:
+        if not self._tally["queue_open"][0]:
+            self._infections = open_queue(self._rules, self._tally, self._bytes, self._infections)
+
+    @property
+    def day(self) -> int:
+        return int(self._tally["day"][0])
+
+    def counts(self) -> Ints:
+        """Today's counts of agents, in the order of `COLUMNS`. The last two are cumulative."""
+        return np.array(self._tally["counts"][0])
+
+    def reseed(self, seed: int) -> None:
+        """Keep the agents and their past, and draw another future."""
+        for key in layout.CHANCE_KEYS:
+            self._tally[key] = derive_seed(seed, key)
+
+    def set_demography(self, demography: Demography, *, seniors_first: bool = False) -> None:
+        """Draw every agent's group again, which is possible only before anyone is vaccinated."""
+        if self.counts()[layout.VACCINATED]:
+            raise InputError("Set the demography before the first course is given.")
+        self._label(demography, seniors_first)
+        if seniors_first:
+            self._open_queue()
+
+    def start_outbreak(self, asymptomatic: int = 122, sick: int = 100) -> None:
+        """Put random susceptible agents part of the way through A and I. The sick are cases."""
+        require_within("the number of first infections", min(asymptomatic, sick), 0)
+        if asymptomatic + sick > self.counts()[layout.SUSCEPTIBLE]:
+            raise InputError(
+                f"The outbreak starts with {asymptomatic + sick} infections, more than there are "
+                "susceptible agents. Use more agents."
+            )
+        weight = math.floor(max(1, self.disease.most_contacts // 2) * self.mixing.sick_contacts)
+        self._infections = start_outbreak(
+            self._rules, self._tally, self._bytes, self._infections, asymptomatic, sick, weight
+        )
+
+    def advance(
+        self,
+        days: int,
+        transmission: ArrayLike,
+        courses: ArrayLike = 0,
+        imports: ArrayLike = 0.0,
+        import_chance: ArrayLike = 1.0,
+    ) -> Ints:
+        """Run `days` days, and return the counts at the end of each.
+
+        Every other argument is one value, or one for each day. `transmission` is the papers'
+        beta_1. `courses` is in agents. `imports` agents are picked, and each is infected with
+        `import_chance` if it is susceptible.
+        """
+        require_within("days", days, 0, layout.LAST_DAY - 128 - self.day)
+        drivers = np.empty((days, len(DRIVERS)))
+        for column, values in enumerate((transmission, courses, imports, import_chance)):
+            drivers[:, column] = values
+        wrong = ~((drivers >= 0) & (drivers <= _HIGHEST_DRIVERS))
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            require_within(DRIVERS[column], drivers[row, column], 0, _HIGHEST_DRIVERS[column])
+        if drivers[:, COURSES].any():
+            self._open_queue()
+        counts = np.empty((days, len(layout.COLUMNS)), np.int64)
+        self.drive(drivers, counts)
+        return counts
+
+    def prepare_to_drive(self) -> None:
+        """Call once before `drive` is given any course."""
+        self._open_queue()
+
+    def drive(self, drivers: Floats, counts: Ints) -> None:
+        """`advance` without its checks, for callers that step many regions a day at a time."""
+        self._infections = run_days(
+            self._rules, self._tally, self._bytes, self._infections, drivers, counts
+        )
+
+    def copy(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        twin._tally, twin._bytes = self._tally.copy(), self._bytes.copy()
+        twin._infections = self._listed().view(np.uint8).copy().view(layout.INFECTION)
+        return twin
+
+    def _listed(self) -> layout.Records:
+        return self._infections[: self._tally["records"][0]]
+
+    def save(self) -> dict[str, NDArray[Any]]:
+        """The whole state as plain arrays of numbers, at about a bit an agent."""
+        description = {
+            "agents": self.agents,
+            "seed": self.seed,
+            "seniors_first": self.seniors_first,
+            "mixing": asdict(self.mixing),
+            "disease": asdict(self.disease),
+            "vaccines": [asdict(vaccine) for vaccine in self.vaccines],
+            "demography": asdict(self.demography),
+        }
+        text = json.dumps(description, default=lambda value: value.tolist())
+        recovered, others, other_bytes = pack_agents(self._rules, self._bytes)
+        return {
+            "description": np.frombuffer(text.encode(), np.uint8),
+            "tally": self._tally.copy(),
+            "infections": self._listed().copy(),
+            "recovered": recovered,
+            "others": others,
+            "other_bytes": other_bytes,
+        }
+
+    @classmethod
+    def restore(cls, saved: Mapping[str, NDArray[Any]]) -> Self:
+        facts = json.loads(saved["description"].tobytes())
+        region = object.__new__(cls)
+        region._describe(
+            facts["agents"],
+            Mixing(**facts["mixing"]),
+            facts["seed"],
+            Disease(**facts["disease"]),
+            [Vaccine(**vaccine) for vaccine in facts["vaccines"]],
+        )
+        region._label(Demography(**facts["demography"]), facts["seniors_first"])
+        region._tally = _by_name(saved["tally"], layout.TALLY)
+        region._infections = _by_name(saved["infections"], layout.INFECTION)
+        region._bytes = unpack_agents(
+            region._rules, saved["recovered"], saved["others"], saved["other_bytes"]
+        )
+        return region
+
+
+def _by_name(saved: layout.Records, dtype: np.dtype[Any]) -> layout.Records:
+    """Copy field by field, so that a saved state outlives a change of layout."""
+    records = np.zeros(len(saved), dtype)
+    for name in saved.dtype.names or ():
+        records[name] = saved[name]
+    return records

@@ -1,0 +1,79 @@
+"""Turn parameters into the one flat record that kernels read."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.engine import layout
+from globalvax.engine.layout import Record, Records
+from globalvax.engine.parameters import SENIOR, Demography, Disease, Mixing, Vaccine
+from globalvax.errors import InputError
+from globalvax.seeds import derive_seed
+
+_GUIDE_POINTS = np.arange(1 << layout.GUIDE_BITS, dtype=np.uint32) << (31 - layout.GUIDE_BITS)
+
+
+def _set_table(rules: Record, table: int, chances: Floats) -> None:
+    cumulative = np.cumsum(chances)
+    bounds = np.round(cumulative / cumulative[-1] * 2**31).astype(np.uint32)
+    rules["bounds"][table, : len(bounds)] = bounds
+    rules["guide"][table] = np.searchsorted(bounds, _GUIDE_POINTS, side="right")
+
+
+@lru_cache(maxsize=8)
+def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
+    shares = np.array([vaccine.share for vaccine in vaccines])
+    if len(vaccines) > layout.PRODUCTS or abs(shares.sum() - 1) > 1e-6:
+        raise InputError(f"Give up to {layout.PRODUCTS} vaccines, with shares that sum to 1.")
+    holder = np.zeros(1, layout.RULES)
+    rules = holder[0]
+    for name in ("most_contacts", "silent_latent_days", "presymptomatic_days"):
+        rules[name] = getattr(disease, name)
+    silent = (1 - disease.symptomatic_share) * disease.duration_chances(disease.silent_days)
+    symptomatic = disease.symptomatic_share * disease.duration_chances(disease.incubation_days)
+    # A course is twice the days in A, plus one if symptoms follow.
+    _set_table(rules, layout.COURSE_TABLE, np.column_stack([silent, symptomatic]).ravel())
+    _set_table(rules, layout.SICK_DAYS_TABLE, disease.duration_chances(disease.sick_days))
+    _set_table(rules, layout.PRODUCT_TABLE, shares)
+    rules["efficacy"][: len(vaccines)] = [vaccine.efficacy for vaccine in vaccines]
+    return holder
+
+
+def _set_groups(rules: Record, demography: Demography, seniors_first: bool) -> None:
+    """Seniors-first queues have two tiers, seniors and others. Any other queue has one."""
+    shares, agents = demography.shares, int(rules["agents"])
+    first = shares.copy()
+    if seniors_first:
+        first[:, :SENIOR] = 0
+    rules["tier_start"] = 0, round(agents * first.sum() / shares.sum()), agents
+    for tier, tier_shares in enumerate((first, shares - first)):
+        if tier_shares.any():
+            _set_table(rules, layout.GROUP_TABLE + tier, tier_shares.ravel())
+    rules["susceptibility"] = demography.susceptibility.ravel()
+    rules["top_susceptibility"] = demography.susceptibility[shares > 0].max()
+    rules["fatality"] = demography.fatality.ravel()
+
+
+def build_rules(
+    agents: int,
+    mixing: Mixing,
+    seed: int,
+    demography: Demography,
+    disease: Disease,
+    vaccines: Sequence[Vaccine],
+    seniors_first: bool,
+) -> Records:
+    holder = _biology(disease, tuple(vaccines)).copy()
+    rules = holder[0]
+    rules["agents"] = agents
+    rules["group_size"] = mixing.group_size
+    rules["in_group"] = mixing.in_group
+    rules["sick_weight"] = np.round(np.arange(layout.WEIGHT_MASK + 1) * mixing.sick_contacts)
+    for key in ("weight_key", "group_key", "product_key"):
+        rules[key] = derive_seed(seed, key)
+    rules["place_keys"] = [derive_seed(seed, "place_key", turn) for turn in range(3)]
+    rules["place_bits"] = max(2, (agents - 1).bit_length())
+    _set_groups(rules, demography, seniors_first)
+    return holder
