@@ -1,0 +1,92 @@
+"""Several futures from one past: replicates, paired scenarios and a change of demography."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from globalvax.engine import COLUMNS, Demography, Mixing, Region
+from globalvax.errors import InputError
+from tests.engine.agreement import FALSE_ALARM, compare_runs
+
+CASES = COLUMNS.index("cases")
+MIXING, TRANSMISSION = Mixing(15, 0.5, 0.7), 0.012
+DEFAULT = Demography.default()
+OLD_AND_FRAIL = Demography(
+    np.full((2, 3, 2), 1 / 12), DEFAULT.susceptibility**3, 4 * DEFAULT.fatality
+)
+
+
+def future(past, seed, courses):
+    region = past.copy()
+    region.reseed(seed)
+    return region.advance(60, TRANSMISSION, courses)
+
+
+def region_on_day_20(seniors_first=False):
+    region = Region(50_000, MIXING, 1, seniors_first=seniors_first)
+    region.start_outbreak()
+    region.advance(20, TRANSMISSION)
+    return region
+
+
+def test_each_seed_gives_another_future():
+    past = region_on_day_20()
+    assert len({future(past, seed, 0).tobytes() for seed in range(20)}) == 20
+
+
+def test_reseeding_keeps_the_fate_of_those_already_sick():
+    region = Region(5000, MIXING, 1)
+    region.start_outbreak(0, 2000)
+    twin = region.copy()
+    twin.reseed(2)
+    assert_array_equal(twin.advance(25, 0.0), region.advance(25, 0.0))
+
+
+@pytest.mark.parametrize("seniors_first", [False, True])
+def test_pairing_removes_most_of_the_variance_of_a_difference(seniors_first):
+    past = region_on_day_20(seniors_first)
+    baseline, aided = (
+        np.array([future(past, seed, courses)[-1, CASES] for seed in range(150)])
+        for courses in (200, 220)
+    )
+    paired, unpaired = np.var(baseline - aided), np.var(baseline) + np.var(aided)
+    print(f"pairing divides the variance by {unpaired / paired:.1f}")
+    assert unpaired > 5 * paired
+
+
+@pytest.mark.parametrize("seniors_first", [False, True])
+def test_a_demography_set_later_acts_like_one_given_at_birth(seniors_first):
+    def run(relabel):
+        if relabel:
+            region = Region(2000, MIXING, 1)
+            region.set_demography(OLD_AND_FRAIL, seniors_first=seniors_first)
+        else:
+            region = Region(2000, MIXING, 1, demography=OLD_AND_FRAIL, seniors_first=seniors_first)
+        region.start_outbreak()
+        return region.advance(40, 0.02, 30)
+
+    assert_array_equal(run(relabel=True), run(relabel=False))
+
+
+def test_putting_seniors_first_in_mid_outbreak_is_like_having_planned_to():
+    def run(seed, planned):
+        region = Region(2000, MIXING, seed, demography=OLD_AND_FRAIL, seniors_first=planned)
+        # Nobody was infected by a meeting, so no group is over-represented among the infected.
+        region.start_outbreak(300, 300)
+        present = region.advance(4, 0.0)[-1]
+        if not planned:
+            region.set_demography(OLD_AND_FRAIL, seniors_first=True)
+        assert_array_equal(region.counts(), present)
+        return region.advance(30, 0.03, 120)[::4].ravel()
+
+    relabelled = np.array([run(seed, planned=False) for seed in range(100)])
+    planned = np.array([run(seed, planned=True) for seed in range(100, 1100)])
+    mean, spread = compare_runs(relabelled, planned)
+    assert min(mean.p, spread.p) > FALSE_ALARM, (mean, spread)
+
+
+def test_the_demography_cannot_change_once_courses_are_given():
+    region = region_on_day_20()
+    region.advance(1, TRANSMISSION, courses=1)
+    with pytest.raises(InputError, match="before the first course"):
+        region.set_demography(OLD_AND_FRAIL)
