@@ -1,7 +1,20 @@
 """One region's agents: disease, meetings and vaccination, at a cost per infection."""
 
+from typing import TYPE_CHECKING, Any
+
 from globalvax.engine.layout import COLUMNS
 from globalvax.engine.parameters import DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
-from globalvax.engine.region import Region
+
+if TYPE_CHECKING:
+    from globalvax.engine.region import Region
 
 __all__ = ["COLUMNS", "DEFAULT_VACCINES", "Demography", "Disease", "Mixing", "Region", "Vaccine"]
+
+
+def __getattr__(name: str) -> Any:
+    # Importing Numba takes longer than many jobs do, so only those that simulate pay for it.
+    if name == "Region":
+        from globalvax.engine.region import Region
+
+        return Region
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

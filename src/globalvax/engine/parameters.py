@@ -109,7 +109,7 @@ class Demography:
     @classmethod
     def default(cls) -> Self:
         def by_race(values: list[list[float]], minority_factor: float) -> Floats:
-            return np.array(values)[..., None] * np.array([1.0, minority_factor])
+            return np.stack([values, np.multiply(values, minority_factor)], axis=-1)
 
         return cls(
             by_race([[0.12, 0.26, 0.12], [0.13, 0.265, 0.105]], 0.0),

@@ -1,0 +1,23 @@
+from globalvax.pipeline.wiring import wire
+
+wiring = wire(workflow)
+
+
+workdir: wiring.sheet.out
+
+
+wildcard_constraints:
+    region="[A-Za-z0-9_-]+",
+    chunk="[0-9]+",
+    digest="[0-9a-f]+",
+
+
+rule all:
+    input:
+        ancient(wiring.sheet.target),
+    localrule: True
+
+
+include: "workflow/rules/calibrate.smk"
+include: "workflow/rules/project.smk"
+include: "workflow/rules/results.smk"

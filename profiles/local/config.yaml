@@ -1,0 +1,2 @@
+# One machine.
+cores: all

@@ -1,0 +1,5 @@
+"""`python -m globalvax`."""
+
+from globalvax.cli import main
+
+main()

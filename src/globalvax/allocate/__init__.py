@@ -1,0 +1,1 @@
+"""Policies: supply in, courses for each region and day out."""

@@ -1,0 +1,14 @@
+"""The workflow, presets and profiles: inside an installed package, or at the top of a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parents[1]
+
+SNAKEFILE = _ROOT / "Snakefile"
+PRESETS = _ROOT / "config"
+PROFILES = _ROOT / "profiles"
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in PRESETS.glob("*.yaml"))

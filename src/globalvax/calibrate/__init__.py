@@ -1,0 +1,1 @@
+"""Fit one region to its observations."""

@@ -1,0 +1,37 @@
+"""What every calibration method is given, and what it hands to the projection."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from globalvax.arrays import Floats
+from globalvax.engine import Demography
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One region up to `fit_until`. Series are cumulative and in people, but for `imports`.
+
+    `imports` is per million agents a day, each kept with `import_chance`. `reported_days` says how
+    many days of cases and of deaths are covered by a report; the rest are not known yet.
+    """
+
+    region: str
+    population: int
+    demography: Demography
+    cases: Floats
+    deaths: Floats
+    courses: Floats
+    imports: Floats
+    import_chance: float
+    reported_days: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`states` are saved regions at `fit_until`. `cases` is fitted, daily and in people."""
+
+    figures: dict[str, float]
+    cases: Floats
+    states: list[dict[str, NDArray[Any]]]

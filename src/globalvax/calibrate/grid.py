@@ -1,0 +1,74 @@
+"""The grid of period-one runs: every combination of four parameters, with several seeds."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from globalvax import engine
+from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
+from globalvax.engine.layout import CASES
+from globalvax.importation import MILLION
+from globalvax.seeds import derive_seed
+
+CaseCurves = NDArray[np.uint32]
+"""Cumulative cases in agents, by run and day."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Runs are numbered in the order of the fields below, with seeds varying fastest.
+
+    `region` is empty in the grid that all regions share.
+    """
+
+    group_size: tuple[int, ...]
+    in_group: tuple[float, ...]
+    sick_contacts: tuple[float, ...]
+    transmission: tuple[float, ...]
+    seeds: int
+    days: int
+    agents: int
+    seed: int
+    disease: Disease
+    demography: Demography
+    first_per_million: tuple[float, float]
+    region: str = ""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        axes = (self.group_size, self.in_group, self.sick_contacts, self.transmission)
+        return (*map(len, axes), self.seeds)
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def chunk(self, number: int, chunks: int) -> range:
+        return range(len(self) * number // chunks, len(self) * (number + 1) // chunks)
+
+    def start(
+        self, run: int, vaccines: tuple[Vaccine, ...] = DEFAULT_VACCINES
+    ) -> "tuple[engine.Region, float]":
+        """A run on day 0, and its transmission. Its seed follows from its parameters' values."""
+        size, inside, sick, level, repeat = map(int, np.unravel_index(run, self.shape))
+        values = self.group_size[size], self.in_group[inside], self.sick_contacts[sick]
+        transmission = self.transmission[level]
+        region = engine.Region(
+            self.agents,
+            Mixing(*values),
+            derive_seed(self.seed, self.region, *values, transmission, repeat),
+            demography=self.demography,
+            disease=self.disease,
+            vaccines=vaccines,
+        )
+        region.start_outbreak(*(round(n * self.agents / MILLION) for n in self.first_per_million))
+        return region, transmission
+
+    def simulate(self, runs: range) -> CaseCurves:
+        curves = np.empty((len(runs), self.days + 1), np.uint32)
+        for curve, run in zip(curves, runs, strict=True):
+            region, transmission = self.start(run)
+            curve[0] = region.counts()[CASES]
+            curve[1:] = region.advance(self.days, transmission)[:, CASES]
+        return curves

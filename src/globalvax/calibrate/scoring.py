@@ -1,0 +1,42 @@
+"""How far simulated cumulative cases are from the observed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.calibrate.grid import CaseCurves
+
+# Runs are scored a few at a time, so that the errors stay in the processor's cache.
+_BATCH = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Period one's observed cumulative cases, in agents and less the offset, from day 0 on."""
+
+    cases: Floats
+    final_days: int
+    final_weight: float
+
+    def weights(self) -> Floats:
+        """Day k of n counts k times, which holds the shape; the final days count far more."""
+        weights = np.arange(1.0, len(self.cases) + 1)
+        weights[-self.final_days :] = self.final_weight * len(self.cases)
+        return weights / float(weights.sum())
+
+    def errors(self, curves: CaseCurves) -> Floats:
+        """The weighted root mean square error of each run, whatever other runs are beside it."""
+        weights, squares = self.weights(), np.empty(len(curves))
+        for start in range(0, len(curves), _BATCH):
+            gaps = curves[start : start + _BATCH, : len(self.cases)] - self.cases
+            gaps *= gaps
+            gaps *= weights
+            squares[start : start + _BATCH] = gaps.sum(axis=1)
+        return np.sqrt(squares)
+
+
+def mape(fitted: Floats, observed: Floats) -> float:
+    """Mean absolute error as a fraction of the observed, over the days with any; else NaN."""
+    seen = observed > 0
+    return float(np.abs(fitted[seen] / observed[seen] - 1).mean()) if seen.any() else np.nan

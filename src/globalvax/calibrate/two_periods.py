@@ -1,0 +1,123 @@
+"""The papers' fit: replay period one's winner, then refit its transmission over period two."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from globalvax import engine
+from globalvax.arrays import Floats
+from globalvax.calibrate.fatality import coverage_by_group, deaths_per_case, with_fatality
+from globalvax.calibrate.fit import Fit, History
+from globalvax.calibrate.grid import Grid
+from globalvax.calibrate.scoring import mape
+from globalvax.calibrate.windows import Window
+from globalvax.engine import Mixing, Vaccine
+from globalvax.engine.layout import CASES
+from globalvax.importation import MILLION
+from globalvax.seeds import derive_seed
+
+# About the mean stay in I: the cases of so many days are the agents sick now.
+_DAYS_SICK = 8
+
+
+@dataclass(frozen=True)
+class PeriodTwo:
+    factors: tuple[float, ...]
+    rate_days: int
+    final_days: int
+    fatality_days: int
+    fatality_lag_days: int
+    vaccines: tuple[Vaccine, ...]
+    seniors_first: bool
+
+
+def _replay(
+    grid: Grid, run: int, days: int, rule: PeriodTwo
+) -> tuple[engine.Region, float, Floats]:
+    region, transmission = grid.start(run, rule.vaccines)
+    first = region.counts()[CASES]
+    return region, transmission, np.append(first, region.advance(days, transmission)[:, CASES])
+
+
+def _start_quietly(
+    grid: Grid, history: History, day: int, rule: PeriodTwo
+) -> tuple[engine.Region, float, Floats]:
+    """With no period one: the grid's middle mixing, its lowest transmission, and recent cases."""
+    axes = grid.group_size, grid.in_group, grid.sick_contacts
+    size, inside, sick_contacts = (sorted(axis)[len(axis) // 2] for axis in axes)
+    region = engine.Region(
+        grid.agents,
+        Mixing(int(size), inside, sick_contacts),
+        derive_seed(grid.seed, history.region),
+        demography=grid.demography,
+        disease=grid.disease,
+        vaccines=rule.vaccines,
+    )
+    recent = history.cases[day] - history.cases[max(day - _DAYS_SICK, 0)]
+    sick = recent * grid.agents / history.population
+    asymptomatic_per_sick = grid.first_per_million[0] / grid.first_per_million[1]
+    region.start_outbreak(round(sick * asymptomatic_per_sick), round(sick))
+    return region, min(grid.transmission), np.zeros(1)
+
+
+def _daily_courses(history: History, end: int, rule: PeriodTwo, agents: int) -> Floats:
+    """Those vaccinated so far in one step, then one mean rate, then that of the last days."""
+    last = len(history.courses) - 1
+    knots = np.unique([end, max(end, last - rule.rate_days), last])
+    people = np.interp(np.arange(end + 1, last + 1), knots, history.courses[knots])
+    daily: Floats = np.diff(np.round(people * agents / history.population), prepend=0)
+    return daily
+
+
+def _give_own_demography(region: engine.Region, history: History, rule: PeriodTwo) -> None:
+    coverage = history.courses[-1] / history.population
+    efficacy = sum(vaccine.share * vaccine.efficacy for vaccine in rule.vaccines)
+    covered = coverage_by_group(history.demography.shares, coverage, rule.seniors_first)
+    fatality = deaths_per_case(history, rule.fatality_days, rule.fatality_lag_days)
+    demography = with_fatality(history.demography, 1 - efficacy * covered, fatality)
+    region.set_demography(demography, seniors_first=rule.seniors_first)
+
+
+def fit_two_periods(
+    history: History, window: Window, grid: Grid, winner: int | None, rule: PeriodTwo
+) -> Fit:
+    """`winner` is the best run of `grid`, or None for a region with no period one."""
+    people_per_agent = history.population / grid.agents
+    if winner is None:
+        region, first_transmission, one = _start_quietly(grid, history, window.end, rule)
+    else:
+        region, first_transmission, one = _replay(grid, winner, window.days, rule)
+    one = one * people_per_agent + window.offset_per_million * history.population / MILLION
+
+    _give_own_demography(region, history, rule)
+    region.reseed(derive_seed(grid.seed, history.region, "period two"))
+    same_mean = grid.demography.mean_susceptibility / history.demography.mean_susceptibility
+    observed = history.cases[window.end + 1 :]
+    courses = _daily_courses(history, window.end, rule, grid.agents)
+    imports = history.imports[window.end + 1 :] * grid.agents / MILLION
+
+    def attempt(factor: float) -> tuple[float, float, float, engine.Region, Floats]:
+        trial, transmission = region.copy(), min(1.0, first_transmission * same_mean * factor)
+        counts = trial.advance(len(observed), transmission, courses, imports, history.import_chance)
+        cases = one[-1] + (counts[:, CASES] - region.counts()[CASES]) * people_per_agent
+        # Without infections every factor fits alike; the one nearest 1 then changes least.
+        return float(np.square(cases - observed).sum()), abs(factor - 1), transmission, trial, cases
+
+    *_, transmission, best, two = min(map(attempt, rule.factors), key=lambda tried: tried[:2])
+    final = slice(window.end + 1 - rule.final_days, window.end + 1)
+    fitted = np.concatenate([np.minimum(history.cases[: window.start], one[0]), one, two])
+    figures = {
+        **asdict(region.mixing),
+        "agents": grid.agents,
+        "transmission": transmission,
+        "transmission_period1": np.nan if winner is None else first_transmission,
+        "mape_period1": np.nan if winner is None else mape(fitted[final], history.cases[final]),
+        "mape_period2": mape(two, observed),
+        "first_day": window.start,
+        "period1_last_day": window.end,
+        "deaths_per_case": deaths_per_case(history, rule.fatality_days, rule.fatality_lag_days),
+        "import_chance": history.import_chance,
+    }
+    return Fit(figures, np.diff(fitted, prepend=0), [best.save()])

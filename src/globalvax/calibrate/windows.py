@@ -1,0 +1,84 @@
+"""Which days of a region's history make up period one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats
+
+_SMOOTHING_DAYS = 28
+
+
+@dataclass(frozen=True)
+class WindowRule:
+    start_per_million: float
+    vaccinated_share: float
+    period_two_days: int
+    shortest_days: int
+    longest_days: int
+    lull_ratio: float
+    lull_per_million: float
+
+
+@dataclass(frozen=True)
+class Window:
+    """Indices of the grid's day 0 and of the period's last day, and the cases before the grid's.
+
+    A region with `start == end` has too few cases for a period one.
+    """
+
+    start: int
+    end: int
+    offset_per_million: float
+
+    @property
+    def days(self) -> int:
+        return self.end - self.start
+
+
+def last_day(coverage: Floats, rule: WindowRule) -> int:
+    latest = len(coverage) - 1 - rule.period_two_days
+    return min(latest, int(np.searchsorted(coverage, rule.vaccinated_share)))
+
+
+def _first_day_above(cases: Floats, level: float) -> int:
+    return int(np.searchsorted(cases, level, side="right"))
+
+
+def _later_wave(cases: Floats, first: int, rule: WindowRule) -> int | None:
+    """The start of the last wave that a lull sets apart from the one before it.
+
+    A lull is a stretch with several times fewer cases than a stretch before it and one after, and
+    few enough that the grid's small day 0 can stand for it. The wave starts as the first one
+    does: on the day that cases since the lull pass the threshold.
+    """
+    rate = (cases[_SMOOTHING_DAYS:] - cases[:-_SMOOTHING_DAYS]) / _SMOOTHING_DAYS
+    if not len(rate):
+        return None
+    peak_before = np.maximum.accumulate(rate)
+    peak_after = np.maximum.accumulate(rate[::-1])[::-1]
+    in_lull = rate * rule.lull_ratio < np.minimum(peak_before, peak_after)
+    in_lull &= rate < rule.lull_per_million
+    for index in np.flatnonzero(in_lull)[::-1]:
+        middle = index + _SMOOTHING_DAYS // 2
+        start = _first_day_above(cases, cases[middle] + rule.start_per_million)
+        if first < middle and start < len(cases) - 2 * rule.shortest_days:
+            return start
+    return None
+
+
+def find_window(
+    cases_per_million: Floats, coverage: Floats, rule: WindowRule, chosen_start: int | None = None
+) -> Window:
+    """Both series are cumulative and end on `fit_until`."""
+    end = last_day(coverage, rule)
+    cases = cases_per_million[: end + 1]
+    first = _first_day_above(cases, rule.start_per_million)
+    start = chosen_start
+    if start is None:
+        start = _later_wave(cases, first, rule) or first
+    start = max(start, end - rule.longest_days)
+    if end - start < rule.shortest_days:
+        return Window(end, end, float(cases[end]))
+    offset = 0.0 if 0 < first == start else float(cases[start]) - rule.start_per_million
+    return Window(start, end, offset)

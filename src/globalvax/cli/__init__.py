@@ -1,0 +1,41 @@
+"""The `globalvax` command. Each command imports what it needs when it runs, so all start fast."""
+
+import sys
+
+import typer
+
+from globalvax.cli import run, simulate, snapshot
+from globalvax.errors import InputError, describe
+from globalvax.version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(run.run)
+app.command()(simulate.simulate)
+app.add_typer(snapshot.app, name="snapshot")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    """Agent-based models for deciding where scarce vaccine should go."""
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments[:1] == ["run"] and "--" in arguments:
+        # Without a preset, the parser would take Snakemake's first argument for one.
+        split = arguments.index("--")
+        arguments[split:] = [f"--snakemake={word}" for word in arguments[split + 1 :]]
+    try:
+        app(arguments, prog_name="globalvax")
+    except (InputError, OSError) as error:
+        sys.exit(f"error: {describe(error)}")

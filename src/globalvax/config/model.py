@@ -1,0 +1,106 @@
+"""Settings of the disease, the vaccines and travel."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from globalvax.config.values import Amount, Count, NotEmpty, Positive, Section, Share, Whole
+from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Vaccine
+from globalvax.engine.layout import PRODUCTS
+from globalvax.engine.parameters import MOST_CONTACTS, MOST_DAYS_IN_STATE
+
+_DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
+_Days = Annotated[Count, Field(le=MOST_DAYS_IN_STATE)]
+_Six = Field(min_length=6, max_length=6)
+
+
+class DiseaseSettings(Section):
+    symptomatic_share: Annotated[Share, Field(gt=0)] = _DISEASE.symptomatic_share
+    """Share of infections that get symptoms, and so become cases."""
+    silent_days: tuple[float, Positive] = _DISEASE.silent_days
+    """Days in A of those who never get symptoms: mu and sigma of a lognormal."""
+    incubation_days: tuple[float, Positive] = _DISEASE.incubation_days
+    """Days in A before symptoms, likewise."""
+    sick_days: tuple[float, Positive] = _DISEASE.sick_days
+    """Days in I, likewise."""
+    longest_days: _Days = _DISEASE.longest_days
+    """Cap on each of those durations."""
+    silent_latent_days: _Days = _DISEASE.silent_latent_days
+    """Days until an infection without symptoms is infectious."""
+    presymptomatic_days: Annotated[Whole, Field(le=MOST_DAYS_IN_STATE)] = (
+        _DISEASE.presymptomatic_days
+    )
+    """Infectious days before symptoms."""
+    most_contacts: Annotated[Count, Field(le=MOST_CONTACTS)] = _DISEASE.most_contacts
+    """Contact weights are uniform from 1 to this."""
+
+    def build(self) -> Disease:
+        return Disease(**self.model_dump())
+
+
+class DemographySettings(Section):
+    shares: Annotated[tuple[Share, ...], _Six] = tuple(_DEMOGRAPHY.shares[..., 0].ravel().tolist())
+    """The shared grid's people: girls, women, senior women, boys, men, senior men."""
+    susceptibility: Annotated[tuple[Positive, ...], _Six] = tuple(
+        _DEMOGRAPHY.susceptibility[..., 0].ravel().tolist()
+    )
+    """Their relative susceptibility."""
+    minority_susceptibility: Positive = 1.2
+    """Factor on the susceptibility of minorities, in regions that have a minority share."""
+    minority_fatality: Positive = 1.9
+    """Factor on their fatality."""
+
+    @model_validator(mode="after")
+    def _shares_sum_to_one(self) -> Self:
+        if abs(sum(self.shares) - 1) > 1e-3:
+            raise ValueError(f"shares sum to {sum(self.shares):g}; make them sum to 1")
+        return self
+
+    def build(self) -> Demography:
+        shares, susceptibility = _DEMOGRAPHY.shares.copy(), _DEMOGRAPHY.susceptibility.copy()
+        shares[..., 0] = np.reshape(self.shares, (2, 3))
+        susceptibility[..., 0] = np.reshape(self.susceptibility, (2, 3))
+        return Demography(shares, susceptibility, _DEMOGRAPHY.fatality)
+
+
+class ProductSettings(Section):
+    share: Share
+    """Share of all courses."""
+    efficacy: Share
+    """How much a full course lowers the chance of infection."""
+
+
+class VaccinationSettings(Section):
+    products: Annotated[tuple[ProductSettings, ...], NotEmpty, Field(max_length=PRODUCTS)] = tuple(
+        ProductSettings(share=vaccine.share, efficacy=vaccine.efficacy)
+        for vaccine in DEFAULT_VACCINES
+    )
+    """The vaccines in use. Each has the keys below."""
+    seniors_first: bool = True
+    """Whether every eligible senior is vaccinated before anyone else."""
+    rate_days: Count = 30
+    """A region's own supply is its mean over this many days to `fit_until`."""
+
+    @model_validator(mode="after")
+    def _shares_sum_to_one(self) -> Self:
+        total = sum(product.share for product in self.products)
+        if abs(total - 1) > 1e-6:
+            raise ValueError(f"the products' shares sum to {total:g}; make them sum to 1")
+        return self
+
+    def build(self) -> tuple[Vaccine, ...]:
+        return tuple(Vaccine(**product.model_dump()) for product in self.products)
+
+
+class TravelSettings(Section):
+    international: Amount = 800
+    """Imports per million agents, for each million weighted new cases abroad."""
+    domestic: Amount = 1000
+    """The same between the regions of one country."""
+    most_imports: Amount = 6
+    """Cap on imports, per million agents a day."""
+    full_chance_cases: Positive = 40
+    """Daily cases per million from which a region keeps all its imports (the papers' p_t)."""
+    chance_days: Count = 20
+    """Those cases are the mean over so many days, ending `calibration.period_two_days` early."""

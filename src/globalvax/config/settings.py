@@ -1,0 +1,101 @@
+"""The whole schema: the one source of defaults, limits and the settings reference."""
+
+import datetime
+import difflib
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field
+
+from globalvax.allocate.scenarios import BASELINE, PAPER_SCENARIOS, is_scenario
+from globalvax.config.calibration import CalibrationSettings
+from globalvax.config.cluster import ClusterSettings
+from globalvax.config.model import (
+    DemographySettings,
+    DiseaseSettings,
+    TravelSettings,
+    VaccinationSettings,
+)
+from globalvax.config.values import Amount, Count, Day, Listed, NotEmpty, Section, Whole, or_word
+
+SYNTHETIC = "synthetic"
+MOST_AGENTS = 2**32 - 1
+MOST_PROJECTED_DAYS = 3650
+_Ids = Annotated[tuple[str, ...], Listed, NotEmpty]
+
+
+def _known_scenarios(names: tuple[str, ...]) -> tuple[str, ...]:
+    names = tuple(name.lower() for name in names)
+    for name in names:
+        if not is_scenario(name):
+            close = difflib.get_close_matches(name, PAPER_SCENARIOS, 1)
+            guess = f"did you mean {close[0]}? Otherwise " if close else ""
+            raise ValueError(f"no scenario {name!r}; {guess}use {', '.join(PAPER_SCENARIOS)}")
+    return tuple(dict.fromkeys((BASELINE, *names)))
+
+
+class AllocationSettings(Section):
+    budget: Annotated[float | str, or_word(Amount, r"minimum-(100|[1-9]?\d(\.\d+)?)")] = (
+        "minimum-26"
+    )
+    """Extra courses a day that priority plans share out, or the `minimum-T` whose total it is."""
+    priority_countries: Count = 35
+    """How many of the neediest countries share it."""
+    recent_days: Count = 14
+    """Days over which recent cases are averaged, for plans and for the straight line."""
+
+
+class ProjectionSettings(Section):
+    days: Annotated[Count, Field(le=MOST_PROJECTED_DAYS)] = 92
+    """Days projected after `fit_until`."""
+    replicates: Annotated[Count, Field(le=10_000)] = 20
+    """Paired runs of each scenario."""
+    planning_replicates: Annotated[Count, Field(le=10_000)] = 5
+    """Separate runs of the baseline, from which plans take their projected cases."""
+    ranks: Annotated[int | Literal["auto"], or_word(Count, "auto")] = "auto"
+    """MPI ranks. `auto` is the cores at hand, or one node's. It never changes a result."""
+    validation_days: Count = 45
+    """Days of the baseline that are set against later data."""
+    interval: Annotated[float, Field(gt=0, lt=1)] = 0.9
+    """Share of the replicates between `_low` and `_high`."""
+
+
+class Settings(Section):
+    snapshot: str | None = None
+    """Folder of data files, or `synthetic` for series that the engine makes up."""
+    out: str | None = None
+    """Folder of the outputs. The default is `results/` and the name of the settings file."""
+    cache: str | None = None
+    """Folder shared between runs. The default is `$GLOBALVAX_CACHE` or `~/.cache/globalvax`."""
+    regions: Annotated[tuple[str, ...] | Literal["all"], or_word(_Ids, "all")] = "all"
+    """Region ids, or `all`. Travel joins these regions only."""
+    scenarios: Annotated[tuple[str, ...], Listed, AfterValidator(_known_scenarios)] = (
+        PAPER_SCENARIOS
+    )
+    """What to project. `baseline` is always among them."""
+    agents: Annotated[Count, Field(ge=10_000, le=MOST_AGENTS)] = 1_000_000
+    """Agents in each region."""
+    seed: Whole = 1
+    """Every random draw follows from it."""
+    fit_until: Annotated[datetime.date | Literal["latest"], or_word(Day, "latest")] = datetime.date(
+        2021, 6, 30
+    )
+    """Last day that a fit or a plan may see, or `latest` for the snapshot's last."""
+    disease: DiseaseSettings = DiseaseSettings()
+    demography: DemographySettings = DemographySettings()
+    vaccination: VaccinationSettings = VaccinationSettings()
+    travel: TravelSettings = TravelSettings()
+    calibration: CalibrationSettings = CalibrationSettings()
+    allocation: AllocationSettings = AllocationSettings()
+    projection: ProjectionSettings = ProjectionSettings()
+    cluster: ClusterSettings = ClusterSettings()
+
+    def as_plain(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+    def without_site(self) -> dict[str, Any]:
+        """The settings less those that say only where and how the work is done."""
+        plain = self.as_plain()
+        for key in ("snapshot", "out", "cache", "cluster"):
+            del plain[key]
+        del plain["projection"]["ranks"]
+        return plain

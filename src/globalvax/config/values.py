@@ -1,0 +1,74 @@
+"""The kinds of value that settings hold.
+
+YAML scalars reach the schema as text, and each setting reads the text as its own type. So `NO` is
+a region where a region is wanted, and false where a switch is.
+"""
+
+import datetime
+import re
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
+        use_attribute_docstrings=True,
+    )
+
+
+def _plain_number(value: Any) -> Any:
+    """Read 1e6 and 1,000,000 as whole numbers too."""
+    if isinstance(value, str):
+        if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", value):
+            return value.replace(",", "")
+        if re.fullmatch(r"\d+(\.\d+)?[eE]\+?\d{1,2}", value):
+            return float(value)
+    return value
+
+
+def _iso_date(value: Any) -> Any:
+    if isinstance(value, datetime.date):
+        return value
+    match = re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})([ T]00:00(:00)?)?", str(value))
+    if not match:
+        raise ValueError("write the date as year-month-day, like 2021-06-30")
+    return datetime.date(*map(int, match.group(1, 2, 3)))
+
+
+def _listed(value: Any) -> Any:
+    """Where a list is wanted, `KEN` and `KEN, UGA` are lists too."""
+    if isinstance(value, str):
+        return [part.strip() for part in value.split(",")]
+    return value if isinstance(value, list | tuple | dict) else [value]
+
+
+def or_word(kind: Any, word: str) -> BeforeValidator:
+    """Accept a value of `kind` or text that matches `word`, with one error rather than two."""
+
+    def validate(value: Any) -> Any:
+        text = value.strip().lower() if isinstance(value, str) else ""
+        if re.fullmatch(word, text):
+            return text
+        try:
+            return TypeAdapter(kind).validate_python(value)
+        except ValidationError as error:
+            problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+            other = f", or be `{word}`" if word.isalpha() else ""
+            raise ValueError(f"{problem}{other} (got {value!r})") from None
+
+    return BeforeValidator(validate)
+
+
+Whole = Annotated[int, BeforeValidator(_plain_number), Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_plain_number), Field(ge=1)]
+Amount = Annotated[float, BeforeValidator(_plain_number), Field(ge=0)]
+Positive = Annotated[float, BeforeValidator(_plain_number), Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Day = Annotated[datetime.date, BeforeValidator(_iso_date)]
+Listed = BeforeValidator(_listed)
+NotEmpty = Field(min_length=1)

@@ -1,0 +1,99 @@
+"""Run Snakemake on a prepared job sheet, and watch over it."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import IO
+
+from rich.console import Console
+
+from globalvax.bundled import PROFILES, SNAKEFILE
+from globalvax.errors import InputError
+from globalvax.pipeline.failures import explain_failure
+from globalvax.pipeline.prepare import SHEET_FILE
+from globalvax.pipeline.progress import Display
+from globalvax.pipeline.sheet import SHEET_VARIABLE, Sheet
+
+# With one of these Snakemake only answers a question, and its answer is what the user wants.
+_QUESTIONS = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--summary"}
+_QUESTIONS |= {"-S", "--list", "--list-rules", "-l", "--lint", "--help", "-h", "-np", "-nq"}
+
+
+class RunFailedError(InputError):
+    """A job failed. The message gives the cause and the log."""
+
+
+def find_profile(name: str) -> Path:
+    folder = PROFILES / name if name in ("local", "slurm") else Path(name).expanduser().absolute()
+    if not any(folder.glob("config*.yaml")):
+        raise InputError(
+            f"--profile {name}: no config.yaml there. Give local, slurm, or a profile's folder."
+        )
+    return folder
+
+
+def only_asks(arguments: Sequence[str]) -> bool:
+    return not _QUESTIONS.isdisjoint(arguments)
+
+
+def _wait(process: subprocess.Popen[bytes], display: Display) -> None:
+    with display.bar:
+        while True:
+            display.update()
+            try:
+                process.wait(timeout=1)
+                return
+            except subprocess.TimeoutExpired:
+                continue
+
+
+def _interrupt(_signal: int, _frame: object) -> None:
+    raise KeyboardInterrupt
+
+
+def run_snakemake(
+    sheet: Sheet,
+    profile: Path,
+    cores: int | None,
+    arguments: Sequence[str],
+    lock: IO[str],
+    console: Console,
+) -> None:
+    out = Path(sheet.out)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
+    command += ["--profile", str(profile), *(["--cores", str(cores)] if cores else []), *arguments]
+    environment = os.environ | {SHEET_VARIABLE: str(out / SHEET_FILE)}
+    if only_asks(arguments):
+        if subprocess.run(command, cwd=out, env=environment, check=False).returncode:
+            raise RunFailedError("Snakemake refused those arguments; see its message above.")
+        return
+    log = out / "logs" / f"snakemake-{datetime.now():%Y-%m-%dT%H%M%S}-{os.getpid()}.log"
+    log.parent.mkdir(exist_ok=True)
+    display = Display(sheet, console)
+    with log.open("wb") as file:
+        # Snakemake holds the lock too, so the folder stays taken if only this process is killed.
+        process = subprocess.Popen(
+            command,
+            cwd=out,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=file,
+            pass_fds=[lock.fileno()],
+        )
+    previous = signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        _wait(process, display)
+    except KeyboardInterrupt:
+        console.print("Stopping. Finished work is kept, and the same command carries on from it.")
+        process.send_signal(signal.SIGINT)
+        process.wait()
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    if process.returncode:
+        raise RunFailedError(explain_failure(out, log))

@@ -1,0 +1,59 @@
+"""Expected time and memory of each kind of job, fitted to the measurements in docs/cluster.md.
+
+Requests to SLURM add their own margins to these, and progress is reckoned in them.
+"""
+
+from typing import TypedDict
+
+_LIGHT_MB, _NUMBA_MB = 60, 200
+_LIGHT_SECONDS, _NUMBA_SECONDS = 0.3, 0.8
+# An agent's byte, and the records of an epidemic at its peak, with room to grow.
+_PEAK_BYTES_PER_AGENT = 25
+
+
+class Cost(TypedDict):
+    seconds: float
+    mb: float
+
+
+COMPILING = Cost(seconds=6, mb=400)
+TRIVIAL = Cost(seconds=_LIGHT_SECONDS, mb=_NUMBA_MB)
+
+
+def grid_runs(runs: int, agents: int, days: int) -> Cost:
+    seconds = runs * agents * 2e-8 * min(1, days / 200)
+    return Cost(
+        seconds=_NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
+    )
+
+
+def scoring(runs: int, days: int) -> Cost:
+    return Cost(seconds=_LIGHT_SECONDS + runs * days * 8e-9, mb=_LIGHT_MB)
+
+
+def period_two(agents: int) -> Cost:
+    return Cost(
+        seconds=_NUMBA_SECONDS + agents * 2e-7, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
+    )
+
+
+def world_mb(agents: float) -> float:
+    """One scenario of all regions, in which few are at a peak."""
+    return agents * 1.15 / 1e6
+
+
+def outcomes_mb(runs: int, regions: int, days: int) -> float:
+    return runs * regions * days * 3 * 8 / 1e6
+
+
+def projection(runs: int, regions: int, agents: float, days: int) -> Cost:
+    """`runs` is scenarios times replicates. The agents' memory is not in `mb`: ranks share it."""
+    seconds = runs * days * (regions * 1e-5 + agents * 2e-11)
+    return Cost(
+        seconds=_NUMBA_SECONDS + seconds, mb=_NUMBA_MB + 2 * outcomes_mb(runs, regions, days)
+    )
+
+
+def collecting(runs: int, regions: int, days: int) -> Cost:
+    size = outcomes_mb(runs, regions, days)
+    return Cost(seconds=_LIGHT_SECONDS + size * 0.02, mb=_NUMBA_MB + 2 * size)

@@ -1,0 +1,43 @@
+"""Find the cause of a failed run in its logs."""
+
+import re
+from pathlib import Path
+
+_FAILED_RULE = re.compile(r"^Error in rule (\w+):\n((?:[ \t].*\n|\n)*)", re.MULTILINE)
+_KILLED = (
+    "it was killed, by a user, a time limit or a lack of memory. "
+    "Run the same command again; finished work is kept."
+)
+
+
+def _text(path: Path) -> str:
+    return path.read_text(errors="replace") if path.is_file() else ""
+
+
+def _last_words(text: str, lines: int) -> str:
+    return "\n".join([line for line in text.splitlines() if line.strip()][-lines:])
+
+
+def _cause(log: str, block: str) -> str:
+    if stated := re.search(r"^error: (.+)", log, re.MULTILINE):
+        return stated[1]
+    if status := re.search(r"SLURM-job .*?status is: '\w+'", block):
+        words = "" if "FAILED" in status[0] else _KILLED
+        return f"{status[0]}: {words or _last_words(log, 3) or _KILLED}"
+    if refusal := re.search(r"message: (.*sbatch.*)", block):
+        return refusal[1]
+    return (
+        f"{_last_words(log, 3)}\nIf that does not explain it, {_KILLED}" if log.strip() else _KILLED
+    )
+
+
+def explain_failure(out: Path, controller_log: Path) -> str:
+    text = _text(controller_log)
+    failures = list(_FAILED_RULE.finditer(text))
+    if not failures:
+        return f"Snakemake stopped.\n{_last_words(text, 8)}\nLog: {controller_log}"
+    rule, block = failures[-1].groups()
+    found = re.search(r"log: (logs/\S+?\.log)", block)
+    log = out / found[1] if found and (out / found[1]).is_file() else controller_log
+    cause = _cause(_text(log) if log != controller_log else "", block)
+    return f"Step {rule} failed: {cause}\nLog: {log}"

@@ -1,0 +1,128 @@
+"""The data of a run: what fits and plans may see, and what they are scored on."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from globalvax import data
+from globalvax.allocate.situation import Situation
+from globalvax.arrays import Floats
+from globalvax.calibrate.fit import History
+from globalvax.config import Settings
+from globalvax.config.settings import SYNTHETIC
+from globalvax.data.files import hash_files
+from globalvax.engine import Demography
+from globalvax.errors import InputError
+from globalvax.importation import MILLION, Importation
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`seen` was cut at `fit_until` before it was cleaned. Only scoring may use `observed`."""
+
+    settings: Settings
+    seen: data.Snapshot
+    observed: data.Snapshot
+    hashes: dict[str, str]
+
+    @property
+    def synthetic(self) -> bool:
+        return self.settings.snapshot == SYNTHETIC
+
+    @property
+    def population(self) -> Floats:
+        return self.seen.regions.population.astype(np.float64)
+
+    @cached_property
+    def importation(self) -> Importation:
+        weights, travel = data.travel_weights(self.seen.regions), self.settings.travel
+        risk = travel.international * weights.international + travel.domestic * weights.domestic
+        return Importation(risk / MILLION, travel.most_imports)
+
+    def recent(self, series: str) -> Floats:
+        """Mean daily cases or deaths over the last days that each region has reported."""
+        values, days = getattr(self.seen, series), self.settings.allocation.recent_days
+        last = self.seen.reported_until[:, ("cases", "deaths").index(series)]
+        rows = np.arange(len(values))
+        rate: Floats = (values[rows, last] - values[rows, np.maximum(last - days, 0)]) / days
+        return rate
+
+    def _import_chance(self) -> Floats:
+        travel, last = self.settings.travel, -1 - self.settings.calibration.period_two_days
+        cases = self.seen.cases[:, last] - self.seen.cases[:, last - travel.chance_days]
+        per_million = cases / travel.chance_days * MILLION / self.population
+        chance: Floats = np.minimum(1, per_million / travel.full_chance_cases)
+        return chance
+
+    def histories(self) -> list[History]:
+        seen, chance = self.seen, self._import_chance()
+        yesterday = np.diff(seen.cases[:, :-1], prepend=np.zeros((len(seen.cases), 2)))
+        imports = self.importation.per_million(yesterday.T).T
+        return [
+            History(
+                region,
+                int(seen.regions.population[row]),
+                Demography(seen.regions.shares[row], seen.susceptibility[row], seen.fatality[row]),
+                seen.cases[row],
+                seen.deaths[row],
+                seen.courses[row],
+                imports[row],
+                float(chance[row]),
+                (int(seen.reported_until[row, 0]) + 1, int(seen.reported_until[row, 1]) + 1),
+            )
+            for row, region in enumerate(seen.regions.ids)
+        ]
+
+    def situation(self) -> Situation:
+        courses, days = self.seen.courses, self.settings.vaccination.rate_days
+        return Situation(
+            self.seen.regions.ids,
+            self.seen.regions.countries,
+            self.settings.projection.days,
+            self.population,
+            courses[:, -1],
+            (courses[:, -1] - courses[:, -1 - days]) / days,
+            self.recent("cases"),
+        )
+
+
+def select_regions(settings: Settings) -> data.RegionTable:
+    table = data.builtin_regions()
+    try:
+        return table if settings.regions == "all" else table.select(settings.regions)
+    except InputError as error:
+        raise InputError(f"Setting regions: {error}") from None
+
+
+def _snapshot_folder(settings: Settings, regions: data.RegionTable, out: Path) -> Path:
+    if settings.snapshot == SYNTHETIC:
+        from globalvax.pipeline.synthetic import synthetic_snapshot
+
+        return synthetic_snapshot(settings, regions, out / "work" / "synthetic")
+    if settings.snapshot is None:
+        raise InputError("No snapshot is set. Give the folder of data files with --snapshot DIR.")
+    return Path(settings.snapshot).expanduser()
+
+
+def _require_history(settings: Settings, seen: data.Snapshot, folder: Path) -> None:
+    before = max(settings.travel.chance_days, settings.calibration.final_days)
+    needed = 1 + max(settings.calibration.period_two_days + before, settings.vaccination.rate_days)
+    if len(seen.dates) < needed:
+        raise InputError(
+            f"{folder}: the data starts on {seen.dates[0]}, only {len(seen.dates)} days up to "
+            f"fit_until ({seen.dates[-1]}), and a fit needs {needed}. "
+            "Set a later fit_until, or bring data that starts earlier."
+        )
+
+
+def load_inputs(settings: Settings, out: Path) -> Inputs:
+    regions = select_regions(settings)
+    folder = _snapshot_folder(settings, regions, out)
+    reports = data.read_reports(folder, regions)
+    until = settings.fit_until if isinstance(settings.fit_until, datetime.date) else None
+    seen = data.clean(reports, until)
+    _require_history(settings, seen, folder)
+    return Inputs(settings, seen, data.clean(reports) if until else seen, hash_files(folder))

@@ -1,0 +1,94 @@
+"""The jobs from the projection to the files that users open."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from globalvax.allocate.scenarios import comparator_of
+from globalvax.pipeline import costs
+from globalvax.pipeline.inputs import Inputs
+from globalvax.pipeline.jobs import JobList
+from globalvax.pipeline.projection_jobs import sharing_of
+from globalvax.pipeline.sheet import Job
+from globalvax.steps import collect, publish, summarise
+from globalvax.store.schema import RESULTS
+from globalvax.store.tasks import digest_of
+from globalvax.version import __version__
+
+
+def _regions(inputs: Inputs) -> dict[str, Any]:
+    table = inputs.seen.regions
+    return {
+        "region": np.array(table.ids),
+        "name": np.array(table.names),
+        "country": np.array(table.countries),
+        "who_region": np.array(table.who_regions),
+        "income_group": np.array(table.income_groups),
+        "population": table.population,
+        "vaccinated": inputs.seen.courses[:, -1],
+    }
+
+
+def _changes(inputs: Inputs) -> dict[str, list[Any]]:
+    until = inputs.seen.dates[-1].item()
+    rows = [asdict(change) | {"in_fit": 1} for change in inputs.seen.changes]
+    rows += [asdict(one) | {"in_fit": 0} for one in inputs.observed.changes if one.date > until]
+    return {name: [row[name] for row in rows] for name in RESULTS["changes"]}
+
+
+def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job) -> collect.Task:
+    settings, seen, observed = inputs.settings, inputs.seen, inputs.observed
+    comparators = (comparator_of(name, sharing_of(settings)) for name in settings.scenarios)
+    return collect.Task(
+        __version__,
+        settings.without_site(),
+        {
+            "synthetic": int(inputs.synthetic),
+            "snapshot": inputs.hashes,
+            "sources": seen.sources,
+            "warnings": list(seen.notes),
+        },
+        _regions(inputs),
+        _changes(inputs),
+        str(seen.dates[0]),
+        {"cases": seen.cases, "deaths": seen.deaths},
+        {"cases": observed.cases, "deaths": observed.deaths, "courses": observed.courses},
+        {name: inputs.recent(name) for name in ("cases", "deaths")},
+        tuple(name if name in settings.scenarios else "" for name in comparators),
+        tuple(fit.output for fit in fits),
+        plan.output,
+        projection.output,
+        settings.as_plain(),
+    )
+
+
+def add_publication(
+    jobs: JobList, folder: str, names: tuple[str, ...], needs: Sequence[Job]
+) -> None:
+    """Each run keeps its files in a folder of its own. The top of the output has the latest's."""
+    products = [*names, *(f"{folder}/{name}" for name in names)]
+    jobs.add(
+        "publish", publish.Task(folder, names), needs=needs, products=products, **costs.TRIVIAL
+    )
+
+
+def add_results(
+    jobs: JobList, inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job
+) -> None:
+    settings, task = inputs.settings, _collection(inputs, fits, plan, projection)
+    folder = f"{publish.RUNS}/{inputs.observed.dates[-1]}-{digest_of(task)[:8]}"
+    task = replace(task, results_file=f"{folder}/results.h5")
+    runs = len(settings.scenarios) * settings.projection.replicates
+    cost = costs.collecting(runs, len(fits), settings.projection.days)
+    needs = [*fits, plan, projection]
+    collected = jobs.add("collect", task, needs=needs, products=[task.results_file], **cost)
+    summary = jobs.add(
+        "summarise",
+        summarise.Task(task.results_file),
+        needs=[collected],
+        products=[f"{folder}/{name}" for name in summarise.NAMES],
+        **cost,
+    )
+    add_publication(jobs, folder, ("results.h5", *summarise.NAMES), [collected, summary])

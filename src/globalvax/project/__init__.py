@@ -1,0 +1,1 @@
+"""The papers' Meta model: regions spread over MPI ranks, and coupled every day."""

@@ -1,0 +1,57 @@
+"""The MPI world. This is the only module that imports MPI, which a serial job must not do."""
+
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from globalvax.arrays import Ints
+from globalvax.errors import InputError, describe
+
+
+class World:
+    """The few collective operations that a projection needs, with the time that they took."""
+
+    def __init__(self, communicator: Any = None) -> None:
+        self._communicator = communicator
+        self.rank: int = communicator.rank if communicator else 0
+        self.size: int = communicator.size if communicator else 1
+        self.exchange_seconds = 0.0
+
+    def add_up(self, counts: Ints) -> Ints:
+        """The sum over ranks, on every rank. Whole numbers add up the same in any order."""
+        if self._communicator is None:
+            return counts
+        began, total = time.perf_counter(), counts.copy()
+        self._communicator.Allreduce(counts, total)
+        self.exchange_seconds += time.perf_counter() - began
+        return total
+
+    def from_first(self, value: Any) -> Any:
+        return self._communicator.bcast(value) if self._communicator else value
+
+
+@contextmanager
+def join_world(ranks: int) -> Iterator[World]:
+    """Join `ranks` processes. If one fails all end, where otherwise the rest would wait for it."""
+    if ranks == 1:
+        yield World()
+        return
+    from mpi4py import MPI
+
+    try:
+        if MPI.COMM_WORLD.size != ranks:
+            raise InputError(
+                f"The launcher was asked for {ranks} ranks, but this process is in a world of "
+                f"{MPI.COMM_WORLD.size}. It belongs to another MPI than mpi4py's. Run `globalvax "
+                "doctor`, and set cluster.launcher to one that works."
+            )
+        yield World(MPI.COMM_WORLD)
+    except BaseException as error:
+        if not isinstance(error, InputError):
+            traceback.print_exc()
+        print(f"error: rank {MPI.COMM_WORLD.rank}: {describe(error)}", file=sys.stderr, flush=True)
+        time.sleep(0.5)  # An abort can overtake the message on its way to the log.
+        MPI.COMM_WORLD.Abort(1)

@@ -1,0 +1,32 @@
+"""Choose a region's best run among its chunks, and carry it through period two."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from globalvax.calibrate.fit import History
+from globalvax.calibrate.grid import Grid
+from globalvax.calibrate.two_periods import PeriodTwo, fit_two_periods
+from globalvax.calibrate.windows import Window
+from globalvax.store.fits import write_fit
+from globalvax.store.hdf5 import read_arrays
+
+
+@dataclass(frozen=True)
+class Task:
+    synthetic: bool
+    history: History
+    window: Window
+    grid: Grid
+    period_two: PeriodTwo
+    chunk_files: tuple[str, ...]
+
+
+def run(task: Task, out: Path) -> None:
+    candidates: list[tuple[float, int]] = []
+    for name in task.chunk_files:
+        chunk = read_arrays(Path(name), "chunk fit")
+        candidates += zip(chunk["error"].tolist(), chunk["run"].tolist(), strict=True)
+    winner = min(candidates)[1] if candidates else None
+    fit = fit_two_periods(task.history, task.window, task.grid, winner, task.period_two)
+    attributes = {"region": task.history.region, "synthetic": int(task.synthetic)}
+    write_fit(out, fit.figures, fit.cases, fit.states, attributes)

@@ -1,0 +1,22 @@
+"""Write the tables that go beside `results.h5`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from globalvax.report.csv_files import write_rows
+from globalvax.report.summary import scenario_table
+from globalvax.store.receipts import write_receipt
+from globalvax.store.results import StoredResults
+
+NAMES = ("summary.csv",)
+
+
+@dataclass(frozen=True)
+class Task:
+    results_file: str
+
+
+def run(task: Task, out: Path) -> None:
+    results = StoredResults(Path(task.results_file))
+    write_rows(results.path.with_name("summary.csv"), scenario_table(results))
+    write_receipt(out)

@@ -1,0 +1,125 @@
+"""What all HDF5 files of the workflow have in common: a kind, a version and checksums."""
+
+import io
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import ArrayLike
+
+from globalvax.errors import InputError
+from globalvax.store.atomic import write_atomically
+from globalvax.version import __version__
+
+FORMAT_VERSIONS = {
+    "results": 1,
+    "grid block": 1,
+    "chunk fit": 1,
+    "region fit": 1,
+    "plan": 1,
+    "replicate": 1,
+    "projection": 1,
+    "receipt": 1,
+}
+
+
+class DamagedFileError(InputError):
+    """A stored file that is cut short, corrupt, or not what its name says."""
+
+
+@contextmanager
+def create(path: Path, kind: str, attributes: Mapping[str, Any] | None = None) -> Iterator[Any]:
+    """A new file, which appears at `path` only once it is whole.
+
+    It is built in memory, because the HDF5 library does not recover from a full disk.
+    """
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w", track_order=True) as file:
+        file.attrs["globalvax_kind"] = kind
+        file.attrs["format_version"] = FORMAT_VERSIONS[kind]
+        file.attrs["globalvax_version"] = __version__
+        file.attrs.update(attributes or {})
+        yield file
+    write_atomically(path, buffer.getbuffer())
+
+
+def put(group: Any, name: str, values: ArrayLike, **options: Any) -> Any:
+    """Store an array. Numbers get a checksum, so that a corrupt file fails rather than misleads."""
+    array = np.asarray(values)
+    if array.dtype.kind in "UO":
+        return group.create_dataset(name, data=array.astype(object), dtype=h5py.string_dtype())
+    if array.ndim == 0 or array.size == 0:
+        return group.create_dataset(name, data=array)
+    return group.create_dataset(name, data=array, fletcher32=True, **options)
+
+
+def _check(file: Any, path: Path, kind: str | None) -> None:
+    found = file.attrs.get("globalvax_kind")
+    if not isinstance(found, str) or "format_version" not in file.attrs:
+        raise DamagedFileError(f"{path} is HDF5, but globalvax did not write it.")
+    if file.attrs["format_version"] > FORMAT_VERSIONS.get(found, 0):
+        raise InputError(
+            f"{path} has format version {file.attrs['format_version']}, from globalvax "
+            f"{file.attrs.get('globalvax_version')}. This is {__version__}; upgrade to read it."
+        )
+    if kind and found != kind:
+        raise DamagedFileError(f"{path} holds a {found}, where {kind} was expected.")
+
+
+@contextmanager
+def open_stored(path: Path, kind: str | None = None) -> Iterator[Any]:
+    """Open for reading, without the locks that fail on network file systems."""
+    if not path.is_file():
+        raise DamagedFileError(f"{path}: no such file. Check the name.")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            _check(file, path, kind)
+            yield file
+    except PermissionError:
+        raise
+    except (OSError, KeyError, RuntimeError) as error:
+        problem = "is cut short or damaged" if h5py.is_hdf5(path) else "is not an HDF5 file"
+        raise DamagedFileError(
+            f"{path} {problem}. If a run made it, delete it and run the same command again."
+        ) from error
+
+
+def is_whole(path: Path) -> bool:
+    """Whether the file opens. HDF5 keeps a file's length in its header, so a cut one does not."""
+    try:
+        with open_stored(path):
+            return True
+    except DamagedFileError:
+        return False
+
+
+def write_arrays(
+    path: Path, kind: str, arrays: Mapping[str, ArrayLike], attributes: Mapping[str, Any]
+) -> None:
+    """A working file: named arrays, in groups where a name has slashes."""
+    with create(path, kind, attributes) as file:
+        for name, values in arrays.items():
+            put(file, name, values, chunks=_whole_rows(np.shape(values)))
+
+
+def _whole_rows(shape: tuple[int, ...]) -> tuple[int, ...] | None:
+    """Chunks of about a million values, which read far faster than h5py's small default ones."""
+    if not shape or 0 in shape:
+        return None
+    return (max(1, min(shape[0], 2**20 // int(np.prod(shape[1:])))), *shape[1:])
+
+
+def read_group(group: Any) -> dict[str, Any]:
+    return {
+        name: item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
+        for name, item in group.items()
+        if isinstance(item, h5py.Dataset)
+    }
+
+
+def read_arrays(path: Path, kind: str, group: str = "/") -> dict[str, Any]:
+    with open_stored(path, kind) as file:
+        return read_group(file[group])

@@ -1,0 +1,65 @@
+"""`results.h5`."""
+
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from globalvax.store.hdf5 import create, open_stored
+from globalvax.store.labelled import read_values, write_group
+from globalvax.store.schema import COORDINATES, RESULTS
+
+_JSON_ATTRIBUTES = ("config", "snapshot", "sources", "warnings")
+
+
+def write_results(
+    path: Path, attributes: Mapping[str, Any], groups: Mapping[str, Mapping[str, ArrayLike]]
+) -> None:
+    stored = {
+        name: json.dumps(value) if name in _JSON_ATTRIBUTES else value
+        for name, value in attributes.items()
+    }
+    with create(path, "results", stored) as file:
+        for name, values in groups.items():
+            write_group(
+                file.create_group(name, track_order=True), RESULTS[name], COORDINATES, values
+            )
+
+
+class StoredResults:
+    """Reads what is asked for, when it is asked for, and keeps no file open."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with open_stored(path, "results") as file:
+            self.attributes: dict[str, Any] = {
+                name: json.loads(value) if name in _JSON_ATTRIBUTES else value
+                for name, value in file.attrs.items()
+            }
+
+    def __contains__(self, name: str) -> bool:
+        with open_stored(self.path) as file:
+            return name in file
+
+    def read(self, name: str, selection: Any = ()) -> NDArray[Any]:
+        with open_stored(self.path) as file:
+            return read_values(file[name], selection)
+
+    @property
+    def config(self) -> dict[str, Any]:
+        return dict(self.attributes["config"])
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.attributes["synthetic"])
+
+    @cached_property
+    def regions(self) -> list[str]:
+        return list(self.read("regions/region").tolist())
+
+    @cached_property
+    def scenarios(self) -> list[str]:
+        return list(self.read("projection/scenario").tolist())

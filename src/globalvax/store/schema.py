@@ -1,0 +1,108 @@
+"""Every dataset of `results.h5`: its dimensions, its unit and its meaning."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Variable:
+    dimensions: tuple[str, ...]
+    units: str
+    meaning: str
+
+
+def _over(*dimensions: str, **variables: tuple[str, str]) -> dict[str, Variable]:
+    return {name: Variable(dimensions, *facts) for name, facts in variables.items()}
+
+
+DATE_UNITS = "days since 1970-01-01"
+
+COORDINATES = {
+    "region": "Region id",
+    "date": "Calendar day",
+    "scenario": "Scenario name",
+    "replicate": "Number of the replicate; equal numbers are paired across scenarios",
+    "change": "Number of the change",
+}
+
+RESULTS: dict[str, dict[str, Variable]] = {
+    "regions": _over(
+        "region",
+        name=("", "Name"),
+        country=("", "Id of the country that the region is, or is part of"),
+        who_region=("", "WHO region"),
+        income_group=("", "World Bank income group"),
+        population=("people", "Population"),
+        vaccinated=("courses", "Courses given by `fit_until`"),
+    ),
+    "observed": _over(
+        "region",
+        "date",
+        cases=("people", "New cases, cleaned, from the whole snapshot"),
+        deaths=("people", "New deaths, likewise"),
+        courses=("courses", "Courses given, likewise"),
+    ),
+    "changes": _over(
+        "change",
+        region=("", "Region whose data the cleaning changed"),
+        date=(DATE_UNITS, "Day of the change"),
+        series=("", "Series changed"),
+        rule=("", "Cleaning rule"),
+        amount=("", "Size of the change, in the unit of the series"),
+        detail=("", "What was done"),
+        in_fit=("1", "1 for the data that the fit saw, 0 for the later data it is scored on"),
+    ),
+    "calibration": {
+        **_over(
+            "region",
+            agents=("agents", "Agents that stand for the region"),
+            transmission=("1", "Chance that a meeting infects a senior woman, at `fit_until`"),
+            transmission_period1=("1", "The same in period one; NaN without one"),
+            group_size=("agents", "Size of a mixing group"),
+            in_group=("1", "Chance that a meeting stays in the group"),
+            sick_contacts=("1", "Share of contacts kept while sick"),
+            mape_period1=(
+                "1",
+                "MAPE of cumulative cases at the end of period one; NaN without one",
+            ),
+            mape_period2=("1", "MAPE of cumulative cases over period two"),
+            first_day=(DATE_UNITS, "First simulated day; fitted cases before it are the observed"),
+            period1_last_day=(DATE_UNITS, "Last day of period one"),
+            deaths_per_case=("1", "Recent deaths per case, which set the level of fatality"),
+            import_chance=("1", "Chance that an import is kept"),
+        ),
+        **_over(
+            "region",
+            "date",
+            cases=("people", "Fitted new cases"),
+            reported_cases=("people", "New cases as the fit saw them, cleaned up to `fit_until`"),
+            reported_deaths=("people", "New deaths, likewise"),
+        ),
+    },
+    "plan": {
+        **_over("region", "date", own_courses=("courses", "The region's own supply")),
+        **_over("scenario", "region", "date", extra_courses=("courses", "Supply on top of that")),
+        **_over("scenario", comparator=("", "The scenario's comparator, if the run has one")),
+    },
+    "projection": _over(
+        "scenario",
+        "replicate",
+        "region",
+        "date",
+        cases=("people", "New cases"),
+        deaths=("people", "New deaths"),
+        courses=("courses", "Courses given; fewer than planned where nobody was eligible"),
+    ),
+    "validation": {
+        **_over(
+            "region",
+            "date",
+            error=("1", "Baseline's mean cumulative cases over the observed, less 1"),
+            straight_line_error=("1", "The same for the straight line"),
+        ),
+        **_over(
+            "region",
+            straight_line_cases=("people", "Recent mean daily cases, which the line carries on"),
+            straight_line_deaths=("people", "Recent mean daily deaths, likewise"),
+        ),
+    },
+}

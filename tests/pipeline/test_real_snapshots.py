@@ -1,0 +1,39 @@
+import pandas as pd
+import pytest
+
+from globalvax.allocate.scenarios import budget_of
+from globalvax.config import load_settings
+from globalvax.pipeline.inputs import load_inputs
+from globalvax.pipeline.prepare import prepare
+
+
+def paper(snapshot, out):
+    places = {"snapshot": str(snapshot), "out": str(out), "cache": str(out / "cache")}
+    return load_settings(["paper"], overrides=places)
+
+
+def test_supplies_are_within_a_tenth_of_the_papers(real_data, tmp_path):
+    known = load_inputs(paper(real_data / "snapshots/2021-10-01", tmp_path), tmp_path).situation()
+    totals = [known.supply.sum(), *(budget_of(known, f"minimum-{t}") for t in (10, 20, 26))]
+    assert totals == pytest.approx([18_678_746, 1_115_704, 3_313_840, 5_000_248], rel=0.1)
+
+
+def test_nothing_after_fit_until_changes_a_fit_or_a_plan(real_data, tmp_path, monkeypatch):
+    """A job's name is a digest of all that it is given."""
+    monkeypatch.setenv("GLOBALVAX_CACHE", str(tmp_path))
+    original, spoiled = real_data / "snapshots/2021-08-03", tmp_path / "spoiled"
+    spoiled.mkdir()
+    for path in original.iterdir():
+        if path.name == "Output_10.csv":
+            (spoiled / path.name).symlink_to(path)
+            continue
+        table = pd.read_csv(path, dtype=str, keep_default_na=False)
+        if "date" in table:
+            counts = table.columns.intersection(["cases", "deaths", "total_vaccinations"])
+            table.loc[table.date > "2021-06-30", counts] = "7"
+        else:
+            table.loc[:, "7/1/21":] = "7"
+        table.to_csv(spoiled / path.name, index=False)
+    before, after = (prepare(paper(folder, tmp_path)).jobs for folder in (original, spoiled))
+    changed = {job.rule for output, job in after.items() if output not in before}
+    assert changed == {"collect", "summarise", "publish"}

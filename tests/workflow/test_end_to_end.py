@@ -1,0 +1,116 @@
+import json
+import sys
+from collections import Counter
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+import xarray
+
+from tests.workflow.running import finish
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="module")
+def tree(finished):
+    with xarray.open_datatree(finished.out / "results.h5", engine="h5netcdf") as opened:
+        return opened.load()
+
+
+def test_there_is_one_job_for_each_region_and_chunk(finished):
+    jobs = finished.jobs_run()
+    chunks = sorted(name.rsplit(".", 1)[0] for rule, name in jobs if rule == "fit_chunk")
+    assert chunks == [f"{region}.{n}" for region in ("GBR", "KEN", "US-CA") for n in (0, 1)]
+    assert Counter(rule for rule, _ in jobs)["select_fit"] == 3
+
+
+def test_results_have_named_dimensions_and_provenance(tree):
+    deaths = tree["projection/deaths"]
+    assert dict(deaths.sizes) == {"scenario": 4, "replicate": 4, "region": 3, "date": 50}
+    assert deaths.date[0] == np.datetime64("2021-07-01")
+    assert deaths.attrs["units"] == "people"
+    assert json.loads(tree.attrs["config"])["agents"] == 100_000
+    assert tree.attrs["projection_ranks"] == 2
+
+
+def test_the_summary_follows_from_the_results(finished, tree):
+    summary = pd.read_csv(finished.out / "summary.csv", index_col="scenario")
+    world = tree["projection/cases"].sum(["region", "date"]).to_pandas()
+    row = summary.loc["recent-cases"]
+    averted = world.loc["baseline"] - world.loc["recent-cases"]
+    assert row.averted_cases == pytest.approx(averted.mean())
+    assert row.averted_cases_low == pytest.approx(averted.quantile(0.05))
+    beyond = (world.loc["minimum-26-comparator"] - world.loc["recent-cases"]).mean()
+    assert row.averted_cases_vs_comparator_percent == pytest.approx(
+        100 * beyond / world.loc["baseline"].mean()
+    )
+    assert summary.extra_courses_per_day[1:].tolist() == pytest.approx(
+        [row.extra_courses_per_day] * 3
+    )
+
+
+def test_the_minimum_is_reached(tree):
+    given = tree["projection/courses"].sel(scenario="minimum-26", region="KEN").sum("date")
+    kenya = tree["regions"].sel(region="KEN")
+    assert np.allclose((given + kenya["vaccinated"]) / kenya["population"], 0.26, atol=1e-4)
+
+
+def test_validation_sets_the_baseline_against_later_data(tree):
+    fitted = tree["calibration/cases"].sum("date")
+    projected = tree["projection/cases"].sel(scenario="baseline").mean("replicate")[:, :45]
+    observed = tree["observed/cases"].sel(date=slice(None, "2021-08-14")).sum("date")
+    error = (fitted + projected.sum("date")) / observed - 1
+    assert np.allclose(tree["validation/error"].sel(date="2021-08-14"), error)
+
+
+def test_synthetic_data_is_marked_everywhere(finished, tree):
+    assert tree.attrs["synthetic"] == 1
+    assert set(pd.read_csv(finished.out / "summary.csv").data) == {"synthetic"}
+    assert "SYNTHETIC" in (finished.folder / "printed.txt").read_text()
+
+
+@pytest.mark.parametrize(("ranks", "chunks", "cores"), [(1, 1, "1"), (3, 3, "2")])
+def test_results_do_not_depend_on_how_work_is_split(finished, resumed, ranks, chunks, cores):
+    resumed.environment = {"NUMBA_NUM_THREADS": cores, "OMP_NUM_THREADS": cores}
+    splits = f"projection.ranks={ranks}", f"calibration.chunks={chunks}"
+    resumed.run(*splits, options=["--cores", cores])
+    with h5py.File(resumed.out / "results.h5") as file:
+        assert file.attrs["projection_ranks"] == ranks
+    assert resumed.numbers() == finished.numbers()
+    assert "simulate_grid" not in dict(resumed.jobs_run())
+
+
+def test_own_demography_simulates_each_chunk_itself(study):
+    study.run("calibration.own_demography=true", "regions=[KEN]", "projection.ranks=auto")
+    assert not (study.cache / "grids").exists()
+    with h5py.File(study.out / "results.h5") as file:
+        assert file["calibration/mape_period1"][0] > 0
+
+
+def test_plain_snakemake_gives_the_same(finished, study):
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--configfile"]
+    finish(study.spawn([*command, study.settings, "--cores", "2", "--config", "out=out"]))
+    assert study.numbers() == finished.numbers()
+
+
+@pytest.mark.parametrize(
+    ("assignment", "message"),
+    [
+        ("agent=5", "Did you mean agents?"),
+        ("projection.replicates=0", "greater than or equal to 1"),
+        ("regions=[KEN, Kenia]", "KEN"),
+        ("snapshot=nowhere", "nowhere"),
+        ("fit_until=2022-01-01", "fit_until"),
+        ("fit_until=2020-10-20", "a fit needs 51"),
+        ("calibration.starts.KEN=2021-06-20", "Choose a day from"),
+    ],
+)
+def test_bad_input_stops_the_run_before_any_job(study, assignment, message):
+    printed = study.run(assignment, fails=True)
+    assert printed.startswith("error: ")
+    assert printed.count("\n") == 1
+    assert message in printed
+    assert not (study.out / "logs").exists()
