@@ -40,6 +40,10 @@ def from_day(day, value):
     return value * (np.arange(1, DAYS + 1) >= day)
 
 
+def on_day(day, value):
+    return value * (np.arange(1, DAYS + 1) == day)
+
+
 def by_age(*values):
     return np.broadcast_to(np.reshape(values, (1, 3, 1)), (2, 3, 2))
 
@@ -57,12 +61,18 @@ SETTINGS = {
     "ragged last group": Setting(
         agents=53, group_size=50, in_group=0.9, transmission=0.03, outbreak=(3, 2)
     ),
+    "closed ragged last group": Setting(
+        agents=40, group_size=25, in_group=1.0, transmission=0.5, outbreak=(0, 1)
+    ),
     "group larger than the region": Setting(agents=120, group_size=500, outbreak=(4, 4)),
     "well mixed": Setting(in_group=0.0, sick_contacts=1.0),
     "closed groups": Setting(group_size=7, in_group=1.0, transmission=0.04),
     "halved weights": Setting(sick_contacts=0.5, outbreak=(10, 60)),
     "the sick almost isolate": Setting(sick_contacts=0.02, transmission=0.04, outbreak=(20, 60)),
     "certain transmission": Setting(agents=120, in_group=0.9, transmission=1.0, outbreak=(1, 1)),
+    "certain for some groups only": Setting(
+        agents=120, demography=LARGE_MINORITY, transmission=0.9, outbreak=(1, 1)
+    ),
     "transmission changes daily": Setting(transmission=np.resize([0.0, 0.08, 0.005], DAYS)),
     "imports": Setting(
         transmission=0.008, imports=from_day(3, 12), import_chance=0.6, courses=6, outbreak=(0, 0)
@@ -74,6 +84,15 @@ SETTINGS = {
     ),
     "recovered seniors go first": Setting(
         agents=200, demography=DEADLY, courses=12, seniors_first=True, outbreak=(40, 70)
+    ),
+    # The sick miss the first round and compete for the second. A late wave shows who won.
+    "the recovered compete for courses": Setting(
+        agents=200,
+        outbreak=(0, 120),
+        vaccines=((1.0, 1.0),),
+        courses=on_day(1, 40) + on_day(14, 60),
+        imports=on_day(15, 20),
+        transmission=from_day(15, 0.3),
     ),
     "three weak vaccines": Setting(
         agents=200, transmission=0.03, courses=50, vaccines=((0.6, 0.1), (0.3, 0.5), (0.1, 1.0))
