@@ -1,0 +1,22 @@
+"""From publishers' files to one validated `Snapshot`; the region table; travel weights."""
+
+from globalvax.data.options import DataOptions
+from globalvax.data.plain_table import write_plain_table
+from globalvax.data.regions import RegionTable, builtin_regions
+from globalvax.data.reports import Reports, read_reports
+from globalvax.data.snapshot import Change, Snapshot, clean
+from globalvax.data.travel import Travel, travel_weights
+
+__all__ = [
+    "Change",
+    "DataOptions",
+    "RegionTable",
+    "Reports",
+    "Snapshot",
+    "Travel",
+    "builtin_regions",
+    "clean",
+    "read_reports",
+    "travel_weights",
+    "write_plain_table",
+]

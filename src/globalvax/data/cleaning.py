@@ -1,0 +1,149 @@
+"""The rules that turn one region's reports into a daily series that never falls.
+
+Each keeps the last reported total. The caller has already cut the reports at the last day that
+may be seen, so no rule can use anything later. docs/data.md gives each rule's reasons.
+"""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from globalvax.arrays import Floats, Ints
+
+_BLIP_DAYS, _LONGEST_SKIP, _NEIGHBOUR_DAYS = 7, 35, 14
+_LEAST_SKIPPED_A_DAY = 2
+_LEAST_BACKLOG, _TIMES_THE_HIGHEST, _TIMES_THE_MEAN = 30, 3, 7
+_LEAST_MISSED, _LEAST_TOTAL = 5, 100
+
+
+@dataclass
+class Cleaning:
+    """`days` are those with a report that is trusted, and `totals` what each says."""
+
+    days: Ints
+    totals: Floats
+    events: list[tuple[int, str, float, str]] = field(default_factory=list)
+
+    def note(self, day: int, rule: str, amount: float, detail: str) -> None:
+        self.events.append((int(day), rule, float(amount), detail))
+
+    def drop(self, indices: slice | Ints) -> None:
+        self.days, self.totals = np.delete(self.days, indices), np.delete(self.totals, indices)
+
+
+def drop_impossible(series: Cleaning) -> None:
+    """A total below zero, or a zero after many, is a publisher's way to leave a blank."""
+    wrong = (series.totals < 0) | (
+        (series.totals == 0) & (np.maximum.accumulate(series.totals) >= _LEAST_TOTAL)
+    )
+    for index in np.flatnonzero(wrong & ~np.append(False, wrong[:-1])):
+        total = series.totals[index]
+        series.note(series.days[index], "impossible", total, f"a total of {total:g} is left out")
+    series.drop(np.flatnonzero(wrong))
+
+
+def _mend_fall(series: Cleaning, at: int) -> None:
+    days, totals = series.days, series.totals
+    fall, day = totals[at - 1] - totals[at], days[at]
+    first_above = int(np.searchsorted(totals[:at], totals[at], side="right"))
+    soon = at + np.flatnonzero((days[at:] <= day + _BLIP_DAYS) & (totals[at:] >= totals[at - 1]))
+    spike = first_above > 0 and days[first_above] >= day - _BLIP_DAYS
+    # Of a rise that is taken back and a dip that is made good, leave out the fewer reports.
+    if len(soon) and not (spike and at - first_above < soon[0] - at):
+        series.note(day, "falling total", -fall, f"a dip of {fall:,.0f} is bridged")
+        series.drop(slice(at, soon[0]))
+    elif spike and at - first_above <= 2:
+        series.note(day, "falling total", -fall, f"a rise that fell back by {fall:,.0f} is bridged")
+        series.drop(slice(first_above, at))
+    else:
+        since = min(int(np.searchsorted(days, day - _NEIGHBOUR_DAYS)), max(at - 2, 0))
+        rate = (totals[at - 1] - totals[since]) / max(1, days[at - 1] - days[since])
+        factor = totals[at] / (totals[at - 1] + rate * (day - days[at - 1]))
+        totals[:at] = np.minimum(totals[:at] * factor, totals[at])
+        detail = f"it fell by {fall:,.0f}; earlier counts are scaled by {factor:.4f}"
+        series.note(day, "falling total", -fall, detail)
+
+
+def mend_falls(series: Cleaning) -> None:
+    while len(falls := np.flatnonzero(np.diff(series.totals) < 0)):
+        _mend_fall(series, int(falls[0]) + 1)
+
+
+def drop_repeats(series: Cleaning) -> None:
+    """An unchanged total is no report, if what follows, or came before, shows cases went on."""
+    days, totals = series.days, series.totals
+    fresh = np.flatnonzero(np.diff(totals, prepend=-1) > 0)
+    stale = np.zeros(len(days), bool)
+    for before, after in pairwise(fresh):
+        if after - before > 1 and totals[before] > 0:
+            span, rise = days[after] - days[before], totals[after] - totals[before]
+            stale[before + 1 : after] = span <= _LONGEST_SKIP and rise >= _LEAST_SKIPPED_A_DAY * span
+    last = fresh[-1]
+    quiet = days[-1] - days[last]
+    earlier = np.interp(days[last] - _NEIGHBOUR_DAYS, days, totals)
+    rate = (totals[last] - earlier) / _NEIGHBOUR_DAYS
+    stale[last + 1 :] = quiet <= _LONGEST_SKIP and rate * quiet >= _LEAST_MISSED
+    series.drop(np.flatnonzero(stale))
+
+
+def fill_gaps(series: Cleaning, length: int) -> Floats:
+    """Spread each report evenly over the days since the last. Returns every day's total."""
+    days, totals = series.days, series.totals
+    for index in np.flatnonzero((np.diff(days) > 1) & (np.diff(totals) > 0)):
+        span, rise = days[index + 1] - days[index], totals[index + 1] - totals[index]
+        series.note(days[index + 1], "gap", rise, f"{rise:,.0f} is spread over {span} days")
+    if days[0] > 0 and totals[0] >= _LEAST_TOTAL:
+        detail = f"the first report is already {totals[0]:,.0f}; it counts on that day"
+        series.note(days[0], "late start", totals[0], detail)
+    if missing := length - 1 - days[-1]:
+        series.note(days[-1], "early end", 0, f"the {missing} days after it are not yet reported")
+    return np.interp(np.arange(length), days, totals, left=0)
+
+
+def spread_backlogs(series: Cleaning, totals: Floats) -> Floats:
+    """A day far above all its neighbours holds old counts, which go back over the history."""
+    first, last = series.days[0] + 1, series.days[-1]
+    daily = np.diff(totals, prepend=0)
+    padded = np.append(np.zeros(_NEIGHBOUR_DAYS + 1), totals)
+    mean_before = (padded[_NEIGHBOUR_DAYS:-1] - padded[: len(totals)]) / _NEIGHBOUR_DAYS
+    for day in np.flatnonzero((daily >= _LEAST_BACKLOG) & (daily > _TIMES_THE_MEAN * mean_before)):
+        start, stop = max(first, day - _NEIGHBOUR_DAYS), min(last, day + _NEIGHBOUR_DAYS) + 1
+        around = np.append(daily[start:day], daily[day + 1 : stop])
+        if day - first < _NEIGHBOUR_DAYS or daily[day] <= _TIMES_THE_HIGHEST * around.max():
+            continue
+        excess = daily[day] - around.mean()
+        if excess <= 3 * totals[day - 1]:  # More than that is an outbreak, with no past to go to.
+            totals[:day] *= 1 + excess / totals[day - 1]
+            detail = f"{excess:,.0f} of {daily[day]:,.0f} is spread over earlier days, in proportion"
+            series.note(day, "backlog", excess, detail)
+    return totals
+
+
+def clean_series(reports: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning]:
+    """Daily totals, the last day that a report covers, and what was done. NaN is no report."""
+    days = np.flatnonzero(~np.isnan(reports))
+    series = Cleaning(days, reports[days])
+    drop_impossible(series)
+    if not len(series.days):
+        return np.zeros(len(reports)), len(reports) - 1, series
+    mend_falls(series)
+    if not is_doses:  # Campaigns really do stop and start, and vaccinate a million in a day.
+        drop_repeats(series)
+    totals = fill_gaps(series, len(reports))
+    if not is_doses:
+        totals = spread_backlogs(series, totals)
+    return totals, int(series.days[-1]), series
+
+
+def add_parts(parts: Floats) -> Floats:
+    """The sum of provinces or counties, on the days when the largest of them reports."""
+    if len(parts) == 1:
+        return np.array(parts[0])
+    total, days = np.zeros(parts.shape[1]), np.arange(parts.shape[1])
+    for part in parts:
+        if (known := ~np.isnan(part)).any():
+            total += np.interp(days, days[known], part[known], left=0)
+    largest = parts[np.nan_to_num(parts, nan=-1).max(axis=1).argmax()]
+    before_it = days < np.isnan(largest).argmin()
+    return np.where(np.isnan(largest) & ~(before_it & ~np.isnan(parts).all(axis=0)), np.nan, total)

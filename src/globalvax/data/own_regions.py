@@ -1,0 +1,127 @@
+"""A user's own regions, which join or replace the built-in ones, and own travel hours."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from globalvax.data.options import MOST_REGIONS
+from globalvax.data.places import Places
+from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.table import Table
+from globalvax.data.regions import SHARE_COLUMNS, Facts, RegionTable
+from globalvax.errors import InputError
+
+_TEXTS = ("name", "country", "who_region", "income_group", "other_names")
+_RANGES = {"latitude": (-90, 90), "longitude": (-180, 180), "minority": (0, 1)}
+_RANGES |= dict.fromkeys(SHARE_COLUMNS, (0, 10**10))
+REGIONS = Layout(
+    "regions",
+    {"id": "id|region|region id", "population": "population"},
+    {name: name for name in (*_TEXTS, *_RANGES)} | {"latitude": "latitude|lat"}
+    | {"longitude": "longitude|lon|long"},
+)
+TRAVEL = Layout("travel", {"from": "from|origin", "to": "to|destination", "hours": "hours"})
+_UNKNOWN = "Unknown"
+_MOST_PEOPLE = 10**10
+
+
+def _numbers(table: Table) -> dict[str, list[float]]:
+    names = [name for name in _RANGES if name in table.columns]
+    values = dict(zip(names, table.numbers(names, whole=False).T, strict=True)) if names else {}
+    values["population"] = table.numbers(["population"])[:, 0]
+    for name, column in values.items():
+        low, high = _RANGES.get(name, (1, _MOST_PEOPLE))
+        if (wrong := (column < low) | (column > high)).any():
+            row = int(wrong.argmax())
+            table.fail(row, name, f"{column[row]:g} must be between {low} and {high:,}.")
+    return {name: list(values.get(name, [np.nan] * len(table))) for name in (*_RANGES, "population")}
+
+
+def _world(known: RegionTable) -> Facts:
+    """What a region with no country to take after is assumed to be like."""
+    shares = np.average([row.shares for row in known.rows], axis=0, weights=known.population)
+    return Facts("", "", "", 0, np.nan, np.nan, _UNKNOWN, _UNKNOWN, tuple(shares), (0.0,) * 6)
+
+
+def _read_rows(table: Table, known: RegionTable, taken: set[str]) -> list[Facts]:
+    texts, numbers = {name: table.texts(name) for name in ("id", *_TEXTS)}, _numbers(table)
+    places, rows, world = Places(known), [], _world(known)
+    for index, region in enumerate(texts["id"]):
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}", region):
+            table.fail(index, "id", f"{region!r} must be up to 40 of A-Z, a-z, 0-9, - and _.")
+        if region.lower() in taken:
+            table.fail(index, "id", f"{region!r} is given twice, or is a reserved word. Rename it.")
+        taken.add(region.lower())
+        old = known.country_facts.get(region)
+        given = texts["country"][index]
+        country = (places.country(given) or given) if given else old.country if old else region
+        like = old or known.country_facts.get(country) or world
+        given_facts = {name: numbers[name][index] for name in ("latitude", "longitude")}
+        given_facts = {name: one for name, one in given_facts.items() if not np.isnan(one)}
+        labels = {name: texts[name][index] for name in ("who_region", "income_group")}
+        population, minority = numbers["population"][index], numbers["minority"][index]
+        if np.isnan(population) and not old:
+            table.fail(index, "population", f"{region} is new, so give its population.")
+        shares = np.array([numbers[name][index] for name in SHARE_COLUMNS])
+        if not np.isnan(shares).all() and not shares.sum() > 0:
+            table.fail(index, "id", f"give all of {', '.join(SHARE_COLUMNS)}, or none of them.")
+        inherited = (old.name, *old.other_names) if old else ()
+        rows.append(
+            replace(
+                like,
+                id=region,
+                name=texts["name"][index] or (old.name if old else region),
+                country=country,
+                population=like.population if np.isnan(population) else round(population),
+                latitude=given_facts.get("latitude", like.latitude),
+                longitude=given_facts.get("longitude", like.longitude),
+                who_region=labels["who_region"] or like.who_region,
+                income_group=labels["income_group"] or like.income_group,
+                shares=like.shares if np.isnan(shares).all() else tuple(shares / shares.sum()),
+                minority=like.minority if np.isnan(minority) else (minority,) * 6,
+                other_names=(*texts["other_names"][index].split("|"), *inherited),
+                own=True,
+            )
+        )
+    return rows
+
+
+def with_own_regions(known: RegionTable, tables: Sequence[Table]) -> RegionTable:
+    """A row replaces the region with its id. Provinces replace the country that they are in."""
+    if sum(map(len, tables)) > MOST_REGIONS:
+        raise InputError(
+            f"{tables[-1].name} takes the regions over the limit of {MOST_REGIONS:,}. Merge some."
+        )
+    taken = {"all", "own"}
+    own = [row for table in tables for row in _read_rows(table, known, taken)]
+    rows = {row.id: row for row in (*known.divided, *known.rows, *own)}
+    whole_again = {row.id for row in own if row.id == row.country} - {
+        row.country for row in own if row.id != row.country
+    }
+    kept = [row for row in rows.values() if row.own or row.country not in whole_again]
+    divided = {row.country for row in kept if row.country != row.id}
+    return RegionTable(
+        tuple(row for row in kept if row.id not in divided),
+        tuple(row for row in kept if row.id in divided),
+    )
+
+
+def read_hours(tables: Sequence[Table], regions: RegionTable) -> dict[tuple[str, str], float]:
+    """Hours by origin and destination. One direction stands for both, unless both are given."""
+    places, hours = Places(regions), {}
+    for table in tables:
+        values = table.numbers(["hours"], whole=False)[:, 0]
+        for row, names in enumerate(zip(table.texts("from"), table.texts("to"), strict=True)):
+            ends = []
+            for column, name in zip(("from", "to"), names, strict=True):
+                found = places.named(name) or [*filter(None, [places.country(name)])]
+                if len(found) != 1:
+                    table.fail(row, column, f"{name!r} is not the id or name of one region.")
+                ends.append(found[0])
+            origin, destination = ends
+            if origin != destination and not values[row] > 0:
+                table.fail(row, "hours", "give a number above zero.")
+            hours[origin, destination] = float(values[row])
+    return {(there, here): time for (here, there), time in hours.items()} | hours

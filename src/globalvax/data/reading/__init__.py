@@ -1,0 +1,1 @@
+"""The one reading layer: any file that a person saved, to cells, numbers and dates."""

@@ -1,0 +1,60 @@
+"""Dates, as publishers write them and as spreadsheets rewrite them."""
+
+import datetime
+import re
+from functools import lru_cache
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_TIME = re.compile(r"(?<=\d)[T ,]+\d{1,2}:\d\d.*$")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})\.?|(\d{4})(\d\d)(\d\d)")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/._]) ?(\d{1,2})[-/._] ?(\d{4}|\d\d)\.?")
+_SERIAL = re.compile(r"([3-6]\d{4})([.,]\d*)?")
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
+
+Readings = tuple[datetime.date | None, datetime.date | None]
+"""The date if the day comes first, and if the month does. They are equal if the text is clear."""
+
+
+def _date(year: int, month: int, day: int) -> datetime.date | None:
+    try:
+        return datetime.date(year + 2000 * (year < 100), month, day)
+    except ValueError:
+        return None
+
+
+def _with_month_name(text: str) -> datetime.date | None:
+    months = [word[:3] for word in re.findall(r"[a-z]{3,}", text.lower()) if word[:3] in _MONTHS]
+    numbers = re.findall(r"\d+", text)
+    if len(months) != 1 or len(numbers) != 2:
+        return None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _date(int(year), _MONTHS.index(months[0]) + 1, int(day))
+
+
+def is_in_doubt(text: str) -> bool:
+    """Whether the text is of the kind whose order has to be learnt from other dates."""
+    return bool(_YEAR_LAST.fullmatch(_TIME.sub("", text)))
+
+
+@lru_cache(maxsize=50_000)
+def read_date(text: str) -> Readings:
+    text = _TIME.sub("", text.strip("'=\" "))
+    if match := _YEAR_LAST.fullmatch(text):
+        first, second, year = map(int, match.group(1, 3, 4))
+        return _date(year, second, first), _date(year, first, second)
+    if match := _YEAR_FIRST.fullmatch(text):
+        date = _date(*(int(part) for part in match.groups() if part))
+    elif match := _SERIAL.fullmatch(text):
+        date = _SERIAL_ZERO + datetime.timedelta(int(match[1]))
+    else:
+        date = _with_month_name(text)
+    return date, date
+
+
+def are_consecutive(dates: list[datetime.date | None]) -> bool:
+    days = {date.toordinal() for date in dates if date}
+    return len(days) > 1 and None not in dates and max(days) - min(days) == len(days) - 1
+
+
+def swapped(date: datetime.date | None) -> datetime.date | None:
+    return date and (_date(date.year, date.day, date.month) or date)

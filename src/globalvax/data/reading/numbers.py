@@ -1,0 +1,57 @@
+"""Numbers, however a locale groups their digits and marks their decimals."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+BLANKS = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "..", "\u2013"))
+_SPACING = str.maketrans({"\u2212": "-", **dict.fromkeys(" \u00a0\u202f\u2009'\u2019")})
+_PLAIN = re.compile(r"[+-]?\d+")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_NUMBERS = {
+    decimal: re.compile(
+        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group}]\d{{2}})*([{group}]\d{{3}})+)"
+        rf"([{decimal}]\d*)?([eE][+-]?\d+)?"
+    )
+    for decimal, group in (".,", ",.")
+}
+
+
+def _bare(text: str) -> str:
+    return text.translate(_SPACING).strip('="')
+
+
+def decimal_marks(texts: Iterable[str]) -> tuple[dict[str, str], str | None]:
+    """The marks that some text proves to be decimal, and one text that could be read both ways."""
+    proven: dict[str, str] = {}
+    doubtful = None
+    for text in texts:
+        if "." not in text and "," not in text:
+            continue
+        bare = _bare(text).removesuffix("%")
+        if _EITHER.fullmatch(bare):
+            doubtful = doubtful or text
+            continue
+        marks = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(bare)]
+        if len(marks) == 1 and bare not in BLANKS:
+            proven.setdefault(marks[0], text)
+    return proven, doubtful
+
+
+def parse_number(text: str, decimal: str | None) -> float:
+    """NaN for a blank. With `decimal` None, every mark groups digits. Raises ValueError."""
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    bare = _bare(text)
+    if bare.lower() in BLANKS:
+        return np.nan
+    if bare.endswith("%"):
+        return parse_number(bare[:-1], decimal) / 100
+    mark = decimal or ("," if "." in bare else ".")
+    if not _NUMBERS[mark].fullmatch(bare):
+        raise ValueError(text)
+    number = float(bare.replace("," if mark == "." else ".", "").replace(",", "."))
+    if not np.isfinite(number):
+        raise ValueError(text)
+    return number

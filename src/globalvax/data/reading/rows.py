@@ -1,0 +1,90 @@
+"""From the bytes of a text file or a workbook to rows of text."""
+
+import codecs
+import csv
+import datetime
+import io
+import warnings
+from collections.abc import Callable, Iterator
+
+from globalvax.data.reading.unpacking import is_workbook
+from globalvax.errors import InputError
+
+Rows = Iterator[tuple[int, list[str]]]
+"""Each row with its number, as an editor or a spreadsheet shows it."""
+Reading = Callable[[], Rows]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = ",;\t|"
+
+
+def _encoding(content: bytes, fallback: str) -> str:
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    start = content[:400]
+    for zeros, name in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(start) / 4:
+            return name
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252" if fallback == "auto" else fallback
+    return "utf-8-sig"
+
+
+def _text_rows(name: str, content: bytes, encoding: str, delimiter: str) -> Rows:
+    text = io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace", newline="")
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(
+            f"{name}, row {reader.line_num}: {error}. Look for a quote that is never closed."
+        ) from None
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        # Ten decimals, so that 1.234 cannot be taken for a number with a thousands separator.
+        return f"{value:.0f}" if value.is_integer() else f"{value:.10f}"
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(sep=" ").removesuffix(" 00:00:00")
+    return "" if value is None else str(value)
+
+
+def _sheets(name: str, content: bytes) -> Iterator[tuple[str, list[Reading]]]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    except Exception as error:  # A damaged workbook can fail in any of openpyxl's parsers.
+        raise InputError(f"{name} is not a readable workbook ({error}). Save it again.") from None
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()
+
+        def rows(sheet: "openpyxl.worksheet.worksheet.Worksheet" = sheet) -> Rows:
+            for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+                yield number, [*map(_cell_text, values)]
+
+        yield (name if len(book.worksheets) == 1 else f"{name}, sheet {sheet.title}"), [rows]
+
+
+def readings(name: str, content: bytes, encoding: str) -> Iterator[tuple[str, list[Reading]]]:
+    """Each table in a file, with the ways to split it. The one that shows a header is right."""
+    if is_workbook(content):
+        yield from _sheets(name, content)
+        return
+    found = _encoding(content, encoding)
+
+    def split_at(delimiter: str) -> Reading:
+        return lambda: _text_rows(name, content, found, delimiter)
+
+    yield name, [*map(split_at, _DELIMITERS)]

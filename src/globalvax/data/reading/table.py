@@ -1,0 +1,147 @@
+"""A table's cells as text, numbers and dates, with errors that name file, row and column."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from globalvax.arrays import Dates, Floats, Ints
+from globalvax.data.options import DataOptions
+from globalvax.data.reading.dates import are_consecutive, is_in_doubt, read_date, swapped
+from globalvax.data.reading.numbers import decimal_marks, parse_number
+from globalvax.errors import InputError
+
+Texts = NDArray[np.object_]
+
+
+def _distinct(cells: Texts) -> tuple[Ints, list[str]]:
+    """Each distinct text is parsed once, which is what makes large files quick."""
+    codes, texts = pd.factorize(cells.ravel())
+    return codes.reshape(cells.shape), [text.strip() for text in texts]
+
+
+@dataclass(eq=False)
+class Table:
+    """`columns` maps each field of the layout to a column of `cells`, whose header is in `titles`.
+
+    `day_columns` are those whose header is a date. `rows` holds the file's number of each row.
+    """
+
+    name: str
+    layout: str
+    options: DataOptions
+    titles: list[str]
+    columns: dict[str, int]
+    day_columns: list[int]
+    header_row: int
+    rows: Ints
+    cells: Texts
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def keep(self, wanted: NDArray[np.bool_]) -> None:
+        self.rows, self.cells = self.rows[wanted], self.cells[wanted]
+
+    def fail(self, row: int | None, column: int | str, problem: str) -> NoReturn:
+        """`row` indexes `cells`; None is the header."""
+        title = self.titles[self.columns[column] if isinstance(column, str) else column]
+        number = self.header_row if row is None else self.rows[row]
+        raise InputError(f"{self.name}, row {number}, column {title}: {problem}")
+
+    def texts(self, name: str) -> Texts:
+        """A field that the file lacks is empty."""
+        if name not in self.columns:
+            return np.full(len(self), "", object)
+        codes, texts = _distinct(self.cells[:, self.columns[name]])
+        return np.array(texts, object)[codes]
+
+    def _decimal(
+        self, texts: list[str], whole: bool, fail: Callable[[str, str], NoReturn]
+    ) -> str | None:
+        if self.options.decimal != "auto":
+            return {"point": ".", "comma": ","}[self.options.decimal]
+        proven, doubtful = decimal_marks(texts)
+        cure = "Set data.decimal to point or comma."
+        if len(proven) == 2:
+            fail(proven[","], f"and {proven['.']!r} elsewhere differ in their decimal mark. {cure}")
+        if not proven and doubtful and not whole and "," in doubtful:
+            fail(doubtful, f"may have a decimal comma or a thousands separator. {cure}")
+        return next(iter(proven), None if whole else ".")
+
+    def numbers(self, columns: Sequence[str | int], *, whole: bool = True) -> Floats:
+        """By row and column, with NaN for a blank. In counts, which are `whole`, 1.234 is 1234."""
+        indices = [self.columns[one] if isinstance(one, str) else one for one in columns]
+        codes, texts = _distinct(self.cells[:, indices])
+
+        def fail(text: str, problem: str) -> NoReturn:
+            row, column = np.argwhere(codes == texts.index(text))[0]
+            self.fail(row, indices[column], f"{text!r} {problem}")
+
+        decimal, values = self._decimal(texts, whole, fail), np.empty(len(texts))
+        for index, text in enumerate(texts):
+            try:
+                values[index] = parse_number(text, decimal)
+            except ValueError:
+                fail(text, "is not a number. Correct it, or leave it blank if it is unknown.")
+        return values[codes]
+
+    def _order(self, texts: list[str], daily: bool, fail: Callable[[int, str], NoReturn]) -> int:
+        """0 if the day comes first, and 1 if the month does."""
+        readings = [read_date(text) for text in texts]
+        proofs = {
+            pair.index(None) ^ 1: index
+            for index, pair in reversed(list(enumerate(readings)))
+            if None in pair
+        }
+        if len(proofs) == 2:
+            other = texts[proofs[1]]
+            fail(proofs[0], f"has the day first, but {other!r} has the month first. Use one order.")
+        doubtful = [index for index, pair in enumerate(readings) if pair[0] != pair[1]]
+        if proofs or not doubtful:
+            return next(iter(proofs), 0)
+        if self.options.date_order != "auto":
+            return ("day-first", "month-first").index(self.options.date_order)
+        fitting = [order for order in (0, 1) if are_consecutive([one[order] for one in readings])]
+        if daily and len(fitting) == 1:
+            return fitting[0]
+        if "." not in texts[doubtful[0]]:  # No locale writes month.day.year.
+            cure = "Set data.date_order to day-first or month-first."
+            fail(doubtful[0], f"is ambiguous: either the day or the month may be first. {cure}")
+        return 0
+
+    def _dates(self, texts: list[str], daily: bool, fail: Callable[[int, str], NoReturn]) -> Dates:
+        for index, text in enumerate(texts):
+            if read_date(text) == (None, None):
+                fail(index, "is not a date. Write it as year-month-day, like 2021-06-30.")
+        order = self._order(texts, daily, fail)
+        dates: list[Any] = [read_date(text)[order] for text in texts]
+        if daily and not are_consecutive(dates):
+            # A spreadsheet in another locale turns 2/1/20 into 2 January, and leaves 1/22/20 be.
+            mended = [d if is_in_doubt(t) else swapped(d) for t, d in zip(texts, dates, strict=True)]
+            dates = mended if any(map(is_in_doubt, texts)) and are_consecutive(mended) else dates
+        return np.array(dates, "datetime64[D]")
+
+    def dates(self, name: str, *, daily: bool = False) -> Dates:
+        """`daily` says that the layout has every day, which can settle the order."""
+        codes, texts = _distinct(self.cells[:, self.columns[name]])
+
+        def fail(index: int, problem: str) -> NoReturn:
+            self.fail(int((codes == index).argmax()), name, f"{texts[index]!r} {problem}")
+
+        return self._dates(texts, daily, fail)[codes]
+
+    def header_dates(self) -> Dates:
+        texts = [self.titles[column] for column in self.day_columns]
+
+        def fail(index: int, problem: str) -> NoReturn:
+            self.fail(None, self.day_columns[index], f"{texts[index]!r} {problem}")
+
+        dates = self._dates(texts, True, fail)
+        if (repeated := pd.Index(dates).duplicated()).any():
+            fail(int(repeated.argmax()), "is the date of an earlier column too. Keep one.")
+        return dates

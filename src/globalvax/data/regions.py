@@ -1,0 +1,137 @@
+"""Facts about regions, and finding a region by any of its names."""
+
+import csv
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from globalvax.arrays import Floats, Ints
+from globalvax.data.reading.finding import key_of
+from globalvax.errors import InputError
+
+SHARE_COLUMNS = tuple(
+    f"{sex}_{age}" for sex in ("female", "male") for age in ("child", "adult", "senior")
+)
+OWN = "own"
+"""Selects the regions of a user's own table."""
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`shares` follows `SHARE_COLUMNS`, and `minority` is the part of each of those groups."""
+
+    id: str
+    name: str
+    country: str
+    population: int
+    latitude: float
+    longitude: float
+    who_region: str
+    income_group: str
+    shares: tuple[float, ...]
+    minority: tuple[float, ...]
+    other_names: tuple[str, ...] = ()
+    own: bool = False
+
+    @property
+    def keys(self) -> set[str]:
+        return {key_of(name) for name in (self.id, self.name, *self.other_names)} - {""}
+
+
+@dataclass(frozen=True, eq=False)
+class RegionTable:
+    """The regions modelled. `divided` are the countries that their provinces stand in for."""
+
+    rows: tuple[Facts, ...]
+    divided: tuple[Facts, ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def _column(self, name: str) -> tuple[str, ...]:
+        return tuple(getattr(row, name) for row in self.rows)
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        return self._column("id")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._column("name")
+
+    @property
+    def countries(self) -> tuple[str, ...]:
+        return self._column("country")
+
+    @property
+    def who_regions(self) -> tuple[str, ...]:
+        return self._column("who_region")
+
+    @property
+    def income_groups(self) -> tuple[str, ...]:
+        return self._column("income_group")
+
+    @cached_property
+    def population(self) -> Ints:
+        return np.array([row.population for row in self.rows], np.int64)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """By region, sex, age and race."""
+        groups = np.array([row.shares for row in self.rows]).reshape(-1, 2, 3)
+        groups /= groups.sum(axis=(1, 2), keepdims=True)
+        minority = np.array([row.minority for row in self.rows]).reshape(-1, 2, 3)
+        return np.stack([groups * (1 - minority), groups * minority], axis=-1)
+
+    @cached_property
+    def country_facts(self) -> dict[str, Facts]:
+        """A country that only its provinces describe has the facts of the first."""
+        provinces = {row.country: row for row in reversed(self.rows)}
+        return provinces | {row.id: row for row in (*self.rows, *self.divided)}
+
+    def _expand(self, name: str) -> list[str]:
+        if name.lower() == OWN and any(row.own for row in self.rows):
+            return [row.id for row in self.rows if row.own]
+        for wanted in (name, name.upper()):
+            if found := [row.id for row in self.rows if wanted in (row.id, row.country)]:
+                return found
+        known = {key: row for row in (*self.divided, *reversed(self.rows)) for key in row.keys}
+        close = [known[key] for key in difflib.get_close_matches(key_of(name), known, 1)]
+        guess = f"Did you mean {close[0].id} ({close[0].name})?" if close else "Use ids like KEN."
+        raise InputError(f"no region has the id {name!r}. {guess}")
+
+    def select(self, ids: Sequence[str]) -> Self:
+        """In the table's order, whatever the order given. A country selects all its provinces."""
+        wanted = {found for name in ids for found in self._expand(name)}
+        return replace(self, rows=tuple(row for row in self.rows if row.id in wanted))
+
+
+@cache
+def builtin_regions() -> RegionTable:
+    with Path(__file__).with_name("regions.csv").open(encoding="utf-8") as file:
+        rows = [
+            Facts(
+                id=row["id"],
+                name=row["name"],
+                country=row["country"],
+                population=int(row["population"]),
+                latitude=float(row["latitude"]),
+                longitude=float(row["longitude"]),
+                who_region=row["who_region"],
+                income_group=row["income_group"],
+                shares=tuple(float(row[name]) for name in SHARE_COLUMNS),
+                minority=tuple(float(row[f"minority_{name}"]) for name in SHARE_COLUMNS),
+                other_names=tuple(row["other_names"].split("|")),
+            )
+            for row in csv.DictReader(file)
+        ]
+    divided = {row.country for row in rows if row.country != row.id}
+    return RegionTable(
+        tuple(row for row in rows if row.id not in divided),
+        tuple(row for row in rows if row.id in divided),
+    )

@@ -1,0 +1,131 @@
+"""Everything that a snapshot's files say, before any cleaning."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from globalvax.arrays import Floats
+from globalvax.data import own_regions, plain_table, publishers, risks
+from globalvax.data.files import hash_file, list_files
+from globalvax.data.options import DataOptions
+from globalvax.data.places import Places
+from globalvax.data.reading.finding import find_tables
+from globalvax.data.reading.table import Table
+from globalvax.data.regions import RegionTable, builtin_regions
+from globalvax.data.sources import Source
+from globalvax.errors import InputError
+
+_READERS = [*publishers.READERS, (plain_table.PLAIN, plain_table.read_plain)]
+LAYOUTS = [risks.COVERAGE_DB, *(one for one, _ in _READERS), own_regions.TRAVEL, own_regions.REGIONS]
+
+
+@dataclass(frozen=True, eq=False)
+class Reports:
+    """`regions` are those selected from `everywhere`. `notes` are for the user to read."""
+
+    folder: Path
+    options: DataOptions
+    everywhere: RegionTable
+    regions: RegionTable
+    hours: dict[tuple[str, str], float]
+    sources: list[Source]
+    age_counts: pd.DataFrame
+    other_files: dict[str, str]
+    hashes: dict[str, str]
+    notes: list[str]
+
+    def rank(self, source: Source) -> tuple[int, int]:
+        """Lower is better: first by `data.prefer`, then by layout."""
+        prefer = self.options.prefer
+        wishes = [place for place, wish in enumerate(prefer) if is_wished(wish, source)]
+        return min(wishes, default=len(prefer)), publishers.PREFERENCE.index(source.layout)
+
+    def choose(self, region: str, series: str, until: np.datetime64 | None = None) -> Source | None:
+        """The best source that reports on a region by `until`; failing that, that lists it."""
+
+        def known(source: Source) -> Floats:
+            days = None if until is None else max(0, int((until - source.first).astype(int)) + 1)
+            return source.parts[region][:, :days]
+
+        listing = [one for one in self.sources if one.series == series and region in one.parts]
+        reporting = sorted((s for s in listing if not np.isnan(known(s)).all()), key=self.rank)
+        if len(reporting) > 1 and self.rank(reporting[0]) == self.rank(reporting[1]):
+            one, other = reporting[:2]
+            if not np.array_equal(known(one), known(other), equal_nan=True):
+                raise InputError(
+                    f"{one.file} and {other.file} both give {series} for {region}, and differ. "
+                    f"Remove one, or choose with --set 'data.prefer=[{other.file}]'."
+                )
+        return reporting[0] if reporting else min(listing, key=self.rank, default=None)
+
+
+def is_wished(wish: str, source: Source) -> bool:
+    """A wish is a layout, a publisher, or a file."""
+    return f"{source.layout}-".startswith(f"{wish.lower()}-") or wish in source.file.split("/")
+
+
+def _read_tables(files: dict[str, Path], options: DataOptions) -> tuple[list[Table], list[str]]:
+    tables, notes = [], []
+    for name, path in files.items():
+        for found in find_tables(path, name, LAYOUTS, options):
+            if isinstance(found, str):
+                notes.append(found)
+            elif len(found):
+                tables.append(found)
+            else:
+                notes.append(f"{found.name} was not used: it has a header and no rows.")
+    return tables, notes
+
+
+def _check_wishes(options: DataOptions, sources: Sequence[Source]) -> None:
+    for wish in options.prefer:
+        is_layout = any(f"{one}-".startswith(f"{wish.lower()}-") for one in publishers.PREFERENCE)
+        if not is_layout and not any(is_wished(wish, source) for source in sources):
+            raise InputError(
+                f"Setting data.prefer: {wish!r} is no file of the snapshot, and no layout. "
+                f"The layouts are {', '.join(publishers.PREFERENCE)}."
+            )
+
+
+def select(everywhere: RegionTable, ids: Sequence[str] | None) -> RegionTable:
+    try:
+        return everywhere if ids is None else everywhere.select(ids)
+    except InputError as error:
+        raise InputError(f"Setting regions: {error}") from None
+
+
+def read_reports(
+    folder: Path, ids: Sequence[str] | None = None, options: DataOptions | None = None
+) -> Reports:
+    """Read every file of a folder, for the regions with these `ids`, or for all."""
+    options = options or DataOptions()
+    files = list_files(folder, options.extra_files)
+    tables, notes = _read_tables(files, options)
+    by_layout = defaultdict(list)
+    for table in tables:
+        by_layout[table.layout].append(table)
+    everywhere = own_regions.with_own_regions(builtin_regions(), by_layout["regions"])
+    regions, places = select(everywhere, ids), Places(everywhere)
+    sources = [one for layout, read in _READERS for one in read(by_layout[layout.name], places)]
+    _check_wishes(options, sources)
+    others = {"coverage-db": "risk by age and sex", "regions": "regions", "travel": "travel hours"}
+    return Reports(
+        folder,
+        options,
+        everywhere,
+        regions,
+        own_regions.read_hours(by_layout["travel"], everywhere),
+        sources,
+        risks.read_counts(by_layout["coverage-db"][-1:], places),
+        {
+            what: ", ".join(table.name for table in by_layout[layout][-1 if "db" in layout else 0 :])
+            for layout, what in others.items()
+            if by_layout[layout]
+        },
+        {name: hash_file(path) for name, path in files.items()},
+        notes + [note for table in tables for note in table.notes],
+    )

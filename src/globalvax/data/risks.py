@@ -1,0 +1,100 @@
+"""Susceptibility and fatality by sex and age, from COVerAGE-DB."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from globalvax.arrays import Floats
+from globalvax.data.options import DataOptions
+from globalvax.data.places import Places
+from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.table import Table
+from globalvax.data.regions import RegionTable
+
+COVERAGE_DB = Layout(
+    "coverage-db",
+    {name.lower(): name for name in ("Country", "Region", "Date", "Sex", "Age", "Cases", "Deaths")},
+    {"code": "Code"},
+)
+# Li and Huang's defaults, by sex and age, for where there is no data at all.
+_DEFAULTS = {
+    "susceptibility": np.array([[0.476, 0.976, 1.0], [0.5236, 1.0736, 1.1]]),
+    "fatality": np.array([[0.00018, 0.00327, 0.10143], [0.00025, 0.00723, 0.12524]]),
+}
+_ADULT, _SENIOR = 20, 60
+_LEAST_CASES, _LEAST_DEATHS = 1000, 50
+
+
+def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
+    """National cases and deaths by country, date, report, sex and age group."""
+    frames = []
+    for table in tables:
+        table.keep(np.char.lower(table.texts("region").astype(str)) == "all")
+        age, cases, deaths = table.numbers(["age", "cases", "deaths"], whole=False).T
+        frame = {
+            "country": [*map(places.country, table.texts("country"))],
+            "date": table.dates("date"),
+            "report": np.char.lower(table.texts("code").astype(str)),
+            "sex": [text[:1].lower() for text in table.texts("sex")],
+            "age": np.searchsorted([_ADULT, _SENIOR], age, side="right"),
+            "cases": cases,
+            "deaths": deaths,
+        }
+        frames.append(pd.DataFrame(frame)[~np.isnan(age)].dropna(subset="country"))
+    if not frames:
+        return pd.DataFrame(columns=["country", "date", "report", "sex", "age", "cases", "deaths"])
+    # Sorted, so that sums do not depend on the order of rows.
+    counts = pd.concat(frames).sort_values(["cases", "deaths"])
+    return counts.groupby(["country", "date", "report", "sex", "age"]).sum(min_count=1).reset_index()
+
+
+def _by_group(report: pd.DataFrame, column: str, split: Floats) -> Floats:
+    """By sex and age. Where a report has both sexes together, they are divided as in `split`."""
+    counts = np.full((3, 3), np.nan)
+    for sex, age, count in zip(report["sex"], report["age"], report[column], strict=True):
+        if sex in ("f", "m", "b"):
+            counts["fmb".index(sex), age] = count
+    known: Floats = counts[:2] if np.isfinite(counts[:2]).all() else counts[2] * split / split.sum(0)
+    return known
+
+
+def _country_risks(rows: pd.DataFrame, shares: Floats) -> dict[str, Floats]:
+    """From the latest reports that have enough counts. One made-up count steadies each group."""
+    risks: dict[str, Floats] = {}
+    for _, report in reversed(list(rows.groupby(["date", "report"]))):
+        cases = _by_group(report, "cases", shares * _DEFAULTS["susceptibility"])
+        if not cases.sum() >= _LEAST_CASES:
+            continue
+        attack = (cases + 1) / shares
+        risks.setdefault("susceptibility", attack / attack[0, 2])
+        deaths = _by_group(report, "deaths", (cases + 1) * _DEFAULTS["fatality"])
+        if deaths.sum() >= _LEAST_DEATHS:
+            usual = _DEFAULTS["fatality"] * deaths.sum() / (cases * _DEFAULTS["fatality"]).sum()
+            return risks | {"fatality": np.minimum(1, (deaths + 1) / (cases + 1 / usual))}
+    return risks
+
+
+def group_risks(
+    counts: pd.DataFrame, until: np.datetime64, everywhere: RegionTable, regions: RegionTable, options: DataOptions
+) -> tuple[Floats, Floats]:
+    """Susceptibility and fatality, by region, sex, age and race.
+
+    A country without data takes the mean of its WHO region, or else of all countries with data.
+    """
+    facts = everywhere.country_facts
+    known = {
+        str(country): _country_risks(rows, np.reshape(facts[str(country)].shares, (2, 3)) + 1e-9)
+        for country, rows in counts[counts["date"] <= until].groupby("country")
+    }
+    results = []
+    factors = options.minority_susceptibility, options.minority_fatality
+    for (name, default), minority in zip(_DEFAULTS.items(), factors, strict=True):
+        own = {country: risks[name] for country, risks in known.items() if name in risks}
+        values = []
+        for row in regions.rows:
+            nearby = [risk for one, risk in own.items() if facts[one].who_region == row.who_region]
+            like = [own[row.country]] if row.country in own else nearby or [*own.values()]
+            values.append(np.mean(like or [default], axis=0))
+        results.append(np.array(values)[..., None] * [1.0, minority])
+    return results[0], np.minimum(1, results[1])
