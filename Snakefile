@@ -12,6 +12,10 @@ wildcard_constraints:
     digest="[0-9a-f]+",
 
 
+onstart:
+    wiring.on_start(workflow)
+
+
 rule all:
     input:
         ancient(wiring.sheet.target),

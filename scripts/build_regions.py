@@ -55,7 +55,9 @@ def _un_shares(folder: Path) -> pd.DataFrame:
     sexes = []
     for name in ("popF.txt", "popM.txt"):
         table = pd.read_csv(folder / name, sep="\t")
-        sexes.append(table.groupby(["country_code", _age_group(table["age"])])["2020"].sum().unstack())
+        sexes.append(
+            table.groupby(["country_code", _age_group(table["age"])])["2020"].sum().unstack()
+        )
     people = pd.concat(sexes, axis=1).set_axis(regions.SHARE_COLUMNS, axis=1)
     return people.div(people.sum(axis=1), axis=0)
 
@@ -63,7 +65,9 @@ def _un_shares(folder: Path) -> pd.DataFrame:
 def _income_groups(folder: Path) -> pd.DataFrame:
     sheet = pd.read_excel(folder / "OGHIST.xlsx", "Country Analytical History", header=4)
     classes = sheet.set_index(sheet.columns[0]).rename(columns={sheet.columns[1]: "name"})
-    latest = classes.loc[:, "FY89":"FY22"].where(lambda cells: cells.isin(list(INCOME))).ffill(axis=1)
+    latest = (
+        classes.loc[:, "FY89":"FY22"].where(lambda cells: cells.isin(list(INCOME))).ffill(axis=1)
+    )
     return classes[["name"]].assign(income_group=latest["FY22"].map(INCOME) + " income")
 
 
@@ -125,8 +129,12 @@ def build(folder: Path) -> str:
     rows = _countries(folder, lookup)
     rows += _states(folder, lookup, rows[-1])
     for row in rows:
-        names = {key_of(name): name for name in row.pop("other_names") + OTHER_NAMES.get(row["id"], [])}
-        row["other_names"] = "|".join(v for key, v in names.items() if key not in ("", key_of(row["name"])))
+        names = {
+            key_of(name): name for name in row.pop("other_names") + OTHER_NAMES.get(row["id"], [])
+        }
+        row["other_names"] = "|".join(
+            v for key, v in names.items() if key not in ("", key_of(row["name"]))
+        )
     table = pd.DataFrame(rows).fillna(0)
     last = [name for name in table if name != "other_names"] + ["other_names"]
     return table[last].to_csv(index=False, float_format="%.5f")

@@ -4,11 +4,14 @@ import os
 import re
 import subprocess
 import sys
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import h5py
 import numpy as np
+
+from globalvax.caches import default_cache
 
 SMALL = """
 snapshot: synthetic
@@ -22,6 +25,7 @@ calibration:
          transmission: [0.009, 0.01, 0.011, 0.012]}
 projection: {days: 50, replicates: 4, planning_replicates: 2, ranks: 2}
 """
+AWKWARD = 'it\'s "a" $HOME $(touch INJECTED) `touch INJECTED`; {x} é'
 
 
 @dataclass
@@ -35,8 +39,6 @@ class Study:
     python: str = sys.executable
 
     def __post_init__(self):
-        from globalvax.caches import default_cache
-
         self.out, self.cache = self.folder / self.out_name, self.folder / self.cache_name
         self.settings = self.folder / "small.yaml"
         self.cache.mkdir(parents=True, exist_ok=True)
@@ -75,6 +77,16 @@ def finish(process, fails=False, timeout=280):
         process.kill()
     assert bool(process.returncode) == fails, output
     return output
+
+
+def wait_for(condition, process=None, seconds=250):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert process is None or process.poll() is None, process.communicate()[0]
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return value
 
 
 def read_numbers(path, *groups):

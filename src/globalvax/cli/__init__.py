@@ -4,13 +4,13 @@ import sys
 
 import typer
 
-from globalvax.cli import run, simulate, snapshot
+from globalvax.cli import diff, doctor, init, run, simulate, snapshot
 from globalvax.errors import InputError, describe
 from globalvax.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command()(run.run)
-app.command()(simulate.simulate)
+for command in (run.run, init.init, doctor.doctor, diff.diff, simulate.simulate):
+    app.command()(command)
 app.add_typer(snapshot.app, name="snapshot")
 
 

@@ -1,11 +1,12 @@
 """`globalvax snapshot`."""
 
+import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from globalvax.cli.options import console
+from globalvax.cli.options import Assignments
 
 app = typer.Typer(no_args_is_help=True, help="Work with a folder of data files.")
 
@@ -16,24 +17,31 @@ def check(
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the cleaned cumulative series.")
     ] = None,
+    until: Annotated[
+        datetime.datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="See it as a fit until this day would."),
+    ] = None,
+    settings_file: Annotated[
+        str | None,
+        typer.Option("--settings", metavar="FILE.yaml", help="Read it as this run would."),
+    ] = None,
+    assignments: Assignments = None,
 ) -> None:
     """Read and clean a snapshot, and list every change made to it."""
-    from globalvax import data
+    import numpy as np
+
+    from globalvax.config import load_settings
+    from globalvax.data import listing
+    from globalvax.pipeline.inputs import read_snapshot
     from globalvax.store.atomic import write_atomically
 
-    snapshot, screen = data.clean(data.read_reports(folder, data.builtin_regions())), console()
-    for change in snapshot.changes:
-        screen.print(f"{change.region} {change.date} {change.series}: {change.detail}")
-    for line in (*snapshot.notes, *(f"{what}: {file}" for what, file in snapshot.sources.items())):
-        screen.print(line)
-    screen.print(
-        f"{len(snapshot.regions)} regions, {snapshot.dates[0]} to {snapshot.dates[-1]}, "
-        f"{len(snapshot.changes)} changes"
-    )
+    settings = load_settings([settings_file] if settings_file else [], assignments or [])
+    cut = until.date() if until else None
+    if not cut and "fit_until" in settings.model_fields_set and settings.fit_until != "latest":
+        cut = settings.fit_until
+    reports = read_snapshot(settings, folder)
+    snapshot = listing.clean_all(reports, np.datetime64(cut, "D") if cut else None)
     if csv:
-        lines = ["region,date,cases,deaths,courses"]
-        for row, region in enumerate(snapshot.regions.ids):
-            series = snapshot.cases[row], snapshot.deaths[row], snapshot.courses[row]
-            for date, *values in zip(snapshot.dates, *series, strict=True):
-                lines.append(",".join((region, str(date), *(f"{value:.15g}" for value in values))))
-        write_atomically(csv, "\n".join([*lines, ""]).encode())
+        table = listing.as_table(snapshot).to_csv(index=False, float_format="%.14g")
+        write_atomically(csv, table.encode())
+    print("\n".join(listing.describe(reports, snapshot)))

@@ -80,7 +80,7 @@ class VaccinationSettings(Section):
     seniors_first: bool = True
     """Whether every eligible senior is vaccinated before anyone else."""
     rate_days: Count = 30
-    """A region's own supply is its mean over this many days to `fit_until`."""
+    """A region's own supply is its mean over this many days to its last report."""
 
     @model_validator(mode="after")
     def _shares_sum_to_one(self) -> Self:

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field
 from globalvax.allocate.scenarios import BASELINE, PAPER_SCENARIOS, is_scenario
 from globalvax.config.calibration import CalibrationSettings
 from globalvax.config.cluster import ClusterSettings
+from globalvax.config.data import DataSettings
 from globalvax.config.model import (
     DemographySettings,
     DiseaseSettings,
@@ -67,7 +68,7 @@ class Settings(Section):
     cache: str | None = None
     """Folder shared between runs. The default is `$GLOBALVAX_CACHE` or `~/.cache/globalvax`."""
     regions: Annotated[tuple[str, ...] | Literal["all"], or_word(_Ids, "all")] = "all"
-    """Region ids, or `all`. Travel joins these regions only."""
+    """Region ids, `all`, or `own` for those of your table. Travel joins these regions only."""
     scenarios: Annotated[tuple[str, ...], Listed, AfterValidator(_known_scenarios)] = (
         PAPER_SCENARIOS
     )
@@ -80,6 +81,7 @@ class Settings(Section):
         2021, 6, 30
     )
     """Last day that a fit or a plan may see, or `latest` for the snapshot's last."""
+    data: DataSettings = DataSettings()
     disease: DiseaseSettings = DiseaseSettings()
     demography: DemographySettings = DemographySettings()
     vaccination: VaccinationSettings = VaccinationSettings()

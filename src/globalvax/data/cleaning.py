@@ -78,7 +78,9 @@ def drop_repeats(series: Cleaning) -> None:
     for before, after in pairwise(fresh):
         if after - before > 1 and totals[before] > 0:
             span, rise = days[after] - days[before], totals[after] - totals[before]
-            stale[before + 1 : after] = span <= _LONGEST_SKIP and rise >= _LEAST_SKIPPED_A_DAY * span
+            stale[before + 1 : after] = (
+                span <= _LONGEST_SKIP and rise >= _LEAST_SKIPPED_A_DAY * span
+            )
     last = fresh[-1]
     quiet = days[-1] - days[last]
     earlier = np.interp(days[last] - _NEIGHBOUR_DAYS, days, totals)
@@ -115,7 +117,9 @@ def spread_backlogs(series: Cleaning, totals: Floats) -> Floats:
         excess = daily[day] - around.mean()
         if excess <= 3 * totals[day - 1]:  # More than that is an outbreak, with no past to go to.
             totals[:day] *= 1 + excess / totals[day - 1]
-            detail = f"{excess:,.0f} of {daily[day]:,.0f} is spread over earlier days, in proportion"
+            detail = (
+                f"{excess:,.0f} of {daily[day]:,.0f} is spread over earlier days, in proportion"
+            )
             series.note(day, "backlog", excess, detail)
     return totals
 

@@ -50,5 +50,8 @@ def as_table(snapshot: Snapshot) -> pd.DataFrame:
         name: np.where(reached[:, column], getattr(snapshot, name), np.nan).ravel()
         for column, name in enumerate(("cases", "deaths", "courses"))
     }
-    places = {"region": np.repeat(snapshot.regions.ids, days), "date": np.tile(snapshot.dates, regions)}
+    places = {
+        "region": np.repeat(snapshot.regions.ids, days),
+        "date": np.tile(snapshot.dates, regions),
+    }
     return pd.DataFrame(places | series).dropna(subset=list(series), how="all")

@@ -19,7 +19,8 @@ _RANGES |= dict.fromkeys(SHARE_COLUMNS, (0, 10**10))
 REGIONS = Layout(
     "regions",
     {"id": "id|region|region id", "population": "population"},
-    {name: name for name in (*_TEXTS, *_RANGES)} | {"latitude": "latitude|lat"}
+    {name: name for name in (*_TEXTS, *_RANGES)}
+    | {"latitude": "latitude|lat"}
     | {"longitude": "longitude|lon|long"},
 )
 TRAVEL = Layout("travel", {"from": "from|origin", "to": "to|destination", "hours": "hours"})
@@ -36,7 +37,9 @@ def _numbers(table: Table) -> dict[str, list[float]]:
         if (wrong := (column < low) | (column > high)).any():
             row = int(wrong.argmax())
             table.fail(row, name, f"{column[row]:g} must be between {low} and {high:,}.")
-    return {name: list(values.get(name, [np.nan] * len(table))) for name in (*_RANGES, "population")}
+    return {
+        name: list(values.get(name, [np.nan] * len(table))) for name in (*_RANGES, "population")
+    }
 
 
 def _world(known: RegionTable) -> Facts:

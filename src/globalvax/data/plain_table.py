@@ -66,7 +66,9 @@ def _kinds(table: Table, sources: dict[str, Source]) -> dict[str, str]:
             )
         kind = str(shown.pop() if shown else "cumulative")
         meaning = "totals so far" if kind == "cumulative" else "new since the row before"
-        table.notes.append(f"{table.name}: counts were read as {meaning}; data.counts can say else.")
+        table.notes.append(
+            f"{table.name}: counts were read as {meaning}; data.counts can say else."
+        )
     return {name: kinds[name] or kind for name in sources}
 
 

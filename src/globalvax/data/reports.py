@@ -20,7 +20,12 @@ from globalvax.data.sources import Source
 from globalvax.errors import InputError
 
 _READERS = [*publishers.READERS, (plain_table.PLAIN, plain_table.read_plain)]
-LAYOUTS = [risks.COVERAGE_DB, *(one for one, _ in _READERS), own_regions.TRAVEL, own_regions.REGIONS]
+LAYOUTS = [
+    risks.COVERAGE_DB,
+    *(one for one, _ in _READERS),
+    own_regions.TRAVEL,
+    own_regions.REGIONS,
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +127,9 @@ def read_reports(
         sources,
         risks.read_counts(by_layout["coverage-db"][-1:], places),
         {
-            what: ", ".join(table.name for table in by_layout[layout][-1 if "db" in layout else 0 :])
+            what: ", ".join(
+                table.name for table in by_layout[layout][-1 if "db" in layout else 0 :]
+            )
             for layout, what in others.items()
             if by_layout[layout]
         },

@@ -46,7 +46,9 @@ def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
         return pd.DataFrame(columns=["country", "date", "report", "sex", "age", "cases", "deaths"])
     # Sorted, so that sums do not depend on the order of rows.
     counts = pd.concat(frames).sort_values(["cases", "deaths"])
-    return counts.groupby(["country", "date", "report", "sex", "age"]).sum(min_count=1).reset_index()
+    return (
+        counts.groupby(["country", "date", "report", "sex", "age"]).sum(min_count=1).reset_index()
+    )
 
 
 def _by_group(report: pd.DataFrame, column: str, split: Floats) -> Floats:
@@ -55,7 +57,9 @@ def _by_group(report: pd.DataFrame, column: str, split: Floats) -> Floats:
     for sex, age, count in zip(report["sex"], report["age"], report[column], strict=True):
         if sex in ("f", "m", "b"):
             counts["fmb".index(sex), age] = count
-    known: Floats = counts[:2] if np.isfinite(counts[:2]).all() else counts[2] * split / split.sum(0)
+    known: Floats = (
+        counts[:2] if np.isfinite(counts[:2]).all() else counts[2] * split / split.sum(0)
+    )
     return known
 
 
@@ -76,7 +80,11 @@ def _country_risks(rows: pd.DataFrame, shares: Floats) -> dict[str, Floats]:
 
 
 def group_risks(
-    counts: pd.DataFrame, until: np.datetime64, everywhere: RegionTable, regions: RegionTable, options: DataOptions
+    counts: pd.DataFrame,
+    until: np.datetime64,
+    everywhere: RegionTable,
+    regions: RegionTable,
+    options: DataOptions,
 ) -> tuple[Floats, Floats]:
     """Susceptibility and fatality, by region, sex, age and race.
 

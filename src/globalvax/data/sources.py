@@ -47,7 +47,9 @@ def locate(table: Table, places: Places, country: str = "", *, provinces_add: bo
     Unless `provinces_add` to a national row, they count only where there is none.
     """
     fields = [table.texts(name) for name in ("code", "country", "province", "part")]
-    codes, distinct = pd.factorize(fields[0] + "\n" + fields[1] + "\n" + fields[2] + "\n" + fields[3])
+    codes, distinct = pd.factorize(
+        fields[0] + "\n" + fields[1] + "\n" + fields[2] + "\n" + fields[3]
+    )
     keys = [[field[row] for field in fields] for row in np.unique(codes, return_index=True)[1]]
     nations = [country or places.country(code, name) for code, name, _, _ in keys]
     national = {nation for nation, key in zip(nations, keys, strict=True) if not key[2]}
@@ -65,7 +67,9 @@ def locate(table: Table, places: Places, country: str = "", *, provinces_add: bo
 def _check_span(table: Table, dates: Dates) -> None:
     if (dates.max() - dates.min()).astype(int) >= MOST_DAYS:
         odd = int(np.abs(dates - np.sort(dates)[len(dates) // 2]).argmax())
-        problem = f"{dates[odd]} takes the file over the limit of {MOST_DAYS:,} days. Check its year."
+        problem = (
+            f"{dates[odd]} takes the file over the limit of {MOST_DAYS:,} days. Check its year."
+        )
         if table.day_columns:
             table.fail(None, table.day_columns[odd], problem)
         table.fail(odd, "date", problem)
@@ -87,7 +91,9 @@ def build_source(
         if table.layout == "plain":
             table.fail(used[row], "date", f"{twice} Keep one.")
         title = table.titles[table.day_columns[column]] if table.day_columns else series
-        table.notes.append(f"{table.name}, row {table.rows[used[row]]}, {title}: {twice} It is used.")
+        table.notes.append(
+            f"{table.name}, row {table.rows[used[row]]}, {title}: {twice} It is used."
+        )
     members = defaultdict(list)
     for index in np.argsort(names):  # So that sums do not depend on the order of rows.
         members[names[index].partition("\n")[0]].append(index)

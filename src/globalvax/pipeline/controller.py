@@ -1,5 +1,7 @@
 """Run Snakemake on a prepared job sheet, and watch over it."""
 
+import contextlib
+import ctypes
 import os
 import signal
 import subprocess
@@ -9,6 +11,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO
 
+import psutil
 from rich.console import Console
 
 from globalvax.bundled import PROFILES, SNAKEFILE
@@ -21,6 +24,7 @@ from globalvax.pipeline.sheet import SHEET_VARIABLE, Sheet
 # With one of these Snakemake only answers a question, and its answer is what the user wants.
 _QUESTIONS = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--summary"}
 _QUESTIONS |= {"-S", "--list", "--list-rules", "-l", "--lint", "--help", "-h", "-np", "-nq"}
+_PR_SET_PDEATHSIG = 1
 
 
 class RunFailedError(InputError):
@@ -55,6 +59,24 @@ def _interrupt(_signal: int, _frame: object) -> None:
     raise KeyboardInterrupt
 
 
+def _stop_with_parent() -> None:
+    """Have Linux interrupt Snakemake if this process is killed, so that it cancels its jobs."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # A shell's `&` leaves it ignored.
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGINT)
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """Snakemake cancels its cluster jobs when interrupted, but would wait for its local ones."""
+    with contextlib.suppress(psutil.NoSuchProcess):
+        local_jobs = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        for job in local_jobs:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                job.terminate()
+    process.wait()
+
+
 def run_snakemake(
     sheet: Sheet,
     profile: Path,
@@ -75,7 +97,6 @@ def run_snakemake(
     log.parent.mkdir(exist_ok=True)
     display = Display(sheet, console)
     with log.open("wb") as file:
-        # Snakemake holds the lock too, so the folder stays taken if only this process is killed.
         process = subprocess.Popen(
             command,
             cwd=out,
@@ -84,16 +105,32 @@ def run_snakemake(
             stdout=file,
             stderr=file,
             pass_fds=[lock.fileno()],
+            preexec_fn=_stop_with_parent,
         )
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:
         _wait(process, display)
     except KeyboardInterrupt:
         console.print("Stopping. Finished work is kept, and the same command carries on from it.")
-        process.send_signal(signal.SIGINT)
-        process.wait()
+        _stop(process)
         raise
     finally:
         signal.signal(signal.SIGTERM, previous)
     if process.returncode:
         raise RunFailedError(explain_failure(out, log))
+
+
+def detach(out: Path, arguments: Sequence[str]) -> tuple[int, Path]:
+    """Start `globalvax ARGUMENTS` where a logout does not reach it. Returns its id and its log."""
+    log = out / "logs" / "controller.log"
+    log.parent.mkdir(exist_ok=True)
+    with log.open("ab") as file:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "globalvax", *arguments],
+            env=os.environ | {"PYTHONUNBUFFERED": "1"},
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=file,
+            start_new_session=True,
+        )
+    return process.pid, log

@@ -1,9 +1,11 @@
 """Find the cause of a failed run in its logs."""
 
 import re
+import shutil
 from pathlib import Path
 
 _FAILED_RULE = re.compile(r"^Error in rule (\w+):\n((?:[ \t].*\n|\n)*)", re.MULTILINE)
+_NEARLY_NOTHING_BYTES = 200_000
 _KILLED = (
     "it was killed, by a user, a time limit or a lack of memory. "
     "Run the same command again; finished work is kept."
@@ -33,8 +35,15 @@ def _cause(log: str, block: str) -> str:
 
 def explain_failure(out: Path, controller_log: Path) -> str:
     text = _text(controller_log)
+    if shutil.disk_usage(out).free < _NEARLY_NOTHING_BYTES:  # The logs may not have had room.
+        return (
+            f"No space left on the disk that holds {out}. Free some space, and run the same "
+            f"command again.\nLog: {controller_log}"
+        )
     failures = list(_FAILED_RULE.finditer(text))
     if not failures:
+        if stated := re.search(r"^error: (.+)", text, re.MULTILINE):
+            return f"{stated[1]}\nLog: {controller_log}"
         return f"Snakemake stopped.\n{_last_words(text, 8)}\nLog: {controller_log}"
     rule, block = failures[-1].groups()
     found = re.search(r"log: (logs/\S+?\.log)", block)

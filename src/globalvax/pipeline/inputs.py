@@ -1,6 +1,5 @@
 """The data of a run: what fits and plans may see, and what they are scored on."""
 
-import datetime
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +12,8 @@ from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
 from globalvax.config import Settings
 from globalvax.config.settings import SYNTHETIC
-from globalvax.data.files import hash_files
+from globalvax.data import completeness
+from globalvax.data.reports import select
 from globalvax.engine import Demography
 from globalvax.errors import InputError
 from globalvax.importation import MILLION, Importation
@@ -24,9 +24,9 @@ class Inputs:
     """`seen` was cut at `fit_until` before it was cleaned. Only scoring may use `observed`."""
 
     settings: Settings
+    reports: data.Reports
     seen: data.Snapshot
     observed: data.Snapshot
-    hashes: dict[str, str]
 
     @property
     def synthetic(self) -> bool:
@@ -38,14 +38,17 @@ class Inputs:
 
     @cached_property
     def importation(self) -> Importation:
-        weights, travel = data.travel_weights(self.seen.regions), self.settings.travel
+        weights = data.travel_weights(self.seen.regions, self.reports.hours)
+        travel = self.settings.travel
         risk = travel.international * weights.international + travel.domestic * weights.domestic
         return Importation(risk / MILLION, travel.most_imports)
 
     def recent(self, series: str) -> Floats:
-        """Mean daily cases or deaths over the last days that each region has reported."""
+        """Mean daily cases, deaths or courses over the last days that each region has reported."""
         values, days = getattr(self.seen, series), self.settings.allocation.recent_days
-        last = self.seen.reported_until[:, ("cases", "deaths").index(series)]
+        if series == "courses":
+            days = self.settings.vaccination.rate_days
+        last = self.seen.reported_until[:, ("cases", "deaths", "courses").index(series)]
         rows = np.arange(len(values))
         rate: Floats = (values[rows, last] - values[rows, np.maximum(last - days, 0)]) / days
         return rate
@@ -77,30 +80,35 @@ class Inputs:
         ]
 
     def situation(self) -> Situation:
-        courses, days = self.seen.courses, self.settings.vaccination.rate_days
         return Situation(
             self.seen.regions.ids,
             self.seen.regions.countries,
             self.settings.projection.days,
             self.population,
-            courses[:, -1],
-            (courses[:, -1] - courses[:, -1 - days]) / days,
+            self.seen.courses[:, -1],
+            self.recent("courses"),
             self.recent("cases"),
         )
 
 
-def select_regions(settings: Settings) -> data.RegionTable:
-    table = data.builtin_regions()
-    try:
-        return table if settings.regions == "all" else table.select(settings.regions)
-    except InputError as error:
-        raise InputError(f"Setting regions: {error}") from None
+def read_snapshot(settings: Settings, folder: Path) -> data.Reports:
+    options = data.DataOptions(
+        **settings.data.model_dump(),
+        minority_susceptibility=settings.demography.minority_susceptibility,
+        minority_fatality=settings.demography.minority_fatality,
+    )
+    return data.read_reports(folder, _ids(settings), options)
 
 
-def _snapshot_folder(settings: Settings, regions: data.RegionTable, out: Path) -> Path:
+def _ids(settings: Settings) -> tuple[str, ...] | None:
+    return None if settings.regions == "all" else settings.regions
+
+
+def _snapshot_folder(settings: Settings, out: Path) -> Path:
     if settings.snapshot == SYNTHETIC:
         from globalvax.pipeline.synthetic import synthetic_snapshot
 
+        regions = select(data.builtin_regions(), _ids(settings))
         return synthetic_snapshot(settings, regions, out / "work" / "synthetic")
     if settings.snapshot is None:
         raise InputError("No snapshot is set. Give the folder of data files with --snapshot DIR.")
@@ -119,10 +127,11 @@ def _require_history(settings: Settings, seen: data.Snapshot, folder: Path) -> N
 
 
 def load_inputs(settings: Settings, out: Path) -> Inputs:
-    regions = select_regions(settings)
-    folder = _snapshot_folder(settings, regions, out)
-    reports = data.read_reports(folder, regions)
-    until = settings.fit_until if isinstance(settings.fit_until, datetime.date) else None
+    reports = read_snapshot(settings, _snapshot_folder(settings, out))
+    completeness.require_regions(reports)
+    last = completeness.last_common_date(reports)
+    until = last if settings.fit_until == "latest" else np.datetime64(settings.fit_until, "D")
+    completeness.require_dates(reports, until)
     seen = data.clean(reports, until)
-    _require_history(settings, seen, folder)
-    return Inputs(settings, seen, data.clean(reports) if until else seen, hash_files(folder))
+    _require_history(settings, seen, reports.folder)
+    return Inputs(settings, reports, seen, data.clean(reports, last) if last > until else seen)

@@ -7,8 +7,8 @@ from typing import Any
 
 from globalvax.config import load_settings
 from globalvax.errors import InputError, describe
-from globalvax.pipeline.locking import lock_folder
-from globalvax.pipeline.prepare import SHEET_FILE, out_folder, prepare
+from globalvax.pipeline.folders import claim, out_folder, wait_until_quiet
+from globalvax.pipeline.prepare import SHEET_FILE, prepare
 from globalvax.pipeline.sheet import SHEET_VARIABLE
 
 
@@ -18,7 +18,8 @@ def prepare_within(workflow: Any) -> None:
         files = list(workflow.overwrite_configfiles or ["demo"])
         settings = load_settings(files, overrides=workflow.config_settings.config)
         out = out_folder(settings)
-        atexit.register(lock_folder(out).close)
+        for lock in (claim(out), wait_until_quiet(out)):
+            atexit.register(lock.close)
         prepare(settings)
     except (InputError, OSError) as error:
         sys.exit(f"error: {describe(error)}")

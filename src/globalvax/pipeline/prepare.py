@@ -5,10 +5,10 @@ import os
 from pathlib import Path
 
 from globalvax import engine
-from globalvax.caches import default_cache
 from globalvax.config import Settings
 from globalvax.errors import InputError
 from globalvax.pipeline import costs
+from globalvax.pipeline.folders import cache_folder, out_folder
 from globalvax.pipeline.grid_jobs import add_grid_fits
 from globalvax.pipeline.inputs import Inputs, load_inputs
 from globalvax.pipeline.jobs import JobList
@@ -20,14 +20,6 @@ from globalvax.steps.simulate_grid import CACHE_LINK
 from globalvax.store.atomic import write_atomically
 
 SHEET_FILE = Path("work/jobs.json")
-
-
-def out_folder(settings: Settings) -> Path:
-    return Path(settings.out or "results").expanduser().absolute()
-
-
-def cache_folder(settings: Settings) -> Path:
-    return Path(settings.cache).expanduser().absolute() if settings.cache else default_cache()
 
 
 def _link_cache(out: Path, cache: Path) -> None:
@@ -52,11 +44,8 @@ def _add_kernels(jobs: JobList, cache: Path) -> Job:
 
 
 def _require_known_starts(inputs: Inputs) -> None:
-    from globalvax.data import builtin_regions
-
     starts = inputs.settings.calibration.starts
-    known = {*builtin_regions().ids, *inputs.seen.regions.ids}
-    if unknown := sorted(starts.keys() - known):
+    if unknown := sorted(starts.keys() - set(inputs.reports.everywhere.ids)):
         raise InputError(
             f"Setting calibration.starts: no region has the id {unknown[0]!r}. "
             "Use ids like KEN or US-CA."

@@ -46,9 +46,9 @@ def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job)
         settings.without_site(),
         {
             "synthetic": int(inputs.synthetic),
-            "snapshot": inputs.hashes,
+            "snapshot": inputs.reports.hashes,
             "sources": seen.sources,
-            "warnings": list(seen.notes),
+            "warnings": inputs.reports.notes,
         },
         _regions(inputs),
         _changes(inputs),

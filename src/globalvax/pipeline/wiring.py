@@ -3,23 +3,17 @@
 import math
 import os
 import shlex
-import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from globalvax.pipeline.sheet import SHEET_VARIABLE, Job, Sheet
+from globalvax.site.machine import local_launcher
 
 # Each cluster job also holds two Snakemake processes, and spends time starting them.
 _OVERHEAD_MB, _OVERHEAD_MINUTES = 400, 5
 _MEMORY_MARGIN, _TIME_MARGIN = 1.5, 4
-
-
-def local_launcher(chosen: str) -> list[str]:
-    """The `mpiexec` beside Python comes with the MPI that mpi4py will load."""
-    beside = Path(sys.executable).with_name("mpiexec")
-    return shlex.split(chosen) or [str(beside if beside.exists() else shutil.which("mpiexec"))]
 
 
 def memory_request(job: Job, processes: int, attempt: int, node_mb: int, node_cores: int) -> int:
@@ -98,6 +92,12 @@ class Wiring:
         else:
             words = local_launcher(self._site["local_launcher"])
         return shlex.join([*words, "-n", str(ranks)])
+
+    def on_start(self, workflow: Any) -> None:
+        if hasattr(workflow.executor_settings, "status_command"):  # The SLURM plugin's setting.
+            from globalvax.pipeline.submission import before_submitting
+
+            before_submitting(workflow, self.sheet.cluster, self.ranks)
 
 
 def wire(workflow: Any) -> Wiring:

@@ -13,10 +13,12 @@ from globalvax.errors import InputError, describe
 
 
 def run_step(step: str, task: Path, out: Path, **site: int) -> None:
+    from globalvax.store.hdf5 import discarding_damage
     from globalvax.store.tasks import read_task
 
     module = importlib.import_module(f"globalvax.steps.{step}")
-    module.run(read_task(task, module.Task), out, **site)
+    with discarding_damage():
+        module.run(read_task(task, module.Task), out, **site)
 
 
 def main() -> None:

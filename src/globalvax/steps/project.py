@@ -1,6 +1,5 @@
 """Project every scenario of a plan on MPI ranks, keeping each replicate as it finishes."""
 
-import shutil
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,14 @@ import numpy as np
 from globalvax.arrays import Floats
 from globalvax.importation import Importation
 from globalvax.project.world import World, join_world
-from globalvax.store.hdf5 import DamagedFileError, create, put, read_arrays, write_arrays
+from globalvax.store.hdf5 import (
+    DamagedFileError,
+    create,
+    discarding_damage,
+    put,
+    read_arrays,
+    write_arrays,
+)
 
 
 @dataclass(frozen=True)
@@ -74,12 +80,11 @@ def _join(task: Task, files: list[Path], people_per_agent: Floats, ranks: int, o
             counts = [read_arrays(path, "replicate")["counts"][number].copy() for path in files]
             people = np.stack(counts, axis=1) * people_per_agent[:, None]
             put(file, name, people, chunks=(1, 1, *people.shape[2:]), compression="lzf")
-    shutil.rmtree(files[0].parent, ignore_errors=True)
 
 
 def run(task: Task, out: Path, processes: int = 1) -> None:
     files = replicate_files(out, task.replicates)
-    with join_world(processes) as world:
+    with join_world(processes) as world, discarding_damage():
         people_per_agent = _run_replicates(task, files, world)
     if world.rank == 0:
         _join(task, files, people_per_agent, world.size, out)

@@ -1,12 +1,13 @@
 """Put copies of a finished run's files at the top of the output folder."""
 
 import filecmp
+import shutil
 import tempfile
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from globalvax.store.atomic import write_atomically
+from globalvax.store.atomic import PARTIAL_SUFFIX, write_atomically
 from globalvax.store.receipts import write_receipt
 
 RUNS = Path("runs")
@@ -33,10 +34,21 @@ def _clear(names: set[str]) -> None:
             print(f"{path} was not a copy of an earlier run's, and is kept in {folder}")
 
 
+def _tidy() -> None:
+    """Drop the replicates of finished projections, and what killed jobs were writing."""
+    for folder in Path("work").glob("*/*/"):
+        if folder.parent.name in ("outlook", "project") and folder.with_suffix(".h5").exists():
+            shutil.rmtree(folder, ignore_errors=True)
+    for pattern in ("", "runs/*/", "work/*/"):
+        for partial in Path().glob(f"{pattern}.*{PARTIAL_SUFFIX}"):
+            partial.unlink(missing_ok=True)
+
+
 def run(task: Task, out: Path) -> None:
     for receipt in out.parent.glob("*.h5"):
         receipt.unlink()
     _clear({*task.names, *(path.name for path in RUNS.glob("*/*") if path.is_file())})
     for name in task.names:
         write_atomically(Path(name), Path(task.run_folder, name).read_bytes())
+    _tidy()
     write_receipt(out)

@@ -29,6 +29,26 @@ FORMAT_VERSIONS = {
 class DamagedFileError(InputError):
     """A stored file that is cut short, corrupt, or not what its name says."""
 
+    def __init__(self, path: Path, problem: str) -> None:
+        super().__init__(path, problem)
+        self.path, self.problem = path, problem
+
+    def __str__(self) -> str:
+        return f"{self.path} {self.problem}"
+
+
+@contextmanager
+def discarding_damage() -> Iterator[None]:
+    """Delete a working file that proves damaged, so that the same command makes it anew."""
+    try:
+        yield
+    except DamagedFileError as error:
+        if error.path.parts[0] != "work" or not error.path.is_file():
+            raise
+        error.path.unlink(missing_ok=True)
+        cure = "was damaged, and is now deleted. Run the same command again."
+        raise DamagedFileError(error.path, cure) from error
+
 
 @contextmanager
 def create(path: Path, kind: str, attributes: Mapping[str, Any] | None = None) -> Iterator[Any]:
@@ -59,21 +79,21 @@ def put(group: Any, name: str, values: ArrayLike, **options: Any) -> Any:
 def _check(file: Any, path: Path, kind: str | None) -> None:
     found = file.attrs.get("globalvax_kind")
     if not isinstance(found, str) or "format_version" not in file.attrs:
-        raise DamagedFileError(f"{path} is HDF5, but globalvax did not write it.")
+        raise DamagedFileError(path, "is HDF5, but globalvax did not write it.")
     if file.attrs["format_version"] > FORMAT_VERSIONS.get(found, 0):
         raise InputError(
             f"{path} has format version {file.attrs['format_version']}, from globalvax "
             f"{file.attrs.get('globalvax_version')}. This is {__version__}; upgrade to read it."
         )
     if kind and found != kind:
-        raise DamagedFileError(f"{path} holds a {found}, where {kind} was expected.")
+        raise DamagedFileError(path, f"holds a {found}, where {kind} was expected.")
 
 
 @contextmanager
 def open_stored(path: Path, kind: str | None = None) -> Iterator[Any]:
     """Open for reading, without the locks that fail on network file systems."""
     if not path.is_file():
-        raise DamagedFileError(f"{path}: no such file. Check the name.")
+        raise DamagedFileError(path, "does not exist. Check the name.")
     try:
         with h5py.File(path, "r", locking=False) as file:
             _check(file, path, kind)
@@ -83,7 +103,7 @@ def open_stored(path: Path, kind: str | None = None) -> Iterator[Any]:
     except (OSError, KeyError, RuntimeError) as error:
         problem = "is cut short or damaged" if h5py.is_hdf5(path) else "is not an HDF5 file"
         raise DamagedFileError(
-            f"{path} {problem}. If a run made it, delete it and run the same command again."
+            path, f"{problem}. If a run made it, delete it and run the same command again."
         ) from error
 
 

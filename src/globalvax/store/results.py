@@ -33,8 +33,8 @@ class StoredResults:
     """Reads what is asked for, when it is asked for, and keeps no file open."""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
-        with open_stored(path, "results") as file:
+        self.path = path / "results.h5" if path.is_dir() else path
+        with open_stored(self.path, "results") as file:
             self.attributes: dict[str, Any] = {
                 name: json.loads(value) if name in _JSON_ATTRIBUTES else value
                 for name, value in file.attrs.items()

@@ -122,7 +122,9 @@ class Table:
         dates: list[Any] = [read_date(text)[order] for text in texts]
         if daily and not are_consecutive(dates):
             # A spreadsheet in another locale turns 2/1/20 into 2 January, and leaves 1/22/20 be.
-            mended = [d if is_in_doubt(t) else swapped(d) for t, d in zip(texts, dates, strict=True)]
+            mended = [
+                d if is_in_doubt(t) else swapped(d) for t, d in zip(texts, dates, strict=True)
+            ]
             dates = mended if any(map(is_in_doubt, texts)) and are_consecutive(mended) else dates
         return np.array(dates, "datetime64[D]")
 

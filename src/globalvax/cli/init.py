@@ -1,0 +1,47 @@
+"""`globalvax init`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from globalvax.bundled import PRESETS, PROFILES, preset_names
+from globalvax.errors import InputError
+
+_CLUSTER = """
+# Your site, for --profile slurm. `globalvax doctor` checks these.
+cluster:
+  partition: ""
+  account: ""
+  node_cores: 24
+  node_memory_mb: 117000
+"""
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.")] = Path(),
+    preset: Annotated[str, typer.Option(help="The preset to copy.")] = "paper",
+    profile: Annotated[str, typer.Option(help="The profile to copy: slurm or local.")] = "slurm",
+) -> None:
+    """Copy a preset and a Snakemake profile to edit. No file is ever overwritten."""
+    if str(folder) in preset_names() and not folder.exists():
+        folder, preset = Path(), str(folder)
+    if preset not in preset_names():
+        raise InputError(f"--preset {preset}: choose one of {', '.join(preset_names())}.")
+    if profile not in ("local", "slurm"):
+        raise InputError(f"--profile {profile}: choose slurm or local.")
+    settings, profile_folder = folder / f"{preset}.yaml", folder / "profiles" / profile
+    copies = {
+        settings: (PRESETS / settings.name).read_text() + _CLUSTER,
+        profile_folder / "config.yaml": (PROFILES / profile / "config.yaml").read_text(),
+    }
+    for path, text in copies.items():
+        if path.exists():
+            print(f"Kept {path}, which was there already")
+            continue
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+        print(f"Wrote {path}")
+    command = ["globalvax", "run", str(settings), "--profile", str(profile_folder)]
+    print(f"Edit them, then: {shlex.join(command)}")

@@ -1,0 +1,43 @@
+"""The outcome of one check."""
+
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A `warn` or a `fail` says what to change."""
+
+    level: Literal["ok", "warn", "fail"]
+    topic: str
+    text: str
+
+
+def ask(command: Sequence[str], seconds: float = 10) -> tuple[bool, str]:
+    """Whether a command worked, and what it printed. It never takes much over `seconds`."""
+    try:
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+    except OSError as error:
+        return False, f"{command[0]}: {error.strerror}"
+    try:
+        printed = process.communicate(timeout=seconds)[0]
+    except subprocess.TimeoutExpired:
+        process.terminate()  # This lets a launcher take its ranks or its allocation with it.
+        try:
+            process.wait(2)
+        except subprocess.TimeoutExpired:
+            process.kill()
+        return False, f"{command[0]} gave no answer in {seconds:g} s"
+    return process.returncode == 0, printed.strip()
+
+
+def last_line(text: str) -> str:
+    return text.strip().rpartition("\n")[2]

@@ -1,0 +1,44 @@
+"""The package works away from the checkout."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tests.workflow.running import Study, finish
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def test_the_conda_environment_installs_the_pins():
+    environment = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())
+    assert environment["dependencies"][-1] == {"pip": ["--constraint requirements.txt", ".."]}
+    pinned = re.findall(r"^([\w-]+)==", (ROOT / "envs/requirements.txt").read_text(), re.MULTILINE)
+    wanted = re.findall(r'^    "([\w-]+)>=', (ROOT / "pyproject.toml").read_text(), re.MULTILINE)
+    assert len(wanted) > 10
+    assert set(wanted) <= set(pinned)
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_package_runs_the_workflow(finished, tmp_path, source):
+    python = str(tmp_path / "env/bin/python")
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        subprocess.run([sys.executable, "-m", "build", "-o", tmp_path / "dist", ROOT], check=True)
+        [package] = tmp_path.glob("dist/*.whl")
+    pins = ["--constraint", ROOT / "envs/requirements.txt"]
+    subprocess.run(
+        [python, "-m", "pip", "install", "-q", "--no-compile", *pins, package], check=True
+    )
+
+    study = Study(tmp_path / "study", python=python, environment={"PYTHONDONTWRITEBYTECODE": ""})
+    command = tmp_path / "env/bin/globalvax"
+    finish(study.spawn([command, "init", "--preset", "demo", "--profile", "local"]))
+    assert "jobs to run" in finish(study.spawn([command, "run", "demo.yaml", "--", "-n"]))
+    study.run(options=["--profile", "profiles/local"])
+    assert study.numbers() == finished.numbers()

@@ -1,0 +1,82 @@
+import json
+import os
+import shutil
+import sys
+from collections import Counter
+
+import pandas as pd
+
+from tests.workflow.running import finish, read_numbers
+
+
+def copy_snapshot(study, name):
+    [table] = study.out.glob("work/synthetic/*/*.csv")
+    (study.folder / name).mkdir()
+    return shutil.copy(table, study.folder / name)
+
+
+def test_the_same_data_runs_no_job_whatever_its_file_times(resumed):
+    for path in resumed.out.rglob("*"):
+        os.utime(path, (1e9, 1e9), follow_symlinks=False)
+    before = (resumed.out / "results.h5").read_bytes()
+    printed = resumed.run("projection.ranks=3", options=["--", "--rerun-triggers", "mtime"])
+    assert printed.startswith("0 of ")
+    assert resumed.jobs_run() == []
+    assert (resumed.out / "results.h5").read_bytes() == before
+
+
+def test_a_new_scenario_refits_nothing_and_the_old_run_is_kept(finished, resumed):
+    shutil.rmtree(resumed.cache / "grids")
+    resumed.run("scenarios=[minimum-26, minimum-40]")
+    assert set(dict(resumed.jobs_run())) == {"plan", "project", "collect", "summarise", "publish"}
+    kept = [read_numbers(path) for path in resumed.out.glob("runs/*/results.h5")]
+    assert len(kept) == 2
+    assert finished.numbers() in kept
+
+    resumed.run()
+    assert list(dict(resumed.jobs_run())) == ["publish"]
+    assert resumed.numbers() == finished.numbers()
+
+
+def test_a_file_that_a_user_changed_is_kept(resumed):
+    (resumed.out / "summary.csv").write_text("my notes")
+    (resumed.out / "results.h5").unlink()
+    resumed.run()
+    assert [path.read_text() for path in resumed.out.glob("runs/kept-*/*")] == ["my notes"]
+
+
+def test_a_revision_refits_that_region_alone_and_diff_tells_of_it(resumed):
+    copy_snapshot(resumed, "old")
+    resumed.run("snapshot=old")
+    shutil.copy(resumed.out / "results.h5", resumed.folder / "old.h5")
+    table = pd.read_csv(revised := copy_snapshot(resumed, "new"))
+    [column] = [name for name in table if "cases" in name]
+    table.loc[(table.region == "KEN") & (table.date >= "2021-05-20"), column] += 3
+    table.to_csv(revised, index=False)
+
+    resumed.run("snapshot=new")
+    fits = Counter(name[:3] for rule, name in resumed.jobs_run() if "fit" in rule or "grid" in rule)
+    assert fits == {"KEN": 3}
+
+    command = [sys.executable, "-m", "globalvax", "diff", "old.h5", resumed.out]
+    [revision] = json.loads(finish(resumed.spawn([*command, "--json"])))["revised_data"]
+    assert (revision["region"], revision["from"]) == ("KEN", "2021-05-20")
+    assert revision["new"] - revision["old"] == 3
+    printed = finish(resumed.spawn(command))
+    assert "Revised cases: 1 regions" in printed
+    assert "Ranking by deaths averted" in printed
+
+
+def test_latest_moves_the_fit_and_reuses_the_grid(resumed):
+    printed = resumed.run("fit_until=latest", "scenarios=[baseline]")
+    assert "2021-10-01 to" in printed
+    assert "Not validated" in printed
+    assert "simulate_grid" not in dict(resumed.jobs_run())
+
+
+def test_packed_fits_give_the_same_in_fewer_jobs(finished, study):
+    study.run("cluster.pack=4")
+    rules = Counter(rule for rule, _ in study.jobs_run())
+    assert (rules["pack"], rules["fit_chunk"], rules["select_fit"]) == (3, 0, 0)
+    assert study.numbers() == finished.numbers()
+    assert study.run().startswith("0 of ")
