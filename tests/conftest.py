@@ -6,6 +6,8 @@ from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+# No test may reach the publishers. Those of downloads start a server of their own.
+os.environ["GLOBALVAX_DATA_URL"] = "unset://"
 
 
 def skip_outside_ci(reason):

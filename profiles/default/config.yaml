@@ -2,7 +2,8 @@
 
 # An output's name holds the digest of its inputs, so one that exists is up to date.
 rerun-triggers: mtime
-rerun-incomplete: true
+# Outputs appear whole or not at all, so none is ever incomplete.
+ignore-incomplete: true
 drop-metadata: true
 # The workflow takes a lock of its own, which a killed controller cannot leave behind.
 nolock: true

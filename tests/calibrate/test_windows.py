@@ -2,14 +2,19 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from globalvax.calibrate.windows import Window, WindowRule, find_window
+from globalvax.calibrate.windows import Window, WindowRule, find_windows
 
 RULE = WindowRule(100, 0.03, 30, 15, 450, 4, 20)
 
 
-def window(daily, coverage=None, start=None):
+def windows(daily, coverage=None, start=None):
     cases = np.cumsum(daily, dtype=float)
-    return find_window(cases, np.zeros(len(cases)) if coverage is None else coverage, RULE, start)
+    return find_windows(cases, np.zeros(len(cases)) if coverage is None else coverage, RULE, start)
+
+
+def window(*arguments, **options):
+    [only] = windows(*arguments, **options)
+    return only
 
 
 def test_starts_above_the_threshold_and_ends_before_period_two():
@@ -24,8 +29,9 @@ def test_a_long_window_starts_later_with_an_offset():
     assert window([10] * 600) == Window(119, 569, 1100.0)
 
 
-def test_a_wave_after_a_lull_is_fitted_alone():
-    found = window([50] * 100 + [1] * 100 + [60] * 130)
+def test_a_wave_after_a_lull_is_a_second_choice():
+    first, found = windows([50] * 100 + [1] * 100 + [60] * 130)
+    assert first.start == 2
     assert 199 <= found.start <= 203
     assert found.offset_per_million > 5000
 
@@ -45,6 +51,6 @@ def test_a_chosen_start_wins():
 @given(st.lists(st.tuples(st.integers(0, 300), st.integers(20, 150)), min_size=3, max_size=8))
 def test_a_window_is_empty_or_fits_the_grid(waves):
     daily = np.concatenate([[level] * days for level, days in waves])
-    found = window(daily)
-    assert found.end == len(daily) - 31
-    assert found.days == 0 or 15 <= found.days <= 450
+    for found in windows(daily):
+        assert found.end == len(daily) - 31
+        assert found.days == 0 or 15 <= found.days <= 450

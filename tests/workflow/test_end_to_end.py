@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -25,6 +26,11 @@ def test_there_is_one_job_for_each_region_and_chunk(finished):
     chunks = sorted(name.rsplit(".", 1)[0] for rule, name in jobs if rule == "fit_chunk")
     assert chunks == [f"{region}.{n}" for region in ("GBR", "KEN", "US-CA") for n in (0, 1)]
     assert Counter(rule for rule, _ in jobs)["select_fit"] == 3
+
+
+def test_fits_read_the_cached_grid_rather_than_simulate_it(finished):
+    assert len(list(finished.cache.glob("grids/*/*.h5"))) == 1
+    assert not any("Simulating" in log.read_text() for log in finished.out.glob("logs/fit*/*.log"))
 
 
 def test_results_have_named_dimensions_and_provenance(tree):
@@ -94,6 +100,14 @@ def test_plain_snakemake_gives_the_same(finished, study):
     command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--configfile"]
     finish(study.spawn([*command, study.settings, "--cores", "2", "--config", "out=out"]))
     assert study.numbers() == finished.numbers()
+
+
+def test_settings_that_need_too_much_memory_are_refused(study):
+    printed = study.run(
+        "agents=4e9", "projection.days=3650", "projection.replicates=1e4", fails=True
+    )
+    assert re.search(r"needs about [\d,.]+ GB of memory .* Lower agents", printed)
+    assert study.jobs_run() == []
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from collections import Counter
 
 import pandas as pd
 
+from globalvax.store.results import StoredResults
 from tests.workflow.running import finish, read_numbers
 
 
@@ -28,7 +29,8 @@ def test_the_same_data_runs_no_job_whatever_its_file_times(resumed):
 def test_a_new_scenario_refits_nothing_and_the_old_run_is_kept(finished, resumed):
     shutil.rmtree(resumed.cache / "grids")
     resumed.run("scenarios=[minimum-26, minimum-40]")
-    assert set(dict(resumed.jobs_run())) == {"plan", "project", "collect", "summarise", "publish"}
+    rules = set(dict(resumed.jobs_run())) - {"compile_kernels"}  # The copy has another cache.
+    assert rules == {"plan", "project", "collect", "summarise", "publish"}
     kept = [read_numbers(path) for path in resumed.out.glob("runs/*/results.h5")]
     assert len(kept) == 2
     assert finished.numbers() in kept
@@ -65,6 +67,20 @@ def test_a_revision_refits_that_region_alone_and_diff_tells_of_it(resumed):
     printed = finish(resumed.spawn(command))
     assert "Revised cases: 1 regions" in printed
     assert "Ranking by deaths averted" in printed
+
+
+def test_own_provinces_run_from_a_plain_table(resumed):
+    table = pd.read_csv(path := copy_snapshot(resumed, "mine"))
+    kenya = table[table.region == "KEN"]
+    pd.concat([kenya.assign(region=name) for name in ("Coast", "KE-W")]).to_csv(path, index=False)
+    (resumed.folder / "mine/places.csv").write_text(
+        "id,name,country,population\nKE-C,Coast,KEN,4e7\nKE-W,=West,KEN,6e7\n"
+    )
+    resumed.run("snapshot=mine", "regions=own", "scenarios=[minimum-26]")
+    results = StoredResults(resumed.out)
+    assert results.regions == ["KE-C", "KE-W"]
+    assert results.read("regions/population").tolist() == [4e7, 6e7]
+    assert results.read("projection/cases").any(axis=(0, 1, 3)).all()
 
 
 def test_latest_moves_the_fit_and_reuses_the_grid(resumed):

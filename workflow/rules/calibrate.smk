@@ -8,6 +8,7 @@ rule compile_kernels:
         "logs/compile_kernels/{digest}.log",
     benchmark:
         "logs/compile_kernels/{digest}.tsv"
+    priority: 1
     resources:
         **wiring.resources("compile_kernels"),
     shell:

@@ -67,18 +67,21 @@ def _later_wave(cases: Floats, first: int, rule: WindowRule) -> int | None:
     return None
 
 
-def find_window(
+def find_windows(
     cases_per_million: Floats, coverage: Floats, rule: WindowRule, chosen_start: int | None = None
-) -> Window:
-    """Both series are cumulative and end on `fit_until`."""
+) -> list[Window]:
+    """The windows for the grid to choose between: from the first wave, and from a later one.
+
+    Both series are cumulative and end on `fit_until`.
+    """
     end = last_day(coverage, rule)
     cases = cases_per_million[: end + 1]
     first = _first_day_above(cases, rule.start_per_million)
-    start = chosen_start
-    if start is None:
-        start = _later_wave(cases, first, rule) or first
-    start = max(start, end - rule.longest_days)
-    if end - start < rule.shortest_days:
-        return Window(end, end, float(cases[end]))
-    offset = 0.0 if 0 < first == start else float(cases[start]) - rule.start_per_million
-    return Window(start, end, offset)
+    wanted = [first, _later_wave(cases, first, rule)] if chosen_start is None else [chosen_start]
+    starts = sorted({max(one, end - rule.longest_days) for one in wanted if one is not None})
+    windows = [
+        Window(start, end, 0.0 if 0 < first == start else cases[start] - rule.start_per_million)
+        for start in starts
+        if end - start >= rule.shortest_days
+    ]
+    return windows or [Window(end, end, float(cases[end]))]

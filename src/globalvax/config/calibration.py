@@ -80,6 +80,8 @@ class CalibrationSettings(Section):
             raise ValueError(
                 f"chunks is {self.chunks}, but the grid has {self.runs} runs; lower it"
             )
+        if self.runs > 10**7:
+            raise ValueError(f"the grid has {self.runs:,} runs; the limit is 10,000,000")
         if self.final_days > self.grid.days:
             raise ValueError("final_days is more than grid.days; lower it")
         return self

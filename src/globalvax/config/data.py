@@ -26,5 +26,7 @@ class DataSettings(Section):
     """The decimal mark, `point` or `comma`, for files whose numbers do not show it."""
     counts: Literal["auto", "cumulative", "daily", "weekly"] = "auto"
     """Whether a plain table is `cumulative`, `daily` or `weekly`, unless its header says."""
+    territories: bool = True
+    """Whether the territories that JHU lists beside a national row are added to it."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] = "auto"
     """Code page of files that are not Unicode. `auto` is Western European, cp1252."""

@@ -62,7 +62,7 @@ class ProjectionSettings(Section):
 
 class Settings(Section):
     snapshot: str | None = None
-    """Folder of data files, or `synthetic` for series that the engine makes up."""
+    """Folder of data files, or `synthetic`. By default the public files are fetched, once."""
     out: str | None = None
     """Folder of the outputs. The default is `results/` and the name of the settings file."""
     cache: str | None = None

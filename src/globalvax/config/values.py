@@ -15,6 +15,7 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
+        validate_default=True,  # So that 100 and 100.0 give the same task, and the same digest.
         allow_inf_nan=False,
         str_strip_whitespace=True,
         use_attribute_docstrings=True,

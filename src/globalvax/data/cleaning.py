@@ -120,7 +120,7 @@ def spread_backlogs(series: Cleaning, totals: Floats) -> Floats:
             detail = (
                 f"{excess:,.0f} of {daily[day]:,.0f} is spread over earlier days, in proportion"
             )
-            series.note(day, "backlog", excess, detail)
+            series.note(int(day), "backlog", excess, detail)
     return totals
 
 

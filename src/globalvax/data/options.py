@@ -19,5 +19,6 @@ class DataOptions:
     decimal: Literal["auto", "point", "comma"] = "auto"
     counts: Literal["auto", "cumulative", "daily", "weekly"] = "auto"
     encoding: str = "auto"
+    territories: bool = True
     minority_susceptibility: float = 1.2
     minority_fatality: float = 1.9

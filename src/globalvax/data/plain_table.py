@@ -40,12 +40,12 @@ def _locate(table: Table, places: Places) -> Rows:
 
 
 def _kind_shown(source: Source) -> str | None:
-    """What the numbers show themselves to be, or None if they are too few to show it."""
+    """What the numbers show themselves to be, or None if a few rises are all there is."""
     steps = [np.diff(part[~np.isnan(part)]) for [part] in source.parts.values()]
     changes = np.concatenate([[], *steps])
     falls, count = (changes < 0).sum(), np.count_nonzero(changes)
     if count < _LEAST_CHANGES:
-        return "unclear" if falls > max(1, count * _LEAST_FALLS_IN_NEW) else None
+        return "too few" if falls else None
     if falls <= _MOST_FALLS_IN_TOTALS * count:
         return "cumulative"
     return "daily" if falls >= _LEAST_FALLS_IN_NEW * count else "unclear"
@@ -57,7 +57,8 @@ def _kinds(table: Table, sources: dict[str, Source]) -> dict[str, str]:
     unnamed, kind = [name for name in sources if not kinds[name]], str(table.options.counts)
     if unnamed and kind == "auto":
         shown = {_kind_shown(sources[name]) for name in unnamed} - {None}
-        if len(shown) > 1 or shown == {"unclear"}:
+        shown = shown - {"too few"} or shown
+        if len(shown) > 1 or not shown <= {"cumulative", "daily"}:
             table.fail(
                 None,
                 unnamed[0],
@@ -73,7 +74,7 @@ def _kinds(table: Table, sources: dict[str, Source]) -> dict[str, str]:
 
 
 def _accumulate(source: Source, weekly: bool) -> None:
-    """A row's count runs up to its date, from the row before; the first from one usual gap before."""
+    """A row's count runs up to its date, from the row before, or from one usual gap before."""
     gaps = [np.diff(np.flatnonzero(~np.isnan(part))) for [part] in source.parts.values()]
     joined = np.concatenate([[], *gaps])
     lead = 7 if weekly else int(np.median(joined)) if len(joined) else 1

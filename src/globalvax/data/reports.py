@@ -79,6 +79,9 @@ def _read_tables(files: dict[str, Path], options: DataOptions) -> tuple[list[Tab
         for found in find_tables(path, name, LAYOUTS, options):
             if isinstance(found, str):
                 notes.append(found)
+            elif found.cut_off and found.layout != "plain":
+                last = len(found.titles) - 1
+                found.fail(-1, last, "the file is cut off in this row. Download or copy it again.")
             elif len(found):
                 tables.append(found)
             else:

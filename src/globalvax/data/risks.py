@@ -46,9 +46,8 @@ def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
         return pd.DataFrame(columns=["country", "date", "report", "sex", "age", "cases", "deaths"])
     # Sorted, so that sums do not depend on the order of rows.
     counts = pd.concat(frames).sort_values(["cases", "deaths"])
-    return (
-        counts.groupby(["country", "date", "report", "sex", "age"]).sum(min_count=1).reset_index()
-    )
+    groups = counts.groupby(["country", "date", "report", "sex", "age"], as_index=False)
+    return pd.DataFrame(groups.sum(min_count=1))
 
 
 def _by_group(report: pd.DataFrame, column: str, split: Floats) -> Floats:

@@ -20,6 +20,7 @@ from globalvax.pipeline.failures import explain_failure
 from globalvax.pipeline.prepare import SHEET_FILE
 from globalvax.pipeline.progress import Display
 from globalvax.pipeline.sheet import SHEET_VARIABLE, Sheet
+from globalvax.site.machine import memory_mb
 
 # With one of these Snakemake only answers a question, and its answer is what the user wants.
 _QUESTIONS = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--summary"}
@@ -88,6 +89,9 @@ def run_snakemake(
     out = Path(sheet.out)
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
     command += ["--profile", str(profile), *(["--cores", str(cores)] if cores else []), *arguments]
+    if not any("executor" in path.read_text() for path in profile.glob("config*.yaml")):
+        # So that no more jobs run at once than fit in memory.
+        command[5:5] = ["--resources", f"mem_mb={memory_mb()}"]
     environment = os.environ | {SHEET_VARIABLE: str(out / SHEET_FILE)}
     if only_asks(arguments):
         if subprocess.run(command, cwd=out, env=environment, check=False).returncode:
@@ -116,7 +120,8 @@ def run_snakemake(
         raise
     finally:
         signal.signal(signal.SIGTERM, previous)
-    if process.returncode:
+    # With arguments of its own, Snakemake may have been told to stop early.
+    if process.returncode or not (arguments or (out / sheet.target).exists()):
         raise RunFailedError(explain_failure(out, log))
 
 

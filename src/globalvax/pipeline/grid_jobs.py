@@ -8,7 +8,7 @@ from globalvax.calibrate.fit import History
 from globalvax.calibrate.grid import Grid
 from globalvax.calibrate.scoring import Target
 from globalvax.calibrate.two_periods import PeriodTwo
-from globalvax.calibrate.windows import Window, WindowRule, find_window, last_day
+from globalvax.calibrate.windows import Window, WindowRule, find_windows, last_day
 from globalvax.config import Settings
 from globalvax.errors import InputError
 from globalvax.importation import MILLION
@@ -43,7 +43,7 @@ def _period_two(settings: Settings) -> PeriodTwo:
     )
 
 
-def _window(inputs: Inputs, history: History) -> Window:
+def _windows(inputs: Inputs, history: History) -> list[Window]:
     calibration, dates = inputs.settings.calibration, inputs.seen.dates
     rule = WindowRule(
         calibration.grid.first_per_million[1],
@@ -64,12 +64,10 @@ def _window(inputs: Inputs, history: History) -> Window:
                 f"Setting calibration.starts.{history.region} is {chosen}, but period one ends on "
                 f"{dates[end]}. Choose a day from {dates[earliest]} to {dates[0] + latest}."
             )
-    return find_window(history.cases * MILLION / history.population, coverage, rule, start)
+    return find_windows(history.cases * MILLION / history.population, coverage, rule, start)
 
 
-def _target(settings: Settings, history: History, window: Window) -> Target | None:
-    if not window.days:
-        return None
+def _target(settings: Settings, history: History, window: Window) -> Target:
     per_million = history.cases[window.start : window.end + 1] * MILLION / history.population
     cases = (per_million - window.offset_per_million) * settings.agents / MILLION
     return Target(cases, settings.calibration.final_days, settings.calibration.final_weight)
@@ -78,14 +76,15 @@ def _target(settings: Settings, history: History, window: Window) -> Target | No
 def _add_region(
     jobs: JobList, inputs: Inputs, history: History, grid: Grid, blocks: list[Job], kernels: Job
 ) -> Job:
-    settings, window = inputs.settings, _window(inputs, history)
-    target, chunks = _target(settings, history, window), []
+    settings, windows, chunks = inputs.settings, _windows(inputs, history), []
+    targets = tuple(_target(settings, history, window) for window in windows if window.days)
+    window = windows[0]  # The longest. All end on the same day.
     if settings.calibration.own_demography:
         grid = replace(grid, region=history.region, demography=history.demography, days=window.days)
     for chunk in range(settings.calibration.chunks):
         runs = grid.chunk(chunk, settings.calibration.chunks)
         task = fit_chunk.Task(
-            history.region, inputs.synthetic, grid, chunk, settings.calibration.chunks, target
+            history.region, inputs.synthetic, grid, chunk, settings.calibration.chunks, targets
         )
         if grid.region:
             needs, cost = [kernels], costs.grid_runs(len(runs), grid.agents, grid.days)
@@ -100,7 +99,7 @@ def _add_region(
     selection = select_fit.Task(
         inputs.synthetic,
         history,
-        window,
+        tuple(windows),
         grid,
         _period_two(settings),
         tuple(job.output for job in chunks),

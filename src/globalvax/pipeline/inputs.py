@@ -17,6 +17,7 @@ from globalvax.data.reports import select
 from globalvax.engine import Demography
 from globalvax.errors import InputError
 from globalvax.importation import MILLION, Importation
+from globalvax.pipeline.folders import cache_folder
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,12 @@ def _snapshot_folder(settings: Settings, out: Path) -> Path:
         regions = select(data.builtin_regions(), _ids(settings))
         return synthetic_snapshot(settings, regions, out / "work" / "synthetic")
     if settings.snapshot is None:
-        raise InputError("No snapshot is set. Give the folder of data files with --snapshot DIR.")
+        from globalvax.pipeline.download import download_snapshot
+
+        select(data.builtin_regions(), None if settings.data.extra_files else _ids(settings))
+        folder = cache_folder(settings) / "snapshots" / "public"
+        download_snapshot(folder)
+        return folder
     return Path(settings.snapshot).expanduser()
 
 

@@ -58,7 +58,8 @@ def synthetic_snapshot(settings: Settings, regions: data.RegionTable, parent: Pa
     if not table.is_file():
         facts = zip(regions.ids, regions.shares, regions.income_groups, strict=True)
         agents = [
-            _simulate(derive_seed(settings.seed, "synthetic", one), *rest) for one, *rest in facts
+            _simulate(derive_seed(settings.seed, "synthetic", region), shares, income)
+            for region, shares, income in facts
         ]
         people = np.round(np.array(agents) * regions.population[:, None, None] / _AGENTS)
         dates = np.datetime64(_FIRST) + np.arange(people.shape[-1])

@@ -94,10 +94,9 @@ class Wiring:
         return shlex.join([*words, "-n", str(ranks)])
 
     def on_start(self, workflow: Any) -> None:
-        if hasattr(workflow.executor_settings, "status_command"):  # The SLURM plugin's setting.
-            from globalvax.pipeline.submission import before_submitting
+        from globalvax.pipeline.preflight import before_first_job
 
-            before_submitting(workflow, self.sheet.cluster, self.ranks)
+        before_first_job(workflow, self.sheet, self.ranks)
 
 
 def wire(workflow: Any) -> Wiring:

@@ -38,9 +38,8 @@ class Comparison:
         return [run.read(name)[rows] for run, rows in zip(self.runs, self._rows, strict=True)]
 
     def _cumulative(self, group: str, name: str) -> tuple[Any, list[Any]]:
-        dates, *columns = np.intersect1d(
-            *(run.read(f"{group}/date") for run in self.runs), return_indices=True
-        )
+        old, new = (run.read(f"{group}/date") for run in self.runs)
+        dates, *columns = np.intersect1d(old, new, return_indices=True)
         series = zip(self._both(f"{group}/{name}"), columns, strict=True)
         return dates, [daily.cumsum(axis=1)[:, days] for daily, days in series]
 

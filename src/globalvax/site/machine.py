@@ -1,5 +1,7 @@
 """Checks of folders and of MPI."""
 
+import contextlib
+import os
 import re
 import shlex
 import shutil
@@ -22,6 +24,17 @@ def local_launcher(chosen: str) -> list[str]:
     """The `mpiexec` beside Python comes with the MPI that mpi4py will load."""
     beside = Path(sys.executable).with_name("mpiexec")
     return shlex.split(chosen) or [str(beside) if beside.exists() else "mpiexec"]
+
+
+def memory_mb() -> int:
+    """This machine's memory, or less if a container or an allocation limits it."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    with contextlib.suppress(OSError):
+        group = Path(Path("/proc/self/cgroup").read_text().split("::/")[-1].strip())
+        for folder in (group, *group.parents):
+            with contextlib.suppress(OSError, ValueError):
+                limits.append(int(Path("/sys/fs/cgroup", folder, "memory.max").read_text()))
+    return min(limits) // 10**6
 
 
 def nearest_existing(folder: Path) -> Path:

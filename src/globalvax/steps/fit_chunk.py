@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from globalvax.calibrate.grid import CaseCurves, Grid
 from globalvax.calibrate.scoring import Target
 from globalvax.steps.simulate_grid import BLOCK_RUNS, blocks_of
@@ -12,14 +14,14 @@ from globalvax.store.hdf5 import write_arrays
 
 @dataclass(frozen=True)
 class Task:
-    """`target` is None for a region that has no period one."""
+    """`targets` has one entry for each window, and none for a region with no period one."""
 
     region: str
     synthetic: bool
     grid: Grid
     chunk: int
     chunks: int
-    target: Target | None
+    targets: tuple[Target, ...]
 
 
 def _curves(grid: Grid, runs: range) -> Iterator[tuple[int, CaseCurves]]:
@@ -34,15 +36,11 @@ def _curves(grid: Grid, runs: range) -> Iterator[tuple[int, CaseCurves]]:
 
 
 def run(task: Task, out: Path) -> None:
-    best: list[tuple[float, int]] = []
-    if task.target is not None:
-        for first, curves in _curves(task.grid, task.grid.chunk(task.chunk, task.chunks)):
-            errors = task.target.errors(curves)
-            best = [min([*best, (float(errors.min()), first + int(errors.argmin()))])]
-    arrays: dict[str, list[float]] = {
-        "error": [error for error, _ in best],
-        "run": [number for _, number in best],
-    }
-    write_arrays(
-        out, "chunk fit", arrays, {"region": task.region, "synthetic": int(task.synthetic)}
-    )
+    runs, candidates = task.grid.chunk(task.chunk, task.chunks), []
+    for first, curves in _curves(task.grid, runs) if task.targets else ():
+        for window, target in enumerate(task.targets):
+            errors = target.errors(curves)
+            candidates.append((errors.min(), window, first + errors.argmin()))
+    best = np.array(sorted(candidates)[:1], [("error", "f8"), ("window", "i8"), ("run", "i8")])
+    attributes = {"region": task.region, "synthetic": int(task.synthetic)}
+    write_arrays(out, "chunk fit", {"best": best}, attributes)

@@ -15,18 +15,15 @@ from globalvax.store.hdf5 import read_arrays
 class Task:
     synthetic: bool
     history: History
-    window: Window
+    windows: tuple[Window, ...]
     grid: Grid
     period_two: PeriodTwo
     chunk_files: tuple[str, ...]
 
 
 def run(task: Task, out: Path) -> None:
-    candidates: list[tuple[float, int]] = []
-    for name in task.chunk_files:
-        chunk = read_arrays(Path(name), "chunk fit")
-        candidates += zip(chunk["error"].tolist(), chunk["run"].tolist(), strict=True)
-    winner = min(candidates)[1] if candidates else None
-    fit = fit_two_periods(task.history, task.window, task.grid, winner, task.period_two)
+    chunks = (read_arrays(Path(name), "chunk fit")["best"].tolist() for name in task.chunk_files)
+    _, window, winner = min((best for chunk in chunks for best in chunk), default=(0, 0, None))
+    fit = fit_two_periods(task.history, task.windows[window], task.grid, winner, task.period_two)
     attributes = {"region": task.history.region, "synthetic": int(task.synthetic)}
     write_fit(out, fit.figures, fit.cases, fit.states, attributes)

@@ -38,7 +38,7 @@ def read_global(tables: Sequence[Table], places: Places) -> list[Source]:
                 f"{table.name}: JHU's cases and deaths have the same header, and nothing shows "
                 "which this is. Add the other file, or put `confirmed` or `deaths` in the name."
             )
-        rows = locate(table, places, provinces_add=True)
+        rows = locate(table, places, provinces_add=table.options.territories)
         sources.append(from_wide(table, rows, series, "countries"))
     return sources
 

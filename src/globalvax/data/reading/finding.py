@@ -30,7 +30,7 @@ def key_of(text: str) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """Each field with the headers it may have, separated by `|`. A `wide` one has dates for more."""
+    """Each field with its possible headers, separated by `|`. A `wide` one also has dates there."""
 
     name: str
     required: Mapping[str, str]
@@ -64,7 +64,7 @@ def _check_header(place: str, header: list[str], columns: list[int], wide: list[
 
 def _collect(
     name: str, header: list[str], kept: list[int], rows: Rows
-) -> tuple[list[int], list[tuple[str, ...]], list[str]]:
+) -> tuple[list[int], list[tuple[str, ...]], list[str], bool]:
     width, pick = len(header), itemgetter(*kept)
     numbers, body, notes, short = [], [], [], []
     for number, cells in rows:
@@ -78,13 +78,12 @@ def _collect(
                     f"{name}, row {number}, column {width + 1}: the row has more cells than the "
                     "header. Put quotes around any cell that holds the separator."
                 )
-            short += [number] * (len(cells) <= max(kept))
+            short += [number] * (len(cells) < width)
             cells += [""] * (width - len(cells))
         numbers.append(number)
         body.append(pick(cells))
-    if len(numbers) > 2 and short == numbers[-1:] and not name.lower().count(".xls"):
-        notes.append(f"{name}, row {short[0]}: the last row is short. The file may be cut off.")
-    return numbers, body, notes[:5] + notes[5:][-1:]
+    # A spreadsheet may leave out empty cells at the end of rows, but not in the last row alone.
+    return numbers, body, notes[:5], len(numbers) > 2 and short == numbers[-1:]
 
 
 def _read(
@@ -99,7 +98,7 @@ def _read(
             days = _day_columns(header) if layout.wide else []
             _check_header(f"{name}, row {number}", header, [*columns.values()], days)
             kept = [*columns.values(), *days]
-            numbers, body, notes = _collect(name, cells, kept, rows)
+            numbers, body, notes, cut_off = _collect(name, cells, kept, rows)
             return Table(
                 name,
                 layout.name,
@@ -111,6 +110,7 @@ def _read(
                 np.array(numbers, np.int64),
                 np.array(body, object).reshape(len(body), len(kept)),
                 notes,
+                cut_off,
             )
     return None
 

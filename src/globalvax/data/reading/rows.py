@@ -71,8 +71,10 @@ def _sheets(name: str, content: bytes) -> Iterator[tuple[str, list[Reading]]]:
         sheet.reset_dimensions()
 
         def rows(sheet: "openpyxl.worksheet.worksheet.Worksheet" = sheet) -> Rows:
+            width = 0
             for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                yield number, [*map(_cell_text, values)]
+                width = max(width, len(values))
+                yield number, [*map(_cell_text, values), *[""] * (width - len(values))]
 
         yield (name if len(book.worksheets) == 1 else f"{name}, sheet {sheet.title}"), [rows]
 

@@ -1,7 +1,7 @@
 """A table's cells as text, numbers and dates, with errors that name file, row and column."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
@@ -39,7 +39,8 @@ class Table:
     header_row: int
     rows: Ints
     cells: Texts
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    cut_off: bool
 
     def __len__(self) -> int:
         return len(self.rows)
