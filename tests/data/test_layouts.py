@@ -95,6 +95,8 @@ FORMS = {
     "empty rows": lambda rows: as_csv([r for row in rows for r in (row, [], [""] * len(row))]),
     "empty columns": lambda rows: as_csv([["", *row, ""] for row in rows]),
     "reversed columns": lambda rows: as_csv([row[::-1] for row in rows]),
+    "totals": lambda rows: as_csv([*rows, ["Total", *[""] * (len(rows[0]) - 2), 5]]),
+    "units": lambda rows: as_csv([rows[0], [*[""] * (len(rows[0]) - 2), "n", "n"], *rows[1:]]),
     "header again": lambda rows: as_csv([*rows[:3], rows[0], *rows[3:]]),
     "a row twice": lambda rows: as_csv([*rows, rows[1]]),
     "m/d/yy": lambda rows: as_csv(rows, dates(lambda d: f"{d.month}/{d.day}/{d:%y}")),

@@ -10,6 +10,7 @@ from globalvax.config.values import (
     Amount,
     Count,
     Day,
+    Keyword,
     Listed,
     NotEmpty,
     Positive,
@@ -39,7 +40,7 @@ class GridSettings(Section):
 
 
 class CalibrationSettings(Section):
-    method: Literal["grid"] = "grid"
+    method: Annotated[Literal["grid"], Keyword] = "grid"
     """How regions are fitted."""
     chunks: Annotated[Count, Field(le=1000)] = 2
     """Jobs for each region. It never changes a result."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from globalvax.config.values import Listed, Section
+from globalvax.config.values import Keyword, Listed, Section
 
 
 def _known_encoding(name: str) -> str:
@@ -20,11 +20,11 @@ class DataSettings(Section):
     """Files, layouts or publishers to use first, where several cover the same thing."""
     extra_files: Annotated[tuple[str, ...], Listed] = ()
     """Files to read as if they were in the snapshot, such as your own regions."""
-    date_order: Literal["auto", "day-first", "month-first"] = "auto"
+    date_order: Annotated[Literal["auto", "day-first", "month-first"], Keyword] = "auto"
     """`day-first` or `month-first`, for files whose dates do not show it."""
-    decimal: Literal["auto", "point", "comma"] = "auto"
+    decimal: Annotated[Literal["auto", "point", "comma"], Keyword] = "auto"
     """The decimal mark, `point` or `comma`, for files whose numbers do not show it."""
-    counts: Literal["auto", "cumulative", "daily", "weekly"] = "auto"
+    counts: Annotated[Literal["auto", "cumulative", "daily", "weekly"], Keyword] = "auto"
     """Whether a plain table is `cumulative`, `daily` or `weekly`, unless its header says."""
     territories: bool = True
     """Whether the territories that JHU lists beside a national row are added to it."""

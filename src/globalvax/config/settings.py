@@ -24,6 +24,10 @@ MOST_PROJECTED_DAYS = 3650
 _Ids = Annotated[tuple[str, ...], Listed, NotEmpty]
 
 
+def _synthetic_in_any_case(name: str | None) -> str | None:
+    return SYNTHETIC if name and name.lower() == SYNTHETIC else name
+
+
 def _known_scenarios(names: tuple[str, ...]) -> tuple[str, ...]:
     names = tuple(name.lower() for name in names)
     for name in names:
@@ -61,7 +65,7 @@ class ProjectionSettings(Section):
 
 
 class Settings(Section):
-    snapshot: str | None = None
+    snapshot: Annotated[str | None, AfterValidator(_synthetic_in_any_case)] = None
     """Folder of data files, or `synthetic`. By default the public files are fetched, once."""
     out: str | None = None
     """Folder of the outputs. The default is `results/` and the name of the settings file."""

@@ -4,6 +4,7 @@ YAML scalars reach the schema as text, and each setting reads the text as its ow
 a region where a region is wanted, and false where a switch is.
 """
 
+import contextlib
 import datetime
 import re
 from typing import Annotated, Any
@@ -35,10 +36,14 @@ def _plain_number(value: Any) -> Any:
 def _iso_date(value: Any) -> Any:
     if isinstance(value, datetime.date):
         return value
-    match = re.fullmatch(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})([ T]00:00(:00)?)?", str(value))
-    if not match:
+    with contextlib.suppress(ValueError):
+        return datetime.date.fromisoformat(str(value))
+    from globalvax.data.reading.dates import read_date
+
+    readings = set(read_date(str(value))) - {None}
+    if len(readings) != 1:
         raise ValueError("write the date as year-month-day, like 2021-06-30")
-    return datetime.date(*map(int, match.group(1, 2, 3)))
+    return readings.pop()
 
 
 def _listed(value: Any) -> Any:
@@ -71,5 +76,6 @@ Amount = Annotated[float, BeforeValidator(_plain_number), Field(ge=0)]
 Positive = Annotated[float, BeforeValidator(_plain_number), Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Day = Annotated[datetime.date, BeforeValidator(_iso_date)]
+Keyword = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Listed = BeforeValidator(_listed)
 NotEmpty = Field(min_length=1)

@@ -10,7 +10,7 @@ from globalvax.arrays import Dates, Floats
 from globalvax.data.places import Places
 from globalvax.data.reading.finding import Layout, key_of
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import SERIES, Rows, Source, build_source, drop_totals
+from globalvax.data.sources import SERIES, Rows, Source, build_source
 
 _PREFIXES = {"total": "cumulative", "cumulative": "cumulative", "new": "daily"}
 _PREFIXES |= {"daily": "daily", "weekly": "weekly"}
@@ -88,7 +88,6 @@ def _accumulate(source: Source, weekly: bool) -> None:
 
 
 def _read(table: Table, places: Places) -> list[Source]:
-    drop_totals(table)
     names = [name for name in SERIES if name in table.columns]
     names += ["courses"] * ("courses" in table.columns and "doses" not in names)
     if not names:

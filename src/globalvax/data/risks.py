@@ -47,7 +47,7 @@ def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
     # Sorted, so that sums do not depend on the order of rows.
     counts = pd.concat(frames).sort_values(["cases", "deaths"])
     groups = counts.groupby(["country", "date", "report", "sex", "age"], as_index=False)
-    return pd.DataFrame(groups.sum(min_count=1))
+    return pd.DataFrame(groups.sum(skipna=False))
 
 
 def _by_group(report: pd.DataFrame, column: str, split: Floats) -> Floats:

@@ -109,16 +109,8 @@ def from_wide(table: Table, rows: Rows, series: str, scope: str) -> Source:
     return build_source(table, rows, series, scope, table.header_dates(), values)
 
 
-def drop_totals(table: Table) -> None:
-    """A row of totals under a table has neither a date nor a region."""
-    first = np.char.lower(np.char.strip(table.cells[:, :3].astype(str)))
-    totals = np.isin(first, ("total", "totals", "sum", "grand total")).any(axis=1)
-    table.keep(~(totals & ((first == "").any(axis=1) | (np.arange(len(table)) == len(table) - 1))))
-
-
 def from_long(table: Table, places: Places, country: str = "") -> list[Source]:
     """A source for each of `SERIES` that is a field of the table."""
-    drop_totals(table)
     rows, dates = locate(table, places, country), table.dates("date", daily=True)
     names = [name for name in SERIES if name in table.columns]
     values = table.numbers(names)

@@ -48,5 +48,9 @@ def explain_failure(out: Path, controller_log: Path) -> str:
     rule, block = failures[-1].groups()
     found = re.search(r"log: (logs/\S+?\.log)", block)
     log = out / found[1] if found and (out / found[1]).is_file() else controller_log
+    # A job that failed before its step began has left its reason in SLURM's log.
+    of_slurm = re.search(r"logs/slurm/\S+?\.log", block)
+    if of_slurm and "'FAILED'" in block and (log == controller_log or not _text(log).strip()):
+        log = out / of_slurm[0]
     cause = _cause(_text(log) if log != controller_log else "", block)
     return f"Step {rule} failed: {cause}\nLog: {log}"

@@ -99,8 +99,26 @@ class Wiring:
         before_first_job(workflow, self.sheet, self.ranks)
 
 
+def _quote_for_the_shell() -> None:
+    """Snakemake writes text into job scripts as Python's `repr`, which a shell reads otherwise.
+
+    Its working folder is among that text, so a quote or a `$` in the name would be run as code.
+    """
+    from snakemake_interface_executor_plugins import utils
+
+    format_value = utils.format_cli_value
+
+    def format_safely(value: Any, quote: bool = False, base64_encode: bool = False) -> str:
+        if isinstance(value, str) and quote and not base64_encode and not utils.is_quoted(value):
+            return shlex.quote(value)
+        return str(format_value(value, quote, base64_encode))
+
+    utils.format_cli_value = format_safely
+
+
 def wire(workflow: Any) -> Wiring:
     """For the Snakefile. Plain `snakemake` prepares the run here; `globalvax run` has already."""
+    _quote_for_the_shell()
     if SHEET_VARIABLE not in os.environ:
         from globalvax.pipeline.plain_snakemake import prepare_within
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from globalvax.data.options import DataOptions
 from globalvax.data.reading.dates import read_date
-from globalvax.data.reading.rows import Reading, Rows, readings
+from globalvax.data.reading.rows import Reading, Rows, is_code_page, readings
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import require_size, unpack
 from globalvax.errors import InputError
@@ -62,6 +62,15 @@ def _check_header(place: str, header: list[str], columns: list[int], wide: list[
             raise InputError(f"{place}, column {header[column]}: this is not a date. Correct it.")
 
 
+def _is_units(cells: Sequence[str]) -> bool:
+    """A second line of the header: no digits, and nothing under a place or a date."""
+    return not re.search(r"\d", "".join(cells)) and not all(map(str.strip, cells[:2]))
+
+
+def _is_totals(cells: Sequence[str]) -> bool:
+    return any(key_of(cell) in ("total", "totals", "grandtotal") for cell in cells)
+
+
 def _collect(
     name: str, header: list[str], kept: list[int], rows: Rows
 ) -> tuple[list[int], list[tuple[str, ...]], list[str], bool]:
@@ -82,6 +91,11 @@ def _collect(
             cells += [""] * (width - len(cells))
         numbers.append(number)
         body.append(pick(cells))
+        last = cells
+    for index, is_no_data in ((-1, body and _is_totals(last)), (0, body and _is_units(body[0]))):
+        if is_no_data and len(body) > 1:
+            notes.append(f"{name}, row {numbers.pop(index)}: skipped, as totals or units.")
+            del body[index]
     # A spreadsheet may leave out empty cells at the end of rows, but not in the last row alone.
     return numbers, body, notes[:5], len(numbers) > 2 and short == numbers[-1:]
 
@@ -152,6 +166,10 @@ def find_tables(
                 if start
             )
             found = next((table for table in tables if table is not None), None)
+            if found is not None and options.encoding == "auto" and is_code_page(content):
+                found.notes.append(
+                    f"{table_name} is not Unicode; data.encoding names its code page."
+                )
             yield _why_not(table_name, starts, layouts) if found is None else found
 
 

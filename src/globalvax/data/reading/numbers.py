@@ -1,6 +1,7 @@
 """Numbers, however a locale groups their digits and marks their decimals."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -19,7 +20,7 @@ _NUMBERS = {
 
 
 def _bare(text: str) -> str:
-    return text.translate(_SPACING).strip('="')
+    return unicodedata.normalize("NFKC", text).translate(_SPACING).strip('="')
 
 
 def decimal_marks(texts: Iterable[str]) -> tuple[dict[str, str], str | None]:

@@ -31,11 +31,17 @@ def _encoding(content: bytes, fallback: str) -> str:
     for zeros, name in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > len(start) / 4:
             return name
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252" if fallback == "auto" else fallback
+    if not content.isascii():
+        text = content.decode("utf-8", errors="replace")
+        wrong = text.count("\ufffd")
+        # A stray byte among good UTF-8 does not make the file a code page.
+        if wrong * 4 > len(text) - len(text.encode("ascii", errors="ignore")):
+            return "cp1252" if fallback == "auto" else fallback
     return "utf-8-sig"
+
+
+def is_code_page(content: bytes) -> bool:
+    return not is_workbook(content) and _encoding(content, "auto") == "cp1252"
 
 
 def _text_rows(name: str, content: bytes, encoding: str, delimiter: str) -> Rows:
