@@ -25,3 +25,4 @@ rule all:
 include: "workflow/rules/calibrate.smk"
 include: "workflow/rules/project.smk"
 include: "workflow/rules/results.smk"
+include: "workflow/rules/backtest.smk"

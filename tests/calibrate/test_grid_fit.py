@@ -82,7 +82,7 @@ def test_deaths_per_case_follow_recent_and_lagged_counts():
 
 def test_a_vaccinated_region_dies_at_the_target_rate():
     at_risk = 1 - 0.804 * coverage_by_group(DEFAULT.shares, 0.2, seniors_first=True)
-    demography = with_fatality(DEFAULT, at_risk, 0.02)
+    demography = with_fatality(DEFAULT, at_risk, at_risk, 0.02)
     region = Region(4_000_000, Mixing(15, 0.3, 0.9), 3, demography=demography, seniors_first=True)
     region.advance(1, 0, courses=800_000)
     region.advance(1, 0, imports=1)

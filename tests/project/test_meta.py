@@ -4,7 +4,7 @@ import pytest
 from globalvax.engine import Mixing, Region
 from globalvax.importation import Importation
 from globalvax.project.balance import assign_ranks
-from globalvax.project.meta import Coupling, Start, project
+from globalvax.project.meta import Coupling, Start, fixed_supply, project
 from globalvax.project.world import World
 
 AGENTS, DAYS = 1_000_000, 40
@@ -18,9 +18,14 @@ def source_and_sink():
 
 def run(weight, courses):
     importation = Importation(np.array([[0, 0], [weight, 0.0]]), 6)
-    coupling = Coupling(importation, np.ones(2), np.full(2, AGENTS), np.full(2, 10.0), np.zeros(2))
-    starts = [Start(n, one, np.full(DAYS, 0.011)) for n, one in enumerate(source_and_sink())]
-    return project(World(), coupling, starts, courses)
+    coupling = Coupling(
+        importation, np.ones(2), np.full(2, AGENTS), np.full(2, 10.0), np.ones(2), np.zeros(2)
+    )
+    starts = [
+        Start(n, one, np.tile([0.011, 0, 0, 1, 1, 0, 0], (DAYS, 1)))
+        for n, one in enumerate(source_and_sink())
+    ]
+    return project(World(), coupling, starts, fixed_supply(courses), len(courses), DAYS)
 
 
 def test_imports_follow_yesterdays_cases_elsewhere():

@@ -63,6 +63,37 @@ rule select_fit:
         "{wiring.step} select_fit {input.task} {output} >{log} 2>&1"
 
 
+rule track_chunk:
+    """Make one chunk of a region's tracking ensemble."""
+    input:
+        unpack(wiring.inputs("track_chunk", ancient)),
+    output:
+        "work/track_chunk/{region}.{chunk}.{digest}.h5",
+    log:
+        "logs/track_chunk/{region}.{chunk}.{digest}.log",
+    benchmark:
+        "logs/track_chunk/{region}.{chunk}.{digest}.tsv"
+    resources:
+        **wiring.resources("track_chunk"),
+    shell:
+        "{wiring.step} track_chunk {input.task} {output} >{log} 2>&1"
+
+
+rule join_fit:
+    """Sum up a region's ensemble."""
+    input:
+        unpack(wiring.inputs("join_fit", ancient)),
+    output:
+        "work/join_fit/{region}.{digest}.h5",
+    log:
+        "logs/join_fit/{region}.{digest}.log",
+    localrule: True
+    resources:
+        **wiring.resources("join_fit"),
+    shell:
+        "{wiring.step} join_fit {input.task} {output} >{log} 2>&1"
+
+
 rule pack:
     """Run many fits in one job, where cluster.pack asks for that."""
     input:

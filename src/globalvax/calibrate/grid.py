@@ -48,7 +48,7 @@ class Grid:
         return range(len(self) * number // chunks, len(self) * (number + 1) // chunks)
 
     def start(
-        self, run: int, vaccines: tuple[Vaccine, ...] = DEFAULT_VACCINES
+        self, run: int, vaccines: tuple[Vaccine, ...] = DEFAULT_VACCINES, uptake: float = 1.0
     ) -> "tuple[engine.Region, float]":
         """A run on day 0, and its transmission. Its seed follows from its parameters' values."""
         size, inside, sick, level, repeat = map(int, np.unravel_index(run, self.shape))
@@ -61,6 +61,7 @@ class Grid:
             demography=self.demography,
             disease=self.disease,
             vaccines=vaccines,
+            uptake=uptake,
         )
         region.start_outbreak(*(round(n * self.agents / MILLION) for n in self.first_per_million))
         return region, transmission

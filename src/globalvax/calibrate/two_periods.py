@@ -8,7 +8,12 @@ import numpy as np
 
 from globalvax import engine
 from globalvax.arrays import Floats
-from globalvax.calibrate.fatality import coverage_by_group, deaths_per_case, with_fatality
+from globalvax.calibrate.fatality import (
+    coverage_by_group,
+    deaths_per_case,
+    risks_left,
+    with_fatality,
+)
 from globalvax.calibrate.fit import Fit, History
 from globalvax.calibrate.grid import Grid
 from globalvax.calibrate.scoring import mape
@@ -31,12 +36,13 @@ class PeriodTwo:
     fatality_lag_days: int
     vaccines: tuple[Vaccine, ...]
     seniors_first: bool
+    uptake: float = 1.0
 
 
 def _replay(
     grid: Grid, run: int, days: int, rule: PeriodTwo
 ) -> tuple[engine.Region, float, Floats]:
-    region, transmission = grid.start(run, rule.vaccines)
+    region, transmission = grid.start(run, rule.vaccines, rule.uptake)
     first = region.counts()[CASES]
     return region, transmission, np.append(first, region.advance(days, transmission)[:, CASES])
 
@@ -54,6 +60,7 @@ def _start_quietly(
         demography=grid.demography,
         disease=grid.disease,
         vaccines=rule.vaccines,
+        uptake=rule.uptake,
     )
     recent = history.cases[day] - history.cases[max(day - _DAYS_SICK, 0)]
     sick = recent * grid.agents / history.population
@@ -73,10 +80,11 @@ def _daily_courses(history: History, end: int, rule: PeriodTwo, agents: int) -> 
 
 def _give_own_demography(region: engine.Region, history: History, rule: PeriodTwo) -> None:
     coverage = history.courses[-1] / history.population
-    efficacy = sum(vaccine.share * vaccine.efficacy for vaccine in rule.vaccines)
-    covered = coverage_by_group(history.demography.shares, coverage, rule.seniors_first)
+    covered = coverage_by_group(
+        history.demography.shares, coverage, rule.seniors_first, rule.uptake
+    )
     fatality = deaths_per_case(history, rule.fatality_days, rule.fatality_lag_days)
-    demography = with_fatality(history.demography, 1 - efficacy * covered, fatality)
+    demography = with_fatality(history.demography, *risks_left(covered, rule.vaccines), fatality)
     region.set_demography(demography, seniors_first=rule.seniors_first)
 
 

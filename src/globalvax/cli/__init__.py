@@ -9,7 +9,7 @@ from globalvax.errors import InputError, describe
 from globalvax.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (run.run, init.init, doctor.doctor, diff.diff, simulate.simulate):
+for command in (run.run, run.backtest, init.init, doctor.doctor, diff.diff, simulate.simulate):
     app.command()(command)
 app.add_typer(snapshot.app, name="snapshot")
 
@@ -31,7 +31,7 @@ def _options(
 
 def main() -> None:
     arguments = sys.argv[1:]
-    if arguments[:1] == ["run"] and "--" in arguments:
+    if arguments[:1] in (["run"], ["backtest"]) and "--" in arguments:
         # Without a preset, the parser would take Snakemake's first argument for one.
         split = arguments.index("--")
         arguments[split:] = [f"--snakemake={word}" for word in arguments[split + 1 :]]

@@ -1,37 +1,54 @@
-"""`globalvax run`."""
+"""`globalvax run` and `globalvax backtest`."""
 
 import shlex
 import socket
 import sys
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from globalvax.cli.options import Assignments, SettingsFile, console
 
+if TYPE_CHECKING:
+    from globalvax.config import Settings
 
-def run(
-    settings_file: SettingsFile = "demo",
-    snapshot: Annotated[str | None, typer.Option(metavar="DIR", help="Data files.")] = None,
-    out: Annotated[str | None, typer.Option(metavar="DIR", help="Where outputs go.")] = None,
-    assignments: Assignments = None,
-    profile: Annotated[str, typer.Option(help="local, slurm, or a profile's folder.")] = "local",
-    cores: Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")] = None,
-    detach: Annotated[
-        bool, typer.Option("--detach", help="Carry on in the background, also after logout.")
-    ] = False,
-    snakemake: Annotated[list[str] | None, typer.Option(hidden=True)] = None,
-) -> None:
-    """Calibrate, plan and project. Arguments after `--` go to Snakemake."""
+_Snapshot = Annotated[str | None, typer.Option(metavar="DIR", help="Data files.")]
+_Out = Annotated[str | None, typer.Option(metavar="DIR", help="Where outputs go.")]
+_Profile = Annotated[str, typer.Option(help="local, slurm, or a profile's folder.")]
+_Cores = Annotated[int | None, typer.Option(min=1, help="Cores to use; all by default.")]
+_Detach = Annotated[
+    bool, typer.Option("--detach", help="Carry on in the background, also after logout.")
+]
+_Snakemake = Annotated[list[str] | None, typer.Option(hidden=True)]
+
+
+def _load(name: str, assignments: list[str] | None, **options: Any) -> "Settings":
     from globalvax.config import load_settings
-    from globalvax.pipeline import controller
-    from globalvax.pipeline.folders import claim, out_folder, wait_until_quiet
-    from globalvax.pipeline.prepare import prepare
+
+    given = {key: value for key, value in options.items() if value}
+    return load_settings([name], assignments or [], given)
+
+
+def _print_outcome(settings: "Settings", folder: Path) -> None:
+    from globalvax.report.backtest_text import print_scores
     from globalvax.report.terminal import print_summary
     from globalvax.store.results import StoredResults
 
-    places = {key: value for key, value in {"snapshot": snapshot, "out": out}.items() if value}
-    settings = load_settings([settings_file], assignments or [], places)
+    if settings.study == "backtest":
+        print_scores(StoredResults(folder / "backtest.h5", "backtest"), console())
+    else:
+        print_summary(StoredResults(folder / "results.h5"), console())
+    console().print(f"Results are in {folder}")
+
+
+def _execute(
+    settings: "Settings", profile: str, cores: int | None, detach: bool, extra: list[str]
+) -> None:
+    from globalvax.pipeline import controller
+    from globalvax.pipeline.folders import claim, out_folder, wait_until_quiet
+    from globalvax.pipeline.prepare import prepare
+
     profile_folder, folder, screen = (
         controller.find_profile(profile),
         out_folder(settings),
@@ -40,14 +57,44 @@ def run(
     with claim(folder), wait_until_quiet(folder) as lock:
         sheet = prepare(settings)
         screen.print(f"{len(sheet.pending)} of {len(sheet.jobs)} jobs to run in {folder}")
-        if (sheet.pending or snakemake) and not detach:
-            controller.run_snakemake(sheet, profile_folder, cores, snakemake or [], lock, screen)
+        if (sheet.pending or extra) and not detach:
+            controller.run_snakemake(sheet, profile_folder, cores, extra, lock, screen)
     if detach:
-        process, log = controller.detach(
-            folder, [word for word in sys.argv[1:] if word != "--detach"]
-        )
+        process, log = controller.detach(folder, [w for w in sys.argv[1:] if w != "--detach"])
         screen.print(f"Running on {socket.gethostname()} as process {process}.")
         screen.print(f"Follow it: tail -f {shlex.quote(str(log))}\nStop it: kill {process}")
-    elif (folder / sheet.target).exists() and not controller.only_asks(snakemake or []):
-        print_summary(StoredResults(folder / "results.h5"), screen)
-        screen.print(f"Results are in {folder}")
+    elif (folder / sheet.target).exists() and not controller.only_asks(extra):
+        _print_outcome(settings, folder)
+
+
+def run(
+    settings_file: SettingsFile = "demo",
+    snapshot: _Snapshot = None,
+    out: _Out = None,
+    assignments: Assignments = None,
+    profile: _Profile = "local",
+    cores: _Cores = None,
+    detach: _Detach = False,
+    snakemake: _Snakemake = None,
+) -> None:
+    """Calibrate, plan and project. Arguments after `--` go to Snakemake."""
+    settings = _load(settings_file, assignments, snapshot=snapshot, out=out)
+    _execute(settings, profile, cores, detach, snakemake or [])
+
+
+def backtest(
+    settings_file: SettingsFile = "world",
+    hubs: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Hubs' forecasts to beat.")
+    ] = None,
+    snapshot: _Snapshot = None,
+    out: _Out = None,
+    assignments: Assignments = None,
+    profile: _Profile = "local",
+    cores: _Cores = None,
+    detach: _Detach = False,
+    snakemake: _Snakemake = None,
+) -> None:
+    """Refit at past dates on the data up to each, forecast, and score the forecasts."""
+    options = {"study": "backtest", "backtest.hubs": hubs, "snapshot": snapshot, "out": out}
+    _execute(_load(settings_file, assignments, **options), profile, cores, detach, snakemake or [])

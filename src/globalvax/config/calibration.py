@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from globalvax.config.tracking import TrackingSettings
 from globalvax.config.values import (
     Amount,
     Count,
@@ -40,8 +41,9 @@ class GridSettings(Section):
 
 
 class CalibrationSettings(Section):
-    method: Annotated[Literal["grid"], Keyword] = "grid"
-    """How regions are fitted."""
+    method: Annotated[Literal["grid", "tracking"], Keyword] = "grid"
+    """`tracking` follows every wave. `grid` is the papers' method, which the keys from `seeds` to
+    `fatality_lag_days` are for."""
     chunks: Annotated[Count, Field(le=1000)] = 2
     """Jobs for each region. It never changes a result."""
     seeds: Annotated[Count, Field(le=10_000)] = 10
@@ -70,6 +72,8 @@ class CalibrationSettings(Section):
     fatality_lag_days: Whole = 14
     """Those deaths are set against the cases so many days earlier."""
 
+    tracking: TrackingSettings = TrackingSettings()
+
     @property
     def runs(self) -> int:
         axes = self.grid.group_size, self.grid.in_group, self.grid.sick_contacts
@@ -77,7 +81,7 @@ class CalibrationSettings(Section):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if self.chunks > self.runs:
+        if self.method == "grid" and self.chunks > self.runs:
             raise ValueError(
                 f"chunks is {self.chunks}, but the grid has {self.runs} runs; lower it"
             )

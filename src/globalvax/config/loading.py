@@ -65,7 +65,7 @@ def _explain(error: Mapping[str, Any], places: Places) -> str:
     if error["type"] == "model_type":
         problem = "it should hold keys of its own, which docs/settings.md lists"
     given = "" if error["type"] in ("value_error", "missing") else f" is {error['input']!r}"
-    return f"{place}: {dotted or 'the settings'}{given}: {problem}."
+    return f"{place}: {dotted}{given}: {problem}." if key else f"Settings: {problem}."
 
 
 def load_settings(
@@ -76,9 +76,10 @@ def load_settings(
     """Later sources win: presets or files, then `KEY=VALUE` texts, then ready values."""
     settings: dict[str, Any] = {}
     places: Places = {}
+    stem = "run"
     for name in files:
         path, own_places = find_settings_file(name), Places()
-        settings["out"] = settings.get("out") or f"results/{path.stem}"
+        stem = path.stem
         _merge(settings, yaml_text.read(path, own_places))
         places |= own_places
     for assignment in assignments:
@@ -89,6 +90,9 @@ def load_settings(
         _merge(settings, {dotted: yaml_text.parse(text, source, own_places, key, lines=False)})
         places |= own_places | {key[:length]: source for length in range(1, len(key) + 1)}
     _merge(settings, overrides or {})
+    settings.setdefault(
+        "out", f"results/{stem}" + "-backtest" * (settings.get("study") == "backtest")
+    )
     try:
         return Settings.model_validate(settings)
     except ValidationError as error:

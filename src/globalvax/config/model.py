@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from globalvax.config.values import Amount, Count, NotEmpty, Positive, Section, Share, Whole
+from globalvax.config.values import Amount, Count, Day, NotEmpty, Positive, Section, Share, Whole
 from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Vaccine
 from globalvax.engine.layout import PRODUCTS
 from globalvax.engine.parameters import MOST_CONTACTS, MOST_DAYS_IN_STATE
@@ -13,6 +13,21 @@ from globalvax.engine.parameters import MOST_CONTACTS, MOST_DAYS_IN_STATE
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _Days = Annotated[Count, Field(le=MOST_DAYS_IN_STATE)]
 _Six = Field(min_length=6, max_length=6)
+
+
+class VariantSettings(Section):
+    start: Day
+    """Day on which it begins to take over."""
+    takeover_days: Count = 42
+    """Days until its changes have their full size."""
+    transmission: Positive = 1
+    """Factor on transmission."""
+    escape: Annotated[float, Field(ge=0, le=0.99)] = 0
+    """Share of the protection from infection that is lost, for the vaccinated and the recovered."""
+    severity: Positive = 1
+    """Factor on fatality."""
+    foreseen: bool = False
+    """Apply it even if it starts after `fit_until`, as a what-if. Otherwise it is unknown then."""
 
 
 class DiseaseSettings(Section):
@@ -35,8 +50,17 @@ class DiseaseSettings(Section):
     most_contacts: Annotated[Count, Field(le=MOST_CONTACTS)] = _DISEASE.most_contacts
     """Contact weights are uniform from 1 to this."""
 
+    immunity_half_life_days: Positive | None = None
+    """Days in which half of the recovered become susceptible again. Empty means never."""
+    variants: tuple[VariantSettings, ...] = ()
+    """Dated changes, each with the keys below. Several multiply."""
+
     def build(self) -> Disease:
-        return Disease(**self.model_dump())
+        escapes = any(variant.escape for variant in self.variants)
+        return Disease(
+            **self.model_dump(exclude={"immunity_half_life_days", "variants"}),
+            reinfection=escapes or self.immunity_half_life_days is not None,
+        )
 
 
 class DemographySettings(Section):
@@ -69,6 +93,20 @@ class ProductSettings(Section):
     """Share of all courses."""
     efficacy: Share
     """How much a full course lowers the chance of infection."""
+    against_transmission: Share = 0
+    """How much it lowers onward transmission by those infected all the same."""
+    against_death: Share = 0
+    """How much it lowers their chance of death."""
+    doses: Annotated[Count, Field(le=10)] = 1
+    """Doses in a course. A course is counted on the day of its first."""
+    interval_days: Whole = 0
+    """Days between doses."""
+    delay_days: Whole = 0
+    """Days from a dose to its effect."""
+    partial_protection: Share = 0
+    """Share of all three effects that holds from the first dose until the last takes effect."""
+    half_life_days: Positive | None = None
+    """Days in which the effects on infection and transmission halve. Empty means never."""
 
 
 class VaccinationSettings(Section):
@@ -79,6 +117,8 @@ class VaccinationSettings(Section):
     """The vaccines in use. Each has the keys below."""
     seniors_first: bool = True
     """Whether every eligible senior is vaccinated before anyone else."""
+    uptake: Share = 1
+    """Share of seniors, and of others, who will take a vaccine."""
     rate_days: Count = 30
     """A region's own supply is its mean over this many days to its last report."""
 
@@ -103,4 +143,4 @@ class TravelSettings(Section):
     full_chance_cases: Positive = 40
     """Daily cases per million from which a region keeps all its imports (the papers' p_t)."""
     chance_days: Count = 20
-    """Those cases are the mean over so many days, ending `calibration.period_two_days` early."""
+    """Those cases are the mean over so many days, which for the grid end before period two."""

@@ -2,9 +2,9 @@
 
 import datetime
 import difflib
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from globalvax.allocate.scenarios import BASELINE, PAPER_SCENARIOS, is_scenario
 from globalvax.config.calibration import CalibrationSettings
@@ -16,10 +16,22 @@ from globalvax.config.model import (
     TravelSettings,
     VaccinationSettings,
 )
-from globalvax.config.values import Amount, Count, Day, Listed, NotEmpty, Section, Whole, or_word
+from globalvax.config.values import (
+    Amount,
+    Count,
+    Day,
+    Keyword,
+    Listed,
+    NotEmpty,
+    Section,
+    Whole,
+    or_word,
+)
 
 SYNTHETIC = "synthetic"
-MOST_AGENTS = 2**32 - 1
+POPULATION = "population"
+LEAST_AGENTS, MOST_AGENTS = 10_000, 2**32 - 1
+_Agents = Annotated[Count, Field(ge=LEAST_AGENTS, le=MOST_AGENTS)]
 MOST_PROJECTED_DAYS = 3650
 _Ids = Annotated[tuple[str, ...], Listed, NotEmpty]
 
@@ -64,7 +76,16 @@ class ProjectionSettings(Section):
     """Share of the replicates between `_low` and `_high`."""
 
 
+class BacktestSettings(Section):
+    dates: Annotated[tuple[Day, ...], Listed] = ()
+    """Days of the forecasts, which see data to the day before. Empty: the hubs', or six Mondays."""
+    hubs: str | None = None
+    """Folder of the hubs' forecasts. With `regions: all`, only their regions are run."""
+
+
 class Settings(Section):
+    study: Annotated[Literal["allocation", "backtest"], Keyword] = "allocation"
+    """What to run. `globalvax backtest` sets it to `backtest`."""
     snapshot: Annotated[str | None, AfterValidator(_synthetic_in_any_case)] = None
     """Folder of data files, or `synthetic`. By default the public files are fetched, once."""
     out: str | None = None
@@ -77,8 +98,8 @@ class Settings(Section):
         PAPER_SCENARIOS
     )
     """What to project. `baseline` is always among them."""
-    agents: Annotated[Count, Field(ge=10_000, le=MOST_AGENTS)] = 1_000_000
-    """Agents in each region."""
+    agents: Annotated[int | Literal["population"], or_word(_Agents, POPULATION)] = 1_000_000
+    """Agents in each region. With tracking, `population` gives one for each person."""
     seed: Whole = 1
     """Every random draw follows from it."""
     fit_until: Annotated[datetime.date | Literal["latest"], or_word(Day, "latest")] = datetime.date(
@@ -93,7 +114,21 @@ class Settings(Section):
     calibration: CalibrationSettings = CalibrationSettings()
     allocation: AllocationSettings = AllocationSettings()
     projection: ProjectionSettings = ProjectionSettings()
+    backtest: BacktestSettings = BacktestSettings()
     cluster: ClusterSettings = ClusterSettings()
+
+    @model_validator(mode="after")
+    def _method_can_do_it(self) -> Self:
+        wanted = {
+            "A backtest": self.study == "backtest",
+            "agents: population": self.agents == POPULATION,
+            "disease.immunity_half_life_days": self.disease.immunity_half_life_days,
+            "disease.variants": self.disease.variants,
+        }
+        for name, value in wanted.items():
+            if value and self.calibration.method == "grid":
+                raise ValueError(f"{name} needs calibration.method: tracking; set that, or drop it")
+        return self
 
     def as_plain(self) -> dict[str, Any]:
         return self.model_dump(mode="json")

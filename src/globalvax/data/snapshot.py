@@ -59,6 +59,13 @@ def _on_dates(source: Source, region: str, dates: Dates) -> Floats:
     return cut
 
 
+def as_reported(reports: Reports, series: str, dates: Dates) -> Floats:
+    """Uncleaned totals by region and date, with NaN where there is no report."""
+    sources = [(region, reports.choose(region, series)) for region in reports.regions.ids]
+    nothing = np.full(len(dates), np.nan)
+    return np.array([add_parts(_on_dates(one, r, dates)) if one else nothing for r, one in sources])
+
+
 def _clean_one(
     source: Source | None, region: str, series: str, dates: Dates
 ) -> tuple[Floats, int, list[Change]]:

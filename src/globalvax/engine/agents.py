@@ -7,8 +7,8 @@ import numpy as np
 from globalvax.compiling import inline, kernel
 from globalvax.engine.draws import draw, pick
 from globalvax.engine.layout import (
+    AGENT_MASK,
     GROUP_TABLE,
-    PRODUCT_TABLE,
     STATUS_SHIFT,
     Bytes,
     Record,
@@ -63,9 +63,8 @@ def group_of(rules: Record, agent: int, place: int) -> Any:
 
 
 @inline
-def efficacy_for(rules: Record, agent: int) -> Any:
-    """The efficacy of the product that the agent gets when its turn comes."""
-    return rules.efficacy[pick(rules, PRODUCT_TABLE, draw(rules.product_key, agent))]
+def agent_of(record: Record) -> Any:
+    return record.identity & AGENT_MASK
 
 
 @inline

@@ -4,14 +4,23 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
-from globalvax.engine.infection import import_infections
-from globalvax.engine.layout import Bytes, Records
+from globalvax.engine.infection import import_infections, wane
+from globalvax.engine.layout import (
+    COURSES,
+    ESCAPE,
+    IMPORT_CHANCE,
+    IMPORTS,
+    RECOVERED,
+    SEVERITY,
+    TIERS,
+    TRANSMISSION,
+    WANING,
+    Bytes,
+    Records,
+)
 from globalvax.engine.meetings import BLOCK, MEETING, hold_meetings
 from globalvax.engine.progression import progress
 from globalvax.engine.vaccination import vaccinate
-
-DRIVERS = ("transmission", "courses", "imports", "import_chance")
-TRANSMISSION, COURSES, IMPORTS, IMPORT_CHANCE = range(len(DRIVERS))
 
 
 @kernel
@@ -20,6 +29,7 @@ def run_days(
     tallies: Records,
     agents: Bytes,
     infections: Records,
+    turns: Ints,
     drivers: Floats,
     counts: Ints,
 ) -> Records:
@@ -31,15 +41,20 @@ def run_days(
     for row in range(len(drivers)):
         today = drivers[row]
         tally.day += 1
+        tally.severity, tally.escape = today[SEVERITY], today[ESCAPE]
+        if today[WANING] and tally.counts[RECOVERED]:
+            wane(rules, tally, agents, today[WANING])
         if today[IMPORTS]:
             infections = import_infections(
                 rules, tally, agents, infections, today[IMPORTS], today[IMPORT_CHANCE]
             )
         infections = hold_meetings(
-            rules, tally, agents, infections, today[TRANSMISSION], scratch, tails
+            rules, tally, agents, infections, turns, today[TRANSMISSION], scratch, tails
         )
         vaccinate(rules, tally, infections, int(today[COURSES]))
-        progress(rules, tally, agents, infections, due)
+        progress(rules, tally, agents, infections, turns, due)
+        for tier in range(TIERS * rules.timed):
+            turns[tally.day, tier] = tally.served[tier]
         for column in range(counts.shape[1]):
             counts[row, column] = tally.counts[column]
     return infections

@@ -1,15 +1,21 @@
-"""The start of an infection: by a meeting, by travel, or on day 0."""
+"""Who can be infected, and how an infection starts: by a meeting, by travel, or on day 0."""
 
 import numpy as np
 
+from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel, stage
-from globalvax.engine.agents import byte_of, place_of
+from globalvax.engine.agents import agent_of, byte_of, place_of
 from globalvax.engine.draws import below, draw, pick, uniform
 from globalvax.engine.layout import (
+    AGENT_BITS,
     ASYMPTOMATIC,
     COURSE_TABLE,
+    EPOCH_DAYS,
+    INFECTED,
+    RECOVERED,
     STATUS_SHIFT,
     SUSCEPTIBLE,
+    WEIGHT_MASK,
     WILL_CLEAR,
     WILL_SICKEN,
     Bytes,
@@ -41,10 +47,10 @@ def infect(
     rules: Record, tally: Record, record: Record, agent: int, place: int, weight: int
 ) -> int:
     """Fill `record` for an agent infected today, and return the agent's new byte."""
-    course = pick(rules, COURSE_TABLE, draw(tally.course_key, agent))
+    record.identity = agent + (rules.reinfection * (tally.day // EPOCH_DAYS) << AGENT_BITS)
+    course = pick(rules, COURSE_TABLE, draw(tally.course_key, record.identity))
     days, symptomatic = course >> 1, course & 1
     before_symptoms = max(days - rules.presymptomatic_days, 1)
-    record.agent = agent
     record.place = place
     record.day = tally.day
     record.meets_from = before_symptoms if symptomatic else rules.silent_latent_days
@@ -55,6 +61,7 @@ def infect(
     tally.records += 1
     tally.counts[SUSCEPTIBLE] -= 1
     tally.counts[ASYMPTOMATIC] += 1
+    tally.counts[INFECTED] += 1
     return byte_of(ASYMPTOMATIC, weight)
 
 
@@ -84,6 +91,19 @@ def import_infections(
     return infections
 
 
+@stage
+def wane(rules: Record, tally: Record, agents: Bytes, share: float) -> None:
+    """Make each recovered agent susceptible with chance `share`, by picking agents at random."""
+    today, freed = draw(tally.wane_key, tally.day), 0
+    for number in range(int(uniform(draw(today, -1)) - rules.agents * np.log1p(-share))):
+        agent = np.uint64(below(draw(today, number), rules.agents))
+        if agents[agent] >> STATUS_SHIFT == RECOVERED:
+            agents[agent] &= WEIGHT_MASK
+            freed += 1
+    tally.counts[RECOVERED] -= freed
+    tally.counts[SUSCEPTIBLE] += freed
+
+
 @inline
 def _heads(bits: np.uint64, tosses: int) -> int:
     heads = 0
@@ -98,6 +118,7 @@ def start_outbreak(
     tallies: Records,
     agents: Bytes,
     infections: Records,
+    turns: Ints,
     asymptomatic: int,
     sick: int,
     sick_weight: int,
@@ -119,6 +140,6 @@ def start_outbreak(
             record.meets_from = spent if spent >= 2 else max(record.meets_from, spent + 1)
         else:
             record.healthy_weight = max(1, rules.most_contacts // 2)
-            agents[record.agent] = fall_sick(rules, tally, record, 0, sick_weight)
+            agents[agent_of(record)] = fall_sick(rules, tally, turns, record, 0, sick_weight)
         record.changes_at = max(record.changes_at, spent)
     return infections

@@ -12,6 +12,23 @@ from numpy.typing import NDArray
 
 COLUMNS = ("S", "A", "I", "R", "D", "cases", "vaccinated")
 SUSCEPTIBLE, ASYMPTOMATIC, SICK, RECOVERED, DEAD, CASES, VACCINATED = range(len(COLUMNS))
+# More running totals: infections, and the cases' chances of death, in 1/LOAD_UNIT of a death.
+# The load is also kept for each of the three ages, from LOAD_BY_AGE on.
+INFECTED, FATAL_LOAD, LOAD_BY_AGE = range(len(COLUMNS), len(COLUMNS) + 3)
+COUNTERS = LOAD_BY_AGE + 3
+LOAD_UNIT = 1 << 24
+
+DRIVERS = {
+    "transmission": (0.0, 1.0),
+    "courses": (0.0, 2.0**53),
+    "imports": (0.0, 2.0**53),
+    "import_chance": (1.0, 1.0),
+    "severity": (1.0, 1e9),
+    "escape": (0.0, 1.0),
+    "waning": (0.0, 0.999),
+}
+"""What may change from day to day, with its default and its highest value."""
+TRANSMISSION, COURSES, IMPORTS, IMPORT_CHANCE, SEVERITY, ESCAPE, WANING = range(len(DRIVERS))
 
 STATUS_SHIFT = 5
 WEIGHT_MASK = (1 << STATUS_SHIFT) - 1
@@ -21,7 +38,7 @@ WILL_CLEAR, WILL_SICKEN, WILL_RECOVER, WILL_DIE, DIED = range(5)
 
 INFECTION = np.dtype(
     [
-        ("agent", "i8"),
+        ("identity", "i8"),  # the agent, and above it the epoch of the infection
         ("place", "i8"),  # in the vaccination queue, once that is open
         ("day", "i2"),  # of infection; "age" is the days since
         ("meets_from", "u1"),  # an age
@@ -33,12 +50,24 @@ INFECTION = np.dtype(
     ],
     align=True,
 )
+AGENT_BITS, EPOCH_DAYS = 40, 64
+"""With reinfection, an agent's draws change every epoch, or it would repeat its last infection."""
+AGENT_MASK = (1 << AGENT_BITS) - 1
 LAST_DAY = np.iinfo(np.int16).max
 
 # Rows of the tables of discrete distributions. Groups have one row for each tier of the queue.
 GROUP_TABLE, COURSE_TABLE, SICK_DAYS_TABLE, PRODUCT_TABLE = 0, 2, 3, 4
 TABLES, OUTCOMES, GUIDE_BITS = 5, 128, 10
 TIERS, GROUPS, PRODUCTS = 2, 12, 16
+PRODUCT_FACTS = (
+    "efficacy",
+    "against_transmission",
+    "against_death",
+    "partial_protection",
+    "delay_days",
+    "full_days",
+    "fading",
+)
 
 RULES = np.dtype(
     [
@@ -54,10 +83,14 @@ RULES = np.dtype(
         ("place_keys", "u8", (3,)),
         ("place_bits", "u8"),
         ("tier_start", "i8", (TIERS + 1,)),
+        ("tier_stop", "i8", (TIERS,)),  # where those who will not take a vaccine begin
+        ("reinfection", "i8"),
+        ("timed", "i8"),  # whether protection depends on the days since vaccination
+        ("blocks_onward", "i8"),
         ("top_susceptibility", "f8"),
         ("susceptibility", "f8", (GROUPS,)),
         ("fatality", "f8", (GROUPS,)),
-        ("efficacy", "f8", (PRODUCTS,)),
+        *((name, "f8", (PRODUCTS,)) for name in PRODUCT_FACTS),
         ("sick_weight", "u1", (WEIGHT_MASK + 1,)),
         ("bounds", "u4", (TABLES, OUTCOMES)),
         ("guide", "u1", (TABLES, 1 << GUIDE_BITS)),
@@ -65,12 +98,22 @@ RULES = np.dtype(
     align=True,
 )
 
-CHANCE_KEYS = ("meet_key", "course_key", "onset_key", "cure_key", "import_key", "queue_key")
+CHANCE_KEYS = (
+    "meet_key",
+    "course_key",
+    "onset_key",
+    "cure_key",
+    "import_key",
+    "queue_key",
+    "wane_key",
+)
 TALLY = np.dtype(
     [
         ("day", "i8"),
         ("records", "i8"),  # infection records in use
-        ("counts", "i8", (len(COLUMNS),)),
+        ("counts", "i8", (COUNTERS,)),
+        ("severity", "f8"),  # today's drivers
+        ("escape", "f8"),
         ("queue_open", "i8"),
         ("served", "i8", (TIERS,)),  # places whose turn has come
         ("waiting", "i8", (TIERS,)),  # passed over, recovered since, and still unvaccinated

@@ -10,12 +10,13 @@ processor overlaps the memory reads of many meetings.
 
 import numpy as np
 
-from globalvax.arrays import Floats
-from globalvax.compiling import stage
-from globalvax.engine.agents import efficacy_for, group_of, had_turn, place_of
+from globalvax.arrays import Floats, Ints
+from globalvax.compiling import inline, stage
+from globalvax.engine.agents import group_of, place_of
 from globalvax.engine.draws import below, draw, leftover, uniform
 from globalvax.engine.infection import infect, is_susceptible, with_room
-from globalvax.engine.layout import WEIGHT_MASK, Bytes, Record, Records
+from globalvax.engine.layout import AGENT_MASK, WEIGHT_MASK, Bytes, Record, Records
+from globalvax.engine.protection import risk_of_infection, risk_to_others
 
 BLOCK = 1024
 AGE_BITS = 7
@@ -43,36 +44,45 @@ def _find_hosts(tally: Record, block: Records, tails: Floats, hosts: Records) ->
         record = block[index]
         age = today - record.day
         held = np.uint64(record.weight * (age >= record.meets_from))
-        bits = draw(key, (record.agent << AGE_BITS) + age)
+        bits = draw(key, (record.identity << AGE_BITS) + age)
         host = hosts[np.uint64(count)]
-        host.bits, host.agent, host.span = bits, record.agent, held
+        host.bits, host.agent, host.span = bits, record.identity, held
         count += uniform(bits) < tails[held, 1]
     return count
 
 
+@inline
+def arrange(rules: Record, meeting: Record, host: int, bits: np.uint64) -> None:
+    """Set a meeting inside its host's mixing group, or anywhere."""
+    size, everyone = rules.group_size, rules.agents
+    group_start = host - np.int64(np.uint64(host) % np.uint64(size))
+    inside = uniform(bits) < rules.in_group
+    meeting.bits = bits
+    meeting.agent = group_start * inside
+    meeting.span = everyone + (min(size, everyone - group_start) - everyone) * inside
+
+
 @stage
-def _list_meetings(rules: Record, hosts: Records, tails: Floats, meetings: Records) -> int:
-    """List those meetings, each inside its host's mixing group or anywhere."""
-    size, everyone, in_group, count = rules.group_size, rules.agents, rules.in_group, 0
+def _list_meetings(
+    rules: Record, tally: Record, turns: Ints, hosts: Records, tails: Floats, meetings: Records
+) -> int:
+    """List those meetings, less any that the host's vaccine makes harmless."""
+    count = 0
     for index in range(len(hosts)):
-        host = hosts[index]
-        group_start = host.agent - np.int64(np.uint64(host.agent) % np.uint64(size))
-        group_span = min(size, everyone - group_start)
-        luck, number = uniform(host.bits), 1
+        host, agent = hosts[index], hosts[index].agent & AGENT_MASK
+        luck, number, onward = uniform(host.bits), 1, 1.0
+        if rules.blocks_onward:
+            onward = risk_to_others(rules, tally, turns, agent, place_of(rules, agent))
         while luck < tails[host.span, number]:
             bits = draw(host.bits, number)
-            inside = uniform(bits) < in_group
-            meeting = meetings[np.uint64(count)]
-            meeting.bits = bits
-            meeting.agent = group_start * inside
-            meeting.span = everyone + (group_span - everyone) * inside
-            count += 1
+            arrange(rules, meetings[np.uint64(count)], agent, bits)
+            count += uniform(bits << np.uint64(32)) < onward
             number += 1
     return count
 
 
 @stage
-def _draw_partners(rules: Record, agents: Bytes, meetings: Records, partners: Records) -> int:
+def draw_partners(rules: Record, agents: Bytes, meetings: Records, partners: Records) -> int:
     """Draw partners in proportion to weight, by rejection, and list the susceptible ones."""
     most_contacts, pending, count = rules.most_contacts, len(meetings), 0
     while pending:
@@ -94,14 +104,14 @@ def _draw_partners(rules: Record, agents: Bytes, meetings: Records, partners: Re
 
 
 @stage
-def _thin(rules: Record, tally: Record, partners: Records, scale: float) -> int:
+def _thin(rules: Record, tally: Record, turns: Ints, partners: Records, scale: float) -> int:
     """Keep the partners whom the meeting infects. `span` becomes their place in the queue."""
     count = 0
     for index in range(len(partners)):
         agent, place, risk = partners[index].agent, 0, scale
         if tally.queue_open:
             place = place_of(rules, agent)
-            risk *= 1 - efficacy_for(rules, agent) * had_turn(rules, tally, place)
+            risk *= risk_of_infection(rules, tally, turns, agent, place)
         risk *= rules.susceptibility[group_of(rules, agent, place)]
         luck = uniform(draw(partners[index].bits, 2))
         kept = partners[np.uint64(count)]
@@ -127,6 +137,7 @@ def hold_meetings(
     tally: Record,
     agents: Bytes,
     infections: Records,
+    turns: Ints,
     transmission: float,
     scratch: Records,
     tails: Floats,
@@ -139,9 +150,9 @@ def hold_meetings(
     listed = tally.records
     for start in range(0, listed, BLOCK):
         count = _find_hosts(tally, infections[start : min(start + BLOCK, listed)], tails, found)
-        count = _list_meetings(rules, found[:count], tails, meetings)
-        count = _draw_partners(rules, agents, meetings[:count], found)
-        count = _thin(rules, tally, found[:count], transmission / chance)
+        count = _list_meetings(rules, tally, turns, found[:count], tails, meetings)
+        count = draw_partners(rules, agents, meetings[:count], found)
+        count = _thin(rules, tally, turns, found[:count], transmission / chance)
         infections = with_room(tally, infections, count)
         _infect_partners(rules, tally, agents, infections, found[:count])
     return infections

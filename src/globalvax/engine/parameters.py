@@ -52,6 +52,7 @@ class Disease:
     silent_latent_days: int = 3
     presymptomatic_days: int = 2
     most_contacts: int = 30
+    reinfection: bool = False
 
     def __post_init__(self) -> None:
         require_within("symptomatic_share", self.symptomatic_share, 0, 1)
@@ -75,14 +76,31 @@ class Disease:
 
 @dataclass(frozen=True)
 class Vaccine:
-    """A product, its share of all courses, and how much it lowers the chance of infection."""
+    """A product and its share of all courses. docs/settings.md explains each field."""
 
     share: float
     efficacy: float
+    against_transmission: float = 0.0
+    against_death: float = 0.0
+    doses: int = 1
+    interval_days: int = 0
+    delay_days: int = 0
+    partial_protection: float = 0.0
+    half_life_days: float | None = None
 
     def __post_init__(self) -> None:
-        require_within("a vaccine's share", self.share, 0, 1)
-        require_within("a vaccine's efficacy", self.efficacy, 0, 1)
+        for name in ("share", "efficacy", "against_transmission", "against_death"):
+            require_within(f"a vaccine's {name}", getattr(self, name), 0, 1)
+        require_within("a vaccine's doses", self.doses, 1)
+
+    @property
+    def full_days(self) -> int:
+        """From the first dose to full protection."""
+        return (self.doses - 1) * self.interval_days + self.delay_days
+
+    @property
+    def fading(self) -> float:
+        return math.log(2) / self.half_life_days if self.half_life_days else 0.0
 
 
 DEFAULT_VACCINES = (Vaccine(0.5, 0.95), Vaccine(0.5, 0.658))

@@ -4,13 +4,16 @@ import numpy as np
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import byte_of, group_of, had_turn, tier_of
+from globalvax.engine.agents import agent_of, byte_of, group_of, had_turn, tier_of
 from globalvax.engine.draws import draw, pick, uniform
 from globalvax.engine.layout import (
     ASYMPTOMATIC,
     CASES,
     DEAD,
     DIED,
+    FATAL_LOAD,
+    LOAD_BY_AGE,
+    LOAD_UNIT,
     RECOVERED,
     SICK,
     SICK_DAYS_TABLE,
@@ -22,13 +25,21 @@ from globalvax.engine.layout import (
     Record,
     Records,
 )
+from globalvax.engine.protection import risk_of_death
 
 
 @inline
-def fall_sick(rules: Record, tally: Record, record: Record, first_age: int, weight: int) -> int:
+def fall_sick(
+    rules: Record, tally: Record, turns: Ints, record: Record, first_age: int, weight: int
+) -> int:
     """Make a case, in I from `first_age` on, and return the agent's new byte."""
-    bits = draw(tally.onset_key, record.agent)
-    fatality = rules.fatality[group_of(rules, record.agent, record.place)]
+    bits = draw(tally.onset_key, record.identity)
+    group = group_of(rules, agent_of(record), record.place)
+    fatality = min(1.0, tally.severity * rules.fatality[group])
+    if tally.queue_open:
+        fatality *= risk_of_death(rules, tally, turns, agent_of(record), record.place)
+    tally.counts[FATAL_LOAD] += int(fatality * LOAD_UNIT)
+    tally.counts[LOAD_BY_AGE + group // 2 % 3] += int(fatality * LOAD_UNIT)
     record.fate = WILL_DIE if uniform(bits << np.uint64(32)) < fatality else WILL_RECOVER
     record.meets_from = first_age
     record.changes_at = first_age + pick(rules, SICK_DAYS_TABLE, bits) - 1
@@ -50,7 +61,9 @@ def _end(rules: Record, tally: Record, record: Record) -> int:
 
 
 @stage
-def progress(rules: Record, tally: Record, agents: Bytes, infections: Records, due: Ints) -> None:
+def progress(
+    rules: Record, tally: Record, agents: Bytes, infections: Records, turns: Ints, due: Ints
+) -> None:
     """Change every infection that is due. `due` is scratch space.
 
     The list is walked from its end, so that the last record, which fills the gap that a finished
@@ -67,12 +80,12 @@ def progress(rules: Record, tally: Record, agents: Bytes, infections: Records, d
             record = infections[due[number]]
             if record.fate == WILL_SICKEN:
                 weight = rules.sick_weight[record.healthy_weight]
-                agents[record.agent] = fall_sick(
-                    rules, tally, record, record.changes_at + 1, weight
+                agents[agent_of(record)] = fall_sick(
+                    rules, tally, turns, record, record.changes_at + 1, weight
                 )
                 continue
             if record.fate != DIED:
-                agents[record.agent] = _end(rules, tally, record)
+                agents[agent_of(record)] = _end(rules, tally, record)
             if (
                 record.fate == WILL_DIE
                 and tally.queue_open

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import layout
 from globalvax.engine.agents import fill_susceptible
-from globalvax.engine.days import COURSES, DRIVERS, run_days
+from globalvax.engine.days import run_days
 from globalvax.engine.infection import start_outbreak
 from globalvax.engine.packing import pack_agents, unpack_agents
 from globalvax.engine.parameters import (
@@ -23,6 +23,7 @@ from globalvax.engine.parameters import (
     Vaccine,
     require_within,
 )
+from globalvax.engine.probing import meetings_tomorrow, probe
 from globalvax.engine.rules import build_rules
 from globalvax.engine.vaccination import open_queue
 from globalvax.errors import InputError
@@ -30,7 +31,8 @@ from globalvax.seeds import derive_seed
 
 _DEFAULT_DISEASE = Disease()
 _DEFAULT_DEMOGRAPHY = Demography.default()
-_HIGHEST_DRIVERS = np.array([1.0, 2.0**53, 2.0**53, 1.0])
+_HIGHEST_DRIVERS = np.array([highest for _, highest in layout.DRIVERS.values()])
+_SPARE_DAYS = 128
 
 
 class Region:
@@ -46,12 +48,16 @@ class Region:
         disease: Disease = _DEFAULT_DISEASE,
         vaccines: Sequence[Vaccine] = DEFAULT_VACCINES,
         seniors_first: bool = False,
+        uptake: float = 1.0,
     ) -> None:
+        require_within("uptake", uptake, 0, 1)
         require_within("agents", agents, 1)
-        self._describe(agents, mixing, seed, disease, vaccines)
+        self._describe(agents, mixing, seed, disease, vaccines, uptake)
         self._tally = np.zeros(1, layout.TALLY)
         self._tally["counts"][0, layout.SUSCEPTIBLE] = agents
+        self._tally["severity"] = 1
         self._infections = np.empty(0, layout.INFECTION)
+        self._turns = np.zeros((1, layout.TIERS), np.int64)
         self._label(demography or _DEFAULT_DEMOGRAPHY, seniors_first)
         self._bytes = np.empty(agents, np.uint8)
         fill_susceptible(self._rules, self._bytes)
@@ -60,10 +66,18 @@ class Region:
             self._open_queue()
 
     def _describe(
-        self, agents: int, mixing: Mixing, seed: int, disease: Disease, vaccines: Sequence[Vaccine]
+        self,
+        agents: int,
+        mixing: Mixing,
+        seed: int,
+        disease: Disease,
+        vaccines: Sequence[Vaccine],
+        uptake: float,
     ) -> None:
         self.agents, self.mixing, self.seed = int(agents), mixing, int(seed)
         self.disease, self.vaccines = disease, tuple(vaccines)
+        self.uptake, self._timed = uptake, any(one.full_days or one.fading for one in vaccines)
+        self._days_run = 0
 
     def _label(self, demography: Demography, seniors_first: bool) -> None:
         self.demography, self.seniors_first = demography, seniors_first
@@ -75,6 +89,7 @@ class Region:
             self.disease,
             self.vaccines,
             seniors_first,
+            self.uptake,
         )
 
     def _open_queue(self) -> None:
@@ -83,10 +98,14 @@ class Region:
 
     @property
     def day(self) -> int:
-        return int(self._tally["day"][0])
+        return self._days_run
 
     def counts(self) -> Ints:
         """Today's counts of agents, in the order of `COLUMNS`. The last two are cumulative."""
+        return self.counters()[: len(layout.COLUMNS)]
+
+    def counters(self) -> Ints:
+        """`counts`, and after them the other running totals of `layout`."""
         return np.array(self._tally["counts"][0])
 
     def reseed(self, seed: int) -> None:
@@ -112,7 +131,14 @@ class Region:
             )
         weight = math.floor(max(1, self.disease.most_contacts // 2) * self.mixing.sick_contacts)
         self._infections = start_outbreak(
-            self._rules, self._tally, self._bytes, self._infections, asymptomatic, sick, weight
+            self._rules,
+            self._tally,
+            self._bytes,
+            self._infections,
+            self._turns,
+            asymptomatic,
+            sick,
+            weight,
         )
 
     def advance(
@@ -122,22 +148,32 @@ class Region:
         courses: ArrayLike = 0,
         imports: ArrayLike = 0.0,
         import_chance: ArrayLike = 1.0,
+        severity: ArrayLike = 1.0,
+        escape: ArrayLike = 0.0,
+        waning: ArrayLike = 0.0,
     ) -> Ints:
         """Run `days` days, and return the counts at the end of each.
 
         Every other argument is one value, or one for each day. `transmission` is the papers'
         beta_1. `courses` is in agents. `imports` agents are picked, and each is infected with
-        `import_chance` if it is susceptible.
+        `import_chance` if it is susceptible. `severity` scales fatality, `escape` is the share
+        of vaccines' protection from infection that is lost, and `waning` the share of the
+        recovered who become susceptible, which needs a disease with `reinfection`.
         """
         require_within("days", days, 0, layout.LAST_DAY - 128 - self.day)
-        drivers = np.empty((days, len(DRIVERS)))
-        for column, values in enumerate((transmission, courses, imports, import_chance)):
+        drivers = np.empty((days, len(layout.DRIVERS)))
+        given = transmission, courses, imports, import_chance, severity, escape, waning
+        for column, values in enumerate(given):
             drivers[:, column] = values
         wrong = ~((drivers >= 0) & (drivers <= _HIGHEST_DRIVERS))
         if wrong.any():
             row, column = np.argwhere(wrong)[0]
-            require_within(DRIVERS[column], drivers[row, column], 0, _HIGHEST_DRIVERS[column])
-        if drivers[:, COURSES].any():
+            require_within(
+                [*layout.DRIVERS][column], drivers[row, column], 0, _HIGHEST_DRIVERS[column]
+            )
+        if drivers[:, layout.WANING].any() and not self.disease.reinfection:
+            raise InputError("Waning needs a Disease with reinfection=True.")
+        if drivers[:, layout.COURSES].any():
             self._open_queue()
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
         self.drive(drivers, counts)
@@ -149,14 +185,30 @@ class Region:
 
     def drive(self, drivers: Floats, counts: Ints) -> None:
         """`advance` without its checks, for callers that step many regions a day at a time."""
+        self._days_run += len(drivers)
+        if self._timed and self._days_run >= len(self._turns):
+            self._turns = np.resize(self._turns, (self._days_run + _SPARE_DAYS, layout.TIERS))
         self._infections = run_days(
-            self._rules, self._tally, self._bytes, self._infections, drivers, counts
+            self._rules, self._tally, self._bytes, self._infections, self._turns, drivers, counts
         )
+
+    def meetings_tomorrow(self) -> int:
+        return meetings_tomorrow(self._tally, self._infections)
+
+    def probe(self, meetings: int) -> tuple[float, float, float]:
+        """Three means over so many imagined meetings, which change nothing.
+
+        They are the chance of infection for each unit of transmission; the weight with which those
+        infected would spread it; and their fatality at a severity of 1.
+        """
+        self._open_queue()
+        return probe(self._rules, self._tally, self._bytes, self._infections, self._turns, meetings)
 
     def copy(self) -> Self:
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__)
         twin._tally, twin._bytes = self._tally.copy(), self._bytes.copy()
+        twin._turns = self._turns.copy()
         twin._infections = self._listed().view(np.uint8).copy().view(layout.INFECTION)
         return twin
 
@@ -168,6 +220,7 @@ class Region:
         description = {
             "agents": self.agents,
             "seed": self.seed,
+            "uptake": self.uptake,
             "seniors_first": self.seniors_first,
             "mixing": asdict(self.mixing),
             "disease": asdict(self.disease),
@@ -180,6 +233,7 @@ class Region:
             "description": np.frombuffer(text.encode(), np.uint8),
             "tally": self._tally.copy(),
             "infections": self._listed().copy(),
+            "turns": self._turns[: self.day + 1].copy(),
             "recovered": recovered,
             "others": others,
             "other_bytes": other_bytes,
@@ -195,9 +249,11 @@ class Region:
             facts["seed"],
             Disease(**facts["disease"]),
             [Vaccine(**vaccine) for vaccine in facts["vaccines"]],
+            facts["uptake"],
         )
         region._label(Demography(**facts["demography"]), facts["seniors_first"])
         region._tally = _by_name(saved["tally"], layout.TALLY)
+        region._days_run, region._turns = int(region._tally["day"][0]), saved["turns"].copy()
         region._infections = _by_name(saved["infections"], layout.INFECTION)
         region._bytes = unpack_agents(
             region._rules, saved["recovered"], saved["others"], saved["other_bytes"]

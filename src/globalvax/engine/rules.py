@@ -29,7 +29,7 @@ def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
         raise InputError(f"Give up to {layout.PRODUCTS} vaccines, with shares that sum to 1.")
     holder = np.zeros(1, layout.RULES)
     rules = holder[0]
-    for name in ("most_contacts", "silent_latent_days", "presymptomatic_days"):
+    for name in ("most_contacts", "silent_latent_days", "presymptomatic_days", "reinfection"):
         rules[name] = getattr(disease, name)
     silent = (1 - disease.symptomatic_share) * disease.duration_chances(disease.silent_days)
     symptomatic = disease.symptomatic_share * disease.duration_chances(disease.incubation_days)
@@ -37,7 +37,10 @@ def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
     _set_table(rules, layout.COURSE_TABLE, np.column_stack([silent, symptomatic]).ravel())
     _set_table(rules, layout.SICK_DAYS_TABLE, disease.duration_chances(disease.sick_days))
     _set_table(rules, layout.PRODUCT_TABLE, shares)
-    rules["efficacy"][: len(vaccines)] = [vaccine.efficacy for vaccine in vaccines]
+    for name in layout.PRODUCT_FACTS:
+        rules[name][: len(vaccines)] = [getattr(vaccine, name) for vaccine in vaccines]
+    rules["timed"] = any(vaccine.full_days or vaccine.fading for vaccine in vaccines)
+    rules["blocks_onward"] = any(vaccine.against_transmission for vaccine in vaccines)
     return holder
 
 
@@ -64,6 +67,7 @@ def build_rules(
     disease: Disease,
     vaccines: Sequence[Vaccine],
     seniors_first: bool,
+    uptake: float,
 ) -> Records:
     holder = _biology(disease, tuple(vaccines)).copy()
     rules = holder[0]
@@ -76,4 +80,6 @@ def build_rules(
     rules["place_keys"] = [derive_seed(seed, "place_key", turn) for turn in range(3)]
     rules["place_bits"] = max(2, (agents - 1).bit_length())
     _set_groups(rules, demography, seniors_first)
+    starts = rules["tier_start"]
+    rules["tier_stop"] = starts[:-1] + np.round(np.diff(starts) * uptake)
     return holder

@@ -10,7 +10,7 @@ import numpy as np
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel, stage
-from globalvax.engine.agents import efficacy_for, place_of
+from globalvax.engine.agents import agent_of, place_of
 from globalvax.engine.draws import below, draw, uniform
 from globalvax.engine.infection import with_room
 from globalvax.engine.layout import (
@@ -25,6 +25,7 @@ from globalvax.engine.layout import (
     Record,
     Records,
 )
+from globalvax.engine.protection import product_of, strength_after
 
 
 @kernel
@@ -37,12 +38,12 @@ def open_queue(holder: Records, tallies: Records, agents: Bytes, infections: Rec
         for agent in range(len(agents)):
             if agents[agent] >> STATUS_SHIFT == DEAD:
                 record = infections[tally.records]
-                record.agent, record.fate, record.day = agent, DIED, tally.day
+                record.identity, record.fate, record.day = agent, DIED, tally.day
                 record.weight = record.healthy_weight = record.passed_over = 0
                 record.meets_from = record.changes_at = 0
                 tally.records += 1
     for index in range(tally.records):
-        infections[index].place = place_of(rules, infections[index].agent)
+        infections[index].place = place_of(rules, agent_of(infections[index]))
     return infections
 
 
@@ -92,15 +93,18 @@ def _take_turn(rules: Record, tally: Record, record: Record) -> None:
         record.day, record.changes_at = tally.day, 0  # The record is dropped tonight.
     elif _is_ineligible(record):
         record.passed_over = 1
-    elif uniform(draw(tally.cure_key, record.agent)) < efficacy_for(rules, record.agent):
-        record.fate, record.changes_at = WILL_CLEAR, tally.day - record.day
+    else:
+        product = product_of(rules, agent_of(record))
+        cure = rules.efficacy[product] * strength_after(rules, product, 0)[1] * (1 - tally.escape)
+        if uniform(draw(tally.cure_key, record.identity)) < cure:
+            record.fate, record.changes_at = WILL_CLEAR, tally.day - record.day
 
 
 @stage
 def vaccinate(rules: Record, tally: Record, infections: Records, courses: int) -> None:
     listed = infections[: tally.records]
     for tier in range(TIERS):
-        start, stop = rules.tier_start[tier] + tally.served[tier], rules.tier_start[tier + 1]
+        start, stop = rules.tier_start[tier] + tally.served[tier], rules.tier_stop[tier]
         waiting = tally.waiting[tier]
         if courses == 0 or (start == stop and waiting == 0):
             continue

@@ -6,7 +6,7 @@ Requests to SLURM add their own margins to these, and progress is reckoned in th
 from typing import TypedDict
 
 _LIGHT_MB, _NUMBA_MB = 60, 200
-_LIGHT_SECONDS, _NUMBA_SECONDS = 0.3, 0.8
+_LIGHT_SECONDS, NUMBA_SECONDS = 0.3, 0.8
 # An agent's byte, and the records of an epidemic at its peak, with room to grow.
 _PEAK_BYTES_PER_AGENT = 25
 
@@ -23,7 +23,7 @@ TRIVIAL = Cost(seconds=_LIGHT_SECONDS, mb=_NUMBA_MB)
 def grid_runs(runs: int, agents: int, days: int) -> Cost:
     seconds = runs * agents * 2e-8 * min(1, days / 200)
     return Cost(
-        seconds=_NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
+        seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
     )
 
 
@@ -33,7 +33,17 @@ def scoring(runs: int, days: int) -> Cost:
 
 def period_two(agents: int) -> Cost:
     return Cost(
-        seconds=_NUMBA_SECONDS + agents * 2e-7, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
+        seconds=NUMBA_SECONDS + agents * 2e-7, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
+    )
+
+
+def tracking(families: int, agents: int, infections: float, daily_infections: float) -> Cost:
+    """A family runs the past once, and about 450 days' worth of its members' own days."""
+    seconds = 0.1 + agents * 2.5e-8 + (infections + 450 * daily_infections) * 2e-7
+    stored = families * 8 * (agents / 8 + 400 * daily_infections)
+    return Cost(
+        seconds=NUMBA_SECONDS + families * seconds,
+        mb=_NUMBA_MB + (3 * agents + 2 * stored + infections * 8) / 1e6,
     )
 
 
@@ -50,7 +60,7 @@ def projection(runs: int, regions: int, agents: float, days: int) -> Cost:
     """`runs` is scenarios times replicates. The agents' memory is not in `mb`: ranks share it."""
     seconds = runs * days * (regions * 1e-5 + agents * 2e-11)
     return Cost(
-        seconds=_NUMBA_SECONDS + seconds, mb=_NUMBA_MB + 2 * outcomes_mb(runs, regions, days)
+        seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + 2 * outcomes_mb(runs, regions, days)
     )
 
 

@@ -14,7 +14,7 @@ from globalvax.errors import InputError
 from globalvax.importation import MILLION
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
-from globalvax.pipeline.jobs import JobList
+from globalvax.pipeline.jobs import Fits, JobList
 from globalvax.pipeline.sheet import Job
 from globalvax.steps import fit_chunk, select_fit, simulate_grid
 
@@ -23,7 +23,7 @@ def _shared_grid(settings: Settings) -> Grid:
     return Grid(
         **settings.calibration.grid.model_dump(),
         seeds=settings.calibration.seeds,
-        agents=settings.agents,
+        agents=int(settings.agents),
         seed=settings.seed,
         disease=settings.disease.build(),
         demography=settings.demography.build(),
@@ -40,6 +40,7 @@ def _period_two(settings: Settings) -> PeriodTwo:
         calibration.fatality_lag_days,
         vaccination.build(),
         vaccination.seniors_first,
+        vaccination.uptake,
     )
 
 
@@ -69,7 +70,7 @@ def _windows(inputs: Inputs, history: History) -> list[Window]:
 
 def _target(settings: Settings, history: History, window: Window) -> Target:
     per_million = history.cases[window.start : window.end + 1] * MILLION / history.population
-    cases = (per_million - window.offset_per_million) * settings.agents / MILLION
+    cases = (per_million - window.offset_per_million) * int(settings.agents) / MILLION
     return Target(cases, settings.calibration.final_days, settings.calibration.final_weight)
 
 
@@ -108,8 +109,7 @@ def _add_region(
     return jobs.add("select_fit", selection, history.region, needs=[*chunks, kernels], **cost)
 
 
-def add_grid_fits(jobs: JobList, inputs: Inputs, kernels: Job) -> list[Job]:
-    """Returns the job that gives each region's fit."""
+def add_grid_fits(jobs: JobList, inputs: Inputs, kernels: Job) -> Fits:
     settings, grid, blocks = inputs.settings, _shared_grid(inputs.settings), []
     if not settings.calibration.own_demography:
         for block in simulate_grid.blocks_of(grid, range(len(grid))):
@@ -117,4 +117,5 @@ def add_grid_fits(jobs: JobList, inputs: Inputs, kernels: Job) -> list[Job]:
             blocks.append(
                 jobs.add("simulate_grid", block, needs=[kernels], products=[block.path], **cost)
             )
-    return [_add_region(jobs, inputs, one, grid, blocks, kernels) for one in inputs.histories()]
+    fits = [_add_region(jobs, inputs, one, grid, blocks, kernels) for one in inputs.histories()]
+    return Fits(fits, [[job] for job in fits], [grid.agents] * len(fits), 1)

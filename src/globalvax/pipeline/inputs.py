@@ -55,7 +55,8 @@ class Inputs:
         return rate
 
     def _import_chance(self) -> Floats:
-        travel, last = self.settings.travel, -1 - self.settings.calibration.period_two_days
+        travel, calibration = self.settings.travel, self.settings.calibration
+        last = -1 - calibration.period_two_days * (calibration.method == "grid")
         cases = self.seen.cases[:, last] - self.seen.cases[:, last - travel.chance_days]
         per_million = cases / travel.chance_days * MILLION / self.population
         chance: Floats = np.minimum(1, per_million / travel.full_chance_cases)
@@ -132,12 +133,21 @@ def _require_history(settings: Settings, seen: data.Snapshot, folder: Path) -> N
         )
 
 
-def load_inputs(settings: Settings, out: Path) -> Inputs:
-    reports = read_snapshot(settings, _snapshot_folder(settings, out))
-    completeness.require_regions(reports)
-    last = completeness.last_common_date(reports)
-    until = last if settings.fit_until == "latest" else np.datetime64(settings.fit_until, "D")
+def read_inputs(settings: Settings, out: Path) -> data.Reports:
+    return read_snapshot(settings, _snapshot_folder(settings, out))
+
+
+def see_until(settings: Settings, reports: data.Reports, until: np.datetime64) -> data.Snapshot:
     completeness.require_dates(reports, until)
     seen = data.clean(reports, until)
     _require_history(settings, seen, reports.folder)
+    return seen
+
+
+def load_inputs(settings: Settings, out: Path) -> Inputs:
+    reports = read_inputs(settings, out)
+    completeness.require_regions(reports)
+    last = completeness.last_common_date(reports)
+    until = last if settings.fit_until == "latest" else np.datetime64(settings.fit_until, "D")
+    seen = see_until(settings, reports, until)
     return Inputs(settings, reports, seen, data.clean(reports, last) if last > until else seen)

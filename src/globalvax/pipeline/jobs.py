@@ -6,6 +6,7 @@ the outputs that it can affect, and an output that exists is right whatever its 
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,28 @@ from globalvax.store.receipts import write_receipt
 from globalvax.store.tasks import digest_of, encode_task
 
 
+@dataclass(frozen=True)
+class Fits:
+    """By region: the job that gives its fit, all jobs that hold a part of it, and its agents."""
+
+    jobs: list[Job]
+    holders: list[list[Job]]
+    agents: list[int]
+    members: int
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return tuple(job.output for job in self.jobs)
+
+    @property
+    def all_holders(self) -> list[Job]:
+        return [job for region in self.holders for job in region]
+
+
 class JobList:
     def __init__(self, out: Path) -> None:
         self.out = out
+        self.most_ranks = 1
         self.jobs: dict[str, Job] = {}
         self._tasks: dict[str, Any] = {}
 

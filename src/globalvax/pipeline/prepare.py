@@ -8,6 +8,7 @@ from globalvax import engine
 from globalvax.config import Settings
 from globalvax.errors import InputError
 from globalvax.pipeline import costs
+from globalvax.pipeline.backtest_jobs import add_backtest
 from globalvax.pipeline.folders import cache_folder, out_folder
 from globalvax.pipeline.grid_jobs import add_grid_fits
 from globalvax.pipeline.inputs import Inputs, load_inputs
@@ -15,6 +16,7 @@ from globalvax.pipeline.jobs import JobList
 from globalvax.pipeline.projection_jobs import add_projection
 from globalvax.pipeline.result_jobs import add_results
 from globalvax.pipeline.sheet import Job, Sheet
+from globalvax.pipeline.tracking_jobs import add_tracking_fits
 from globalvax.steps import compile_kernels
 from globalvax.steps.simulate_grid import CACHE_LINK
 from globalvax.store.atomic import write_atomically
@@ -43,30 +45,42 @@ def _add_kernels(jobs: JobList, cache: Path) -> Job:
     return jobs.add("compile_kernels", compile_kernels.Task(digest, str(cache)), **costs.COMPILING)
 
 
-def _require_known_starts(inputs: Inputs) -> None:
-    starts = inputs.settings.calibration.starts
-    if unknown := sorted(starts.keys() - set(inputs.reports.everywhere.ids)):
-        raise InputError(
-            f"Setting calibration.starts: no region has the id {unknown[0]!r}. "
-            "Use ids like KEN or US-CA."
-        )
+def _require_known_ids(inputs: Inputs) -> None:
+    calibration, known = inputs.settings.calibration, inputs.reports.everywhere
+    by_id = {
+        "starts": set(calibration.starts),
+        "tracking.reported_shares": set(calibration.tracking.reported_shares),
+    }
+    for key, values in by_id.items():
+        if unknown := sorted(values - {*known.ids, *known.countries}):
+            raise InputError(
+                f"Setting calibration.{key}: no region has the id {unknown[0]!r}. "
+                "Use ids like KEN or US-CA."
+            )
+
+
+def _add_allocation(jobs: JobList, settings: Settings, kernels: Job) -> None:
+    inputs = load_inputs(settings, jobs.out)
+    _require_known_ids(inputs)
+    add_fits = add_grid_fits if settings.calibration.method == "grid" else add_tracking_fits
+    fits = add_fits(jobs, inputs, kernels)
+    jobs.most_ranks = len(fits.jobs)
+    add_results(jobs, inputs, fits.jobs, *add_projection(jobs, inputs, fits, kernels))
+
+
+_STUDIES = {"allocation": _add_allocation, "backtest": add_backtest}
 
 
 def prepare(settings: Settings) -> Sheet:
     """The caller holds the output folder's lock."""
     out, cache = out_folder(settings), cache_folder(settings)
     os.environ["GLOBALVAX_CACHE"] = str(cache)
-    inputs = load_inputs(settings, out)
-    _require_known_starts(inputs)
     jobs = JobList(out)
-    kernels = _add_kernels(jobs, cache)
-    fits = add_grid_fits(jobs, inputs, kernels)
-    add_results(jobs, inputs, fits, *add_projection(jobs, inputs, fits, kernels))
-
+    _STUDIES[settings.study](jobs, settings, _add_kernels(jobs, cache))
     _link_cache(out, cache)
     jobs.settle()
     if settings.cluster.pack:
-        for rule in ("fit_chunk", "select_fit"):
+        for rule in ("fit_chunk", "select_fit", "track_chunk", "join_fit"):
             jobs.pack(rule, settings.cluster.pack)
     jobs.write_tasks()
     ranks = settings.projection.ranks
@@ -75,7 +89,7 @@ def prepare(settings: Settings) -> Sheet:
         str(cache),
         settings.cluster.model_dump(),
         None if ranks == "auto" else ranks,
-        len(fits),
+        jobs.most_ranks,
         jobs.jobs,
     )
     write_atomically(out / SHEET_FILE, sheet.encode())

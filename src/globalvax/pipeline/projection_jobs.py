@@ -7,7 +7,7 @@ from globalvax.allocate.scenarios import BASELINE, Sharing, needs_outlook
 from globalvax.config import Settings
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
-from globalvax.pipeline.jobs import JobList
+from globalvax.pipeline.jobs import Fits, JobList
 from globalvax.pipeline.sheet import Job
 from globalvax.seeds import derive_seed
 from globalvax.steps import plan, project
@@ -34,45 +34,53 @@ def _add_plan(
 
 
 def _add_projection(
-    jobs: JobList, inputs: Inputs, rule: str, needs: Sequence[Job], scenarios: int, replicates: int
+    jobs: JobList,
+    inputs: Inputs,
+    rule: str,
+    fits: Fits,
+    needs: tuple[Job, Job],
+    scenarios: int,
+    members: Sequence[int],
 ) -> Job:
-    """`needs` is the kernels, the plan, and the fit of each region."""
-    settings, regions = inputs.settings, inputs.seen.regions.ids
-    _, plan_job, *fits = needs
-    agents = settings.agents * len(regions)
+    """`needs` is the kernels and the plan. `members` has one entry for each replicate."""
+    settings, regions, agents = inputs.settings, inputs.seen.regions.ids, sum(fits.agents)
     passes = -(-scenarios // max(1, int(_TOGETHER_MB / costs.world_mb(agents))))
     together = -(-scenarios // passes)
     task = project.Task(
         inputs.synthetic,
         regions,
         inputs.population,
-        tuple(fit.output for fit in fits),
+        fits.files,
         inputs.importation,
-        plan_job.output,
-        replicates,
+        needs[1].output,
+        tuple(member % fits.members for member in members),
         derive_seed(settings.seed, rule),
         together,
     )
-    cost = costs.projection(scenarios * replicates, len(regions), agents, settings.projection.days)
-    job = jobs.add(rule, task, needs=needs, **cost)
+    cost = costs.projection(
+        scenarios * len(members), len(regions), agents, settings.projection.days
+    )
+    job = jobs.add(rule, task, needs=[*needs, *fits.all_holders], **cost)
     job.shared_mb = together * costs.world_mb(agents)
-    job.parts = [str(path) for path in project.replicate_files(Path(job.output), replicates)]
+    job.parts = [str(path) for path in project.replicate_files(Path(job.output), len(members))]
     return job
 
 
-def add_projection(
-    jobs: JobList, inputs: Inputs, fits: Sequence[Job], kernels: Job
-) -> tuple[Job, Job]:
-    """Returns the plan and its projection.
+def planning_members(settings: Settings) -> range:
+    """From the end of the ensemble, so that no plan is judged on the futures it was made from."""
+    return range(-1, -1 - settings.projection.planning_replicates, -1)
 
-    Plans that rest on projected cases take them from an outlook with replicates of its own, so
-    that no plan is judged on the luck it was made from.
-    """
-    scenarios, projection, outlook = inputs.settings.scenarios, inputs.settings.projection, None
-    if any(map(needs_outlook, scenarios)):
-        needs = [kernels, _add_plan(jobs, inputs, (BASELINE,), None), *fits]
-        outlook = _add_projection(jobs, inputs, "outlook", needs, 1, projection.planning_replicates)
-    plan_job = _add_plan(jobs, inputs, scenarios, outlook)
+
+def add_projection(jobs: JobList, inputs: Inputs, fits: Fits, kernels: Job) -> tuple[Job, Job]:
+    """Returns the plan and its projection."""
+    settings, outlook = inputs.settings, None
+    if any(map(needs_outlook, settings.scenarios)):
+        needs = kernels, _add_plan(jobs, inputs, (BASELINE,), None)
+        outlook = _add_projection(
+            jobs, inputs, "outlook", fits, needs, 1, planning_members(settings)
+        )
+    plan_job = _add_plan(jobs, inputs, settings.scenarios, outlook)
+    replicates, scenarios = range(settings.projection.replicates), len(settings.scenarios)
     return plan_job, _add_projection(
-        jobs, inputs, "project", [kernels, plan_job, *fits], len(scenarios), projection.replicates
+        jobs, inputs, "project", fits, (kernels, plan_job), scenarios, replicates
     )

@@ -38,18 +38,26 @@ def _changes(inputs: Inputs) -> dict[str, list[Any]]:
     return {name: [row[name] for row in rows] for name in RESULTS["changes"]}
 
 
+def provenance(inputs: Inputs) -> dict[str, Any]:
+    return {
+        "synthetic": int(inputs.synthetic),
+        "snapshot": inputs.reports.hashes,
+        "sources": inputs.seen.sources,
+        "warnings": inputs.reports.notes,
+    }
+
+
+def run_folder(label: object, task: Any) -> str:
+    return f"{publish.RUNS}/{label}-{digest_of(task)[:8]}"
+
+
 def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job) -> collect.Task:
     settings, seen, observed = inputs.settings, inputs.seen, inputs.observed
     comparators = (comparator_of(name, sharing_of(settings)) for name in settings.scenarios)
     return collect.Task(
         __version__,
         settings.without_site(),
-        {
-            "synthetic": int(inputs.synthetic),
-            "snapshot": inputs.reports.hashes,
-            "sources": seen.sources,
-            "warnings": inputs.reports.notes,
-        },
+        provenance(inputs),
         _regions(inputs),
         _changes(inputs),
         str(seen.dates[0]),
@@ -78,7 +86,7 @@ def add_results(
     jobs: JobList, inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job
 ) -> None:
     settings, task = inputs.settings, _collection(inputs, fits, plan, projection)
-    folder = f"{publish.RUNS}/{inputs.observed.dates[-1]}-{digest_of(task)[:8]}"
+    folder = run_folder(inputs.observed.dates[-1], task)
     task = replace(task, results_file=f"{folder}/results.h5")
     runs = len(settings.scenarios) * settings.projection.replicates
     cost = costs.collecting(runs, len(fits), settings.projection.days)

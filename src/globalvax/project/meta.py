@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.engine import COLUMNS, Region
-from globalvax.engine.days import COURSES, DRIVERS, IMPORT_CHANCE, IMPORTS, TRANSMISSION
-from globalvax.engine.layout import CASES, DEAD, VACCINATED
+from globalvax.engine import Region, layout
 from globalvax.importation import MILLION, Importation
 from globalvax.project.world import World
 
-OUTCOMES = {"cases": CASES, "deaths": DEAD, "courses": VACCINATED}
+EXCHANGED = [layout.CASES, layout.DEAD, layout.VACCINATED, layout.FATAL_LOAD]
+
+Supply = Callable[[int, Floats], Floats]
+"""Gives a day's courses by scenario and region, from the day and the cases reported before it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,58 +24,69 @@ class Coupling:
     import_chance: Floats
     agents: Floats
     people_per_agent: Floats
+    reported_share: Floats
     last_cases: Floats
+
+    @property
+    def reported_per_case(self) -> Floats:
+        return self.people_per_agent * self.reported_share
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """One of this rank's regions as a replicate begins, and its transmission on each day."""
+    """One of this rank's regions as a replicate begins, and the engine's drivers by day."""
 
     index: int
     region: Region
-    transmission: Floats
+    drivers: Floats
 
 
-def _whole_courses(courses: Floats, people_per_agent: Floats) -> Floats:
-    """People a day to agents a day, carrying each remainder over to the next day."""
-    so_far = np.round(np.cumsum(courses, axis=-1) / people_per_agent[:, None])
-    return np.diff(so_far, axis=-1, prepend=0)
+def fixed_supply(courses: Floats) -> Supply:
+    return lambda day, _: courses[..., day]
 
 
-def project(world: World, coupling: Coupling, starts: Sequence[Start], courses: Floats) -> Ints:
-    """Daily counts in agents, by outcome, scenario, region and day, on every rank.
+def project(
+    world: World,
+    coupling: Coupling,
+    starts: Sequence[Start],
+    supply: Supply,
+    scenarios: int,
+    days: int,
+) -> Ints:
+    """Daily counts in agents, by `EXCHANGED` counter, scenario, region and day, on every rank.
 
-    `courses` is in people, by scenario, region and day. The scenarios step together, so that they
-    share one exchange a day. The last one uses up the regions in `starts`.
+    The scenarios step together, so that they share one exchange a day. The last one uses up the
+    regions in `starts`.
     """
-    scenarios, regions, days = courses.shape
-    own = np.array([start.index for start in starts], np.int64)
-    drivers = np.empty((len(own), scenarios, 1, len(DRIVERS)))
-    counts = np.empty((len(own), scenarios, 1, len(COLUMNS)), np.int64)
-    transmission = np.empty((len(own), days))
+    own, regions = np.array([start.index for start in starts], np.int64), len(coupling.agents)
+    drivers = np.empty((len(own), scenarios, 1, len(layout.DRIVERS)))
+    counters = np.empty((len(own), scenarios, 1, layout.COUNTERS), np.int64)
+    ahead = np.empty((days, len(own), len(layout.DRIVERS)))
     steps: list[tuple[Callable[[Floats, Ints], None], Floats, Ints]] = []
     for slot, start in enumerate(starts):
         start.region.prepare_to_drive()
-        counts[slot], transmission[slot] = start.region.counts(), start.transmission
+        counters[slot], ahead[:, slot] = start.region.counters(), start.drivers[:days]
         copies = [*(start.region.copy() for _ in range(scenarios - 1)), start.region]
-        steps += zip((copy.drive for copy in copies), drivers[slot], counts[slot], strict=True)
+        steps += zip((copy.drive for copy in copies), drivers[slot], counters[slot], strict=True)
+    ahead[..., layout.IMPORT_CHANCE] = coupling.import_chance[own]
 
     # With the scenario first, these match the arrays that cover all regions.
-    today, so_far = drivers[:, :, 0].swapaxes(0, 1), counts[:, :, 0].swapaxes(0, 1)
-    today[..., IMPORT_CHANCE] = coupling.import_chance[own]
-    agent_courses = _whole_courses(courses[:, own], coupling.people_per_agent[own])
-    columns = list(OUTCOMES.values())
-    daily = np.zeros((days, scenarios, regions, len(columns)), np.int64)
-    new_cases = np.tile(coupling.last_cases, (scenarios, 1))
+    today, so_far = drivers[:, :, 0].swapaxes(0, 1), counters[:, :, 0].swapaxes(0, 1)
+    daily = np.zeros((days, scenarios, regions, len(EXCHANGED)), np.int64)
+    reported = np.empty((days + 1, scenarios, regions))
+    reported[0], supplied = coupling.last_cases, np.zeros((scenarios, len(own)))
     for day in range(days):
-        imports = coupling.importation.per_million(new_cases)
-        today[..., IMPORTS] = imports[:, own] * coupling.agents[own] / MILLION
-        today[..., TRANSMISSION] = transmission[:, day]
-        today[..., COURSES] = agent_courses[..., day]
-        before = so_far[..., columns]
-        for drive, region_drivers, region_counts in steps:
-            drive(region_drivers, region_counts)
-        daily[day][:, own] = so_far[..., columns] - before
+        today[:] = ahead[day]
+        imports = coupling.importation.per_million(reported[day])
+        today[..., layout.IMPORTS] = imports[:, own] * coupling.agents[own] / MILLION
+        # Rounding the running total carries each day's fraction of an agent over to the next.
+        given = np.round(supplied / coupling.people_per_agent[own])
+        supplied += supply(day, reported[1 : day + 1])[:, own]
+        today[..., layout.COURSES] = np.round(supplied / coupling.people_per_agent[own]) - given
+        before = so_far[..., EXCHANGED]
+        for drive, region_drivers, region_counters in steps:
+            drive(region_drivers, region_counters)
+        daily[day][:, own] = so_far[..., EXCHANGED] - before
         daily[day] = world.add_up(daily[day])
-        new_cases = daily[day, :, :, 0] * coupling.people_per_agent
+        reported[day + 1] = daily[day, :, :, 0] * coupling.reported_per_case
     return np.ascontiguousarray(daily.transpose(3, 1, 2, 0))

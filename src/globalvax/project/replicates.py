@@ -1,18 +1,18 @@
-"""From stored fits to finished replicates."""
+"""From fits to finished replicates."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from globalvax.arrays import Floats, Ints
+from globalvax.arrays import Floats
 from globalvax.engine import Region
 from globalvax.importation import Importation
 from globalvax.project.balance import assign_ranks, expected_seconds
-from globalvax.project.meta import Coupling, Start, project
+from globalvax.project.members import OUTCOMES, drivers_of, in_people, pending_deaths
+from globalvax.project.meta import Coupling, Start, Supply, project
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
-from globalvax.store.fits import read_fit, read_state
+from globalvax.store.fits import FitSummary, Member
 
 
 class Projector:
@@ -23,44 +23,42 @@ class Projector:
         world: World,
         regions: Sequence[str],
         population: Floats,
-        fit_files: Sequence[Path],
+        fits: Sequence[FitSummary],
         importation: Importation,
+        days: int,
     ) -> None:
-        self._world, self._regions, self._files = world, regions, fit_files
-        self._fits = world.from_first(
-            [read_fit(path) for path in fit_files] if world.rank == 0 else None
-        )
+        self._world, self._regions, self._fits, self._days = world, regions, fits, days
         agents = self._figure("agents")
-        last_cases = np.array([fit.cases[-1] for fit in self._fits])
         self.coupling = Coupling(
-            importation, self._figure("import_chance"), agents, population / agents, last_cases
+            importation,
+            self._figure("import_chance"),
+            agents,
+            population / agents,
+            self._figure("reported_share"),
+            np.array([fit.series["cases"][-1] for fit in fits]),
         )
+        recent = np.array([fit.series["cases"][-7:].mean() for fit in fits])
+        costs = expected_seconds(agents, recent / self.coupling.reported_per_case, days)
+        self._own = np.flatnonzero(assign_ranks(costs, world.size) == world.rank).tolist()
 
     def _figure(self, name: str) -> Floats:
-        return np.array([fit.figures[name] for fit in self._fits], np.float64)
+        return np.array([fit.figures.get(name, 1.0) for fit in self._fits], np.float64)
 
-    def _own_regions(self, days: int) -> list[int]:
-        recent = np.array([fit.cases[-7:].mean() for fit in self._fits])
-        costs = expected_seconds(
-            self.coupling.agents, recent / self.coupling.people_per_agent, days
-        )
-        owners = assign_ranks(costs, self._world.size)
-        return [int(index) for index in np.flatnonzero(owners == self._world.rank)]
-
-    def _start(self, index: int, replicate: int, seed: int, days: int) -> Start:
-        fit = self._fits[index]
-        region = Region.restore(read_state(self._files[index], replicate % fit.states))
-        region.reseed(derive_seed(seed, self._regions[index], replicate))
-        return Start(index, region, np.full(days, fit.figures["transmission"]))
-
-    def run(self, replicate: int, seed: int, courses: Floats, together: int) -> Ints:
-        """What `project` gives, with at most `together` scenarios in memory at once."""
-        days, passes = courses.shape[-1], []
-        own = self._own_regions(days)
-        for first in range(0, len(courses), together):
-            starts = [self._start(index, replicate, seed, days) for index in own]
-            passes.append(
-                project(self._world, self.coupling, starts, courses[first : first + together])
-            )
-            starts.clear()
-        return np.concatenate(passes, axis=1)
+    def run(
+        self, member_of: Callable[[int], Member], seed: int, supply: Supply, scenarios: int
+    ) -> Floats:
+        """`OUTCOMES` by scenario, region and day, in people, from each region's given member."""
+        starts, pending = [], np.zeros((len(self._fits), self._days))
+        for index in self._own:
+            member = member_of(index)
+            region = Region.restore(member)
+            region.reseed(derive_seed(seed, self._regions[index]))
+            starts.append(Start(index, region, drivers_of(self._fits[index], member, self._days)))
+            pending[index] = pending_deaths(member, self._days)
+        counts = project(self._world, self.coupling, starts, supply, scenarios, self._days)
+        people = np.zeros((len(OUTCOMES), *counts.shape[1:]))
+        for index in self._own:
+            scale = self.coupling.people_per_agent[index]
+            people[:, :, index] = in_people(self._fits[index], counts[:, :, index], scale)
+        people[OUTCOMES.index("deaths")] += pending
+        return self._world.add_up(people)

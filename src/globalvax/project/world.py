@@ -5,10 +5,12 @@ import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-from globalvax.arrays import Ints
+from globalvax.arrays import Floats, Ints
 from globalvax.errors import InputError, describe
+
+Numbers = TypeVar("Numbers", Ints, Floats)
 
 
 class World:
@@ -20,8 +22,11 @@ class World:
         self.size: int = communicator.size if communicator else 1
         self.exchange_seconds = 0.0
 
-    def add_up(self, counts: Ints) -> Ints:
-        """The sum over ranks, on every rank. Whole numbers add up the same in any order."""
+    def add_up(self, counts: Numbers) -> Numbers:
+        """The sum over ranks, on every rank.
+
+        Each place has one rank's number and zeros, so any order of adding gives the same bits.
+        """
         if self._communicator is None:
             return counts
         began, total = time.perf_counter(), counts.copy()

@@ -25,12 +25,15 @@ def _cell(value: Any) -> Any:
     return value
 
 
-def write_rows(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
-    """The last column gives the version of the layout, in which columns are only ever added."""
+def write_rows(path: Path, rows: Iterable[Mapping[str, Any]], versioned: bool = True) -> None:
+    """The last column gives the version of the layout, in which columns are only ever added.
+
+    A layout that others have standardised is not `versioned`.
+    """
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for number, row in enumerate(rows):
         if number == 0:
-            writer.writerow([*row, "format_version"])
-        writer.writerow([*map(_cell, row.values()), FORMAT_VERSION])
+            writer.writerow([*row, *["format_version"] * versioned])
+        writer.writerow([*map(_cell, row.values()), *[FORMAT_VERSION] * versioned])
     write_atomically(path, text.getvalue().encode())

@@ -1,7 +1,6 @@
 """Join data, fits, plans, projection and validation into `results.h5`."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -14,7 +13,6 @@ from globalvax.store.hdf5 import open_stored, read_arrays
 from globalvax.store.receipts import write_receipt
 from globalvax.store.results import write_results
 from globalvax.store.schema import DATE_UNITS, RESULTS
-from globalvax.version import MODEL_VERSION
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,7 @@ def _calibration(task: Task, first: np.datetime64) -> dict[str, Any]:
         values = np.array([fit.figures[name] for fit in fits])
         is_day = RESULTS["calibration"][name].units == DATE_UNITS
         group[name] = first + values.astype(np.int64) if is_day else values
-    group["cases"] = np.array([fit.cases for fit in fits])
+    group |= {name: np.array([fit.series[name] for fit in fits]) for name in fits[0].series}
     return group | {f"reported_{name}": _daily(series) for name, series in task.seen.items()}
 
 
@@ -100,9 +98,7 @@ def run(task: Task, out: Path) -> None:
         **task.attributes,
         "config": task.config,
         "fit_until": str(past[-1]),
-        "model_version": MODEL_VERSION,
         "projection_ranks": ranks,
-        "created": datetime.now(UTC).isoformat(timespec="seconds"),
     }
     write_results(Path(task.results_file), attributes, groups | {"changes": _changes(task.changes)})
     write_receipt(out)

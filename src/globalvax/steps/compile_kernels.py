@@ -17,5 +17,6 @@ def run(task: Task, out: Path) -> None:
     region = engine.Region(1000, engine.Mixing(10, 0.5, 0.5), seed=0)
     region.start_outbreak()
     region.advance(1, 0.01, courses=1)
+    region.probe(region.meetings_tomorrow() + 1)
     engine.Region.restore(region.save())
     write_receipt(out)

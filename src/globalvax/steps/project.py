@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -9,7 +10,10 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.importation import Importation
+from globalvax.project.members import OUTCOMES
 from globalvax.project.world import World, join_world
+from globalvax.seeds import derive_seed
+from globalvax.store.fits import FitSummary, Member, read_fit, read_member
 from globalvax.store.hdf5 import (
     DamagedFileError,
     create,
@@ -22,7 +26,7 @@ from globalvax.store.hdf5 import (
 
 @dataclass(frozen=True)
 class Task:
-    """`together` is how many scenarios are held in memory at once."""
+    """`members` has the member of each replicate. `together` scenarios are in memory at once."""
 
     SITE_FIELDS: ClassVar = ("together",)
 
@@ -32,7 +36,7 @@ class Task:
     fit_files: tuple[str, ...]
     importation: Importation
     plan_file: str
-    replicates: int
+    members: tuple[int, ...]
     seed: int
     together: int
 
@@ -48,43 +52,50 @@ def _is_finished(path: Path) -> bool:
         return False
 
 
-def _run_replicates(task: Task, files: list[Path], world: World) -> Floats:
-    """Returns the people that an agent of each region stands for."""
+def _member(fits: list[FitSummary], number: int, index: int) -> Member:
+    return read_member(Path(fits[index].member_files[number]), number)
+
+
+def _run_replicates(task: Task, files: list[Path], world: World) -> None:
+    from globalvax.project.meta import fixed_supply
     from globalvax.project.replicates import Projector
 
-    plan = read_arrays(Path(task.plan_file), "plan")
+    plan, first = read_arrays(Path(task.plan_file), "plan"), world.rank == 0
     courses = plan["own_courses"] + plan["extra_courses"]
-    fit_files = [Path(name) for name in task.fit_files]
-    projector = Projector(world, task.regions, task.population, fit_files, task.importation)
-    finished = world.from_first([_is_finished(path) for path in files] if world.rank == 0 else None)
-    if world.rank == 0:
+    fits = world.from_first([read_fit(Path(name)) for name in task.fit_files] if first else None)
+    projector = Projector(
+        world, task.regions, task.population, fits, task.importation, courses.shape[-1]
+    )
+    finished = world.from_first([*map(_is_finished, files)] if first else None)
+    if first:
         print(f"{world.size} ranks; {sum(finished)} of {len(files)} replicates already finished")
-    for replicate, path in enumerate(files):
-        if finished[replicate]:
-            continue
+    for replicate in np.flatnonzero(np.logical_not(finished)).tolist():
         began, world.exchange_seconds = time.perf_counter(), 0.0
-        counts = projector.run(replicate, task.seed, courses, task.together)
-        if world.rank == 0:
-            write_arrays(path, "replicate", {"counts": counts}, {"synthetic": int(task.synthetic)})
+        member_of = partial(_member, fits, task.members[replicate])
+        passes = [
+            projector.run(
+                member_of, derive_seed(task.seed, replicate), fixed_supply(part), len(part)
+            )
+            for part in np.split(courses, range(task.together, len(courses), task.together))
+        ]
+        if first:
+            arrays = dict(zip(OUTCOMES, np.concatenate(passes, axis=1), strict=True))
+            write_arrays(files[replicate], "replicate", arrays, {"synthetic": int(task.synthetic)})
             seconds = time.perf_counter() - began
             exchange = world.exchange_seconds / seconds
             print(f"replicate {replicate}: {seconds:.2f} s, {exchange:.0%} in exchange", flush=True)
-    return projector.coupling.people_per_agent
 
 
-def _join(task: Task, files: list[Path], people_per_agent: Floats, ranks: int, out: Path) -> None:
-    from globalvax.project.meta import OUTCOMES
-
+def _join(task: Task, files: list[Path], ranks: int, out: Path) -> None:
     with create(out, "projection", {"ranks": ranks, "synthetic": int(task.synthetic)}) as file:
-        for number, name in enumerate(OUTCOMES):
-            counts = [read_arrays(path, "replicate")["counts"][number].copy() for path in files]
-            people = np.stack(counts, axis=1) * people_per_agent[:, None]
+        for name in OUTCOMES:
+            people = np.stack([read_arrays(path, "replicate")[name] for path in files], axis=1)
             put(file, name, people, chunks=(1, 1, *people.shape[2:]), compression="lzf")
 
 
 def run(task: Task, out: Path, processes: int = 1) -> None:
-    files = replicate_files(out, task.replicates)
+    files = replicate_files(out, len(task.members))
     with join_world(processes) as world, discarding_damage():
-        people_per_agent = _run_replicates(task, files, world)
-    if world.rank == 0:
-        _join(task, files, people_per_agent, world.size, out)
+        _run_replicates(task, files, world)
+        if world.rank == 0:
+            _join(task, files, world.size, out)

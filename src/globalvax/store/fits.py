@@ -1,41 +1,56 @@
-"""One region's fit: its figures, its fitted cases, and its agents at `fit_until`."""
+"""One region's fit: its figures, its fitted series, and its members.
 
-from collections.abc import Mapping, Sequence
+A member is the region's agents at `fit_until`, with whatever a method adds about their future.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from globalvax.arrays import Floats
-from globalvax.store.hdf5 import open_stored, read_arrays, read_group, write_arrays
+from globalvax.store.hdf5 import create, open_stored, put_arrays, read_group
 
 _KIND = "region fit"
+Member = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class FitSummary:
+    """`member_files` has the file of each member. `death_delay` is empty if deaths have none."""
+
     figures: dict[str, float]
-    cases: Floats
-    states: int
+    series: dict[str, Floats]
+    death_delay: Floats
+    member_files: Sequence[str]
 
 
 def write_fit(
     path: Path,
-    figures: Mapping[str, float],
-    cases: Floats,
-    states: Sequence[Mapping[str, Any]],
+    fit: FitSummary,
+    members: Iterable[tuple[int, Member]],
     attributes: Mapping[str, Any],
 ) -> None:
-    arrays: dict[str, Any] = {"cases": cases}
-    arrays |= {f"figures/{name}": value for name, value in figures.items()}
-    for number, state in enumerate(states):
-        arrays |= {f"states/{number}/{name}": values for name, values in state.items()}
-    write_arrays(path, _KIND, arrays, attributes)
+    """`members` are those that lie in this file, with their numbers."""
+    with create(path, _KIND, attributes) as file:
+        lists = {"death_delay": fit.death_delay, "member_files": np.array(fit.member_files, str)}
+        put_arrays(file, lists)
+        put_arrays(file.create_group("figures"), fit.figures)
+        put_arrays(file.create_group("series"), fit.series)
+        for number, member in members:
+            put_arrays(file.create_group(f"members/{number}"), member)
 
 
 def read_fit(path: Path) -> FitSummary:
     with open_stored(path, _KIND) as file:
-        return FitSummary(read_group(file["figures"]), file["cases"][()], len(file["states"]))
+        lists = read_group(file)
+        figures, series = read_group(file["figures"]), read_group(file["series"])
+    return FitSummary(figures, series, lists["death_delay"], lists["member_files"].tolist())
 
 
-def read_state(path: Path, number: int) -> dict[str, Any]:
-    return read_arrays(path, _KIND, f"states/{number}")
+def read_member(path: Path, number: int, names: Iterable[str] | None = None) -> Member:
+    with open_stored(path, _KIND) as file:
+        group = file[f"members/{number}"]
+        return read_group(group) if names is None else {name: group[name][()] for name in names}

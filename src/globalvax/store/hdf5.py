@@ -19,6 +19,8 @@ FORMAT_VERSIONS = {
     "grid block": 1,
     "chunk fit": 1,
     "region fit": 1,
+    "backtest": 1,
+    "forecast": 1,
     "plan": 1,
     "replicate": 1,
     "projection": 1,
@@ -121,8 +123,12 @@ def write_arrays(
 ) -> None:
     """A working file: named arrays, in groups where a name has slashes."""
     with create(path, kind, attributes) as file:
-        for name, values in arrays.items():
-            put(file, name, values, chunks=_whole_rows(np.shape(values)))
+        put_arrays(file, arrays)
+
+
+def put_arrays(group: Any, arrays: Mapping[str, ArrayLike]) -> None:
+    for name, values in arrays.items():
+        put(group, name, values, chunks=_whole_rows(np.shape(values)))
 
 
 def _whole_rows(shape: tuple[int, ...]) -> tuple[int, ...] | None:

@@ -1,7 +1,8 @@
-"""`results.h5`."""
+"""The files that users open: `results.h5` and `backtest.h5`."""
 
 import json
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,31 +11,36 @@ from numpy.typing import ArrayLike, NDArray
 
 from globalvax.store.hdf5 import create, open_stored
 from globalvax.store.labelled import read_values, write_group
-from globalvax.store.schema import COORDINATES, RESULTS
+from globalvax.store.schema import COORDINATES, SCHEMAS
+from globalvax.version import MODEL_VERSION
 
 _JSON_ATTRIBUTES = ("config", "snapshot", "sources", "warnings")
 
 
 def write_results(
-    path: Path, attributes: Mapping[str, Any], groups: Mapping[str, Mapping[str, ArrayLike]]
+    path: Path,
+    attributes: Mapping[str, Any],
+    groups: Mapping[str, Mapping[str, ArrayLike]],
+    kind: str = "results",
 ) -> None:
-    stored = {
+    made = {"model_version": MODEL_VERSION, "created": datetime.now(UTC).isoformat("T", "seconds")}
+    stored = made | {
         name: json.dumps(value) if name in _JSON_ATTRIBUTES else value
         for name, value in attributes.items()
     }
-    with create(path, "results", stored) as file:
+    with create(path, kind, stored) as file:
         for name, values in groups.items():
             write_group(
-                file.create_group(name, track_order=True), RESULTS[name], COORDINATES, values
+                file.create_group(name, track_order=True), SCHEMAS[kind][name], COORDINATES, values
             )
 
 
 class StoredResults:
     """Reads what is asked for, when it is asked for, and keeps no file open."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path / "results.h5" if path.is_dir() else path
-        with open_stored(self.path, "results") as file:
+    def __init__(self, path: Path, kind: str | None = "results") -> None:
+        self.path = path / f"{kind or 'results'}.h5" if path.is_dir() else path
+        with open_stored(self.path, kind) as file:
             self.attributes: dict[str, Any] = {
                 name: json.loads(value) if name in _JSON_ATTRIBUTES else value
                 for name, value in file.attrs.items()

@@ -1,4 +1,4 @@
-"""Every dataset of `results.h5`: its dimensions, its unit and its meaning."""
+"""Every dataset of the files that users open: its dimensions, its unit and its meaning."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,10 @@ COORDINATES = {
     "date": "Calendar day",
     "scenario": "Scenario name",
     "replicate": "Number of the replicate; equal numbers are paired across scenarios",
+    "target": "What is forecast",
+    "horizon": "Days that the forecast covers; week 1 begins the day before the forecast's date",
+    "level": "Level of the quantile",
+    "score": "Number of the row",
     "change": "Number of the change",
 }
 
@@ -56,7 +60,7 @@ RESULTS: dict[str, dict[str, Variable]] = {
             "region",
             agents=("agents", "Agents that stand for the region"),
             transmission=("1", "Chance that a meeting infects a senior woman, at `fit_until`"),
-            transmission_period1=("1", "The same in period one; NaN without one"),
+            transmission_period1=("1", "Grid: the same in period one; NaN without one"),
             group_size=("agents", "Size of a mixing group"),
             in_group=("1", "Chance that a meeting stays in the group"),
             sick_contacts=("1", "Share of contacts kept while sick"),
@@ -65,15 +69,24 @@ RESULTS: dict[str, dict[str, Variable]] = {
                 "MAPE of cumulative cases at the end of period one; NaN without one",
             ),
             mape_period2=("1", "MAPE of cumulative cases over period two"),
-            first_day=(DATE_UNITS, "First simulated day; fitted cases before it are the observed"),
-            period1_last_day=(DATE_UNITS, "Last day of period one"),
+            first_day=(DATE_UNITS, "Grid: first simulated day; before it, cases are the observed"),
+            period1_last_day=(DATE_UNITS, "Grid: last day of period one"),
             deaths_per_case=("1", "Recent deaths per case, which set the level of fatality"),
+            reported_share=("1", "Tracking: share of symptomatic infections that are reported"),
+            weekly_error=("1", "Tracking: absolute error of weekly cases over cases, in 26 weeks"),
+            case_noise=("1", "Tracking: relative error of a week's reported cases"),
+            death_noise=("1", "Tracking: the same for deaths"),
+            growth_shock=("1", "Tracking: standard deviation of the weekly change in growth"),
             import_chance=("1", "Chance that an import is kept"),
         ),
         **_over(
             "region",
             "date",
             cases=("people", "Fitted new cases"),
+            deaths=("people", "Tracking: fitted new deaths"),
+            reproduction=("1", "Tracking: effective reproduction number, the members' mean"),
+            reproduction_low=("1", "Tracking: its 5th percentile"),
+            reproduction_high=("1", "Tracking: its 95th percentile"),
             reported_cases=("people", "New cases as the fit saw them, cleaned up to `fit_until`"),
             reported_deaths=("people", "New deaths, likewise"),
         ),
@@ -89,7 +102,7 @@ RESULTS: dict[str, dict[str, Variable]] = {
         "region",
         "date",
         cases=("people", "New cases"),
-        deaths=("people", "New deaths"),
+        deaths=("people", "New deaths; under tracking, those expected of the agents' cases"),
         courses=("courses", "Courses given; fewer than planned where nobody was eligible"),
     ),
     "validation": {
@@ -106,3 +119,33 @@ RESULTS: dict[str, dict[str, Variable]] = {
         ),
     },
 }
+
+_FORECAST = ("target", "date", "region", "horizon")
+BACKTEST: dict[str, dict[str, Variable]] = {
+    "forecasts": {
+        **_over(*_FORECAST, "level", quantiles=("people", "Forecast of the reported count")),
+        **_over(
+            *_FORECAST,
+            mean=("people", "Mean of the replicates"),
+            straight_line=("people", "The recent daily mean, carried on"),
+            reported=("people", "What was reported, uncleaned; NaN if unknown or negative"),
+        ),
+    },
+    "scores": _over(
+        "score",
+        group=("", "`all`, or the hub on whose forecasts all models of the group are scored"),
+        target=("", "Cases or deaths"),
+        horizon=("", "Horizons scored"),
+        model=("", "Who made the forecasts"),
+        forecasts=("1", "How many were scored"),
+        interval_score=("people", "Mean weighted interval score"),
+        absolute_error=("people", "Mean absolute error of the median"),
+        coverage_50=("1", "Share of outcomes within the 50% interval"),
+        coverage_90=("1", "Share of outcomes within the 90% interval"),
+        relative=("1", "Geometric mean over regions of the mean score over the reference's"),
+        relative_by=("", "Which score that is"),
+        relative_to=("", "The reference"),
+    ),
+}
+
+SCHEMAS = {"results": RESULTS, "backtest": BACKTEST}

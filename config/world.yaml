@@ -1,0 +1,45 @@
+# All 198 regions with the best methods here: the preset for real work.
+# docs/settings.md explains every key.
+regions: all
+agents: 1000000
+fit_until: 2021-06-30
+
+calibration:
+  method: tracking
+  chunks: 1
+  tracking:
+    members: 32
+
+# Round figures of the size that studies of 2021 reported. Change them to suit your question.
+disease:
+  immunity_half_life_days: 540
+  variants:
+    # Omicron. It is ignored by any fit that ends before it starts.
+    - {start: 2021-12-01, takeover_days: 42, escape: 0.6, severity: 0.4}
+
+vaccination:
+  uptake: 0.9
+  products:
+    - share: 0.5
+      efficacy: 0.9
+      against_transmission: 0.3
+      against_death: 0.7
+      doses: 2
+      interval_days: 21
+      delay_days: 10
+      partial_protection: 0.6
+      half_life_days: 365
+    - share: 0.5
+      efficacy: 0.658
+      against_transmission: 0.3
+      against_death: 0.7
+      doses: 2
+      interval_days: 28
+      delay_days: 14
+      partial_protection: 0.7
+      half_life_days: 365
+
+projection:
+  days: 92
+  replicates: 24
+  planning_replicates: 8

@@ -1,0 +1,1 @@
+"""Score past forecasts against what was later reported."""

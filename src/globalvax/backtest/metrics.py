@@ -1,0 +1,28 @@
+"""Scores of quantile forecasts. Quantiles are along the last axis, at `LEVELS`."""
+
+import numpy as np
+
+from globalvax.arrays import Floats
+
+LEVELS = np.array([0.01, 0.025, *(np.arange(1, 20) / 20), 0.975, 0.99])
+"""The forecast hubs' 23."""
+
+
+def at_level(quantiles: Floats, level: float) -> Floats:
+    return quantiles[..., int(np.abs(LEVELS - level).argmin())]
+
+
+def weighted_interval_score(quantiles: Floats, truth: Floats) -> Floats:
+    """Twice the mean pinball loss (Bracher et al. 2021). For a point, it is the absolute error."""
+    gaps = quantiles - truth[..., None]
+    score: Floats = 2 * (((gaps > 0) - LEVELS) * gaps).mean(axis=-1)
+    return score
+
+
+def absolute_error(quantiles: Floats, truth: Floats) -> Floats:
+    return np.abs(at_level(quantiles, 0.5) - truth)
+
+
+def covered(quantiles: Floats, truth: Floats, interval: float) -> Floats:
+    low, high = (at_level(quantiles, (1 + side * interval) / 2) for side in (-1, 1))
+    return ((low <= truth) & (truth <= high)).astype(np.float64)

@@ -1,0 +1,89 @@
+"""What a tracking fit is given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.calibrate.fit import History
+from globalvax.calibrate.tracking.smoothing import Dynamics
+from globalvax.engine import Disease, Mixing, Vaccine
+
+LEAD_DAYS = 21
+"""The first cases were infected before the data begins, so all paths start this much earlier."""
+FAMILY = 8
+"""Members of one family share their agents and their distant past, which is simulated once."""
+
+
+@dataclass(frozen=True)
+class Variant:
+    """`start` is an index of the history's days, and may lie beyond them."""
+
+    start: int
+    takeover_days: int
+    transmission: float
+    escape: float
+    severity: float
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """What is the same for all regions. `horizon` is how many days of future each member has."""
+
+    seed: int
+    horizon: int
+    mixing: Mixing
+    disease: Disease
+    vaccines: tuple[Vaccine, ...]
+    seniors_first: bool
+    uptake: float
+    immunity_half_life_days: float | None
+    variants: tuple[Variant, ...]
+    infections: Dynamics
+    fatality: Dynamics
+    future_reversion: float
+    spread: float
+    shared_trend: float
+    death_lag_days: float
+    own_days: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One region. `supply` is its own courses a day from now on."""
+
+    rule: Tracking
+    history: History
+    agents: int
+    reported_share: float
+    supply: float
+
+    @property
+    def past_days(self) -> int:
+        return LEAD_DAYS + len(self.history.cases)
+
+    @property
+    def agents_per_person(self) -> float:
+        return self.agents / self.history.population
+
+    def courses(self) -> Floats:
+        """Cumulative, in people, over the past and the horizon."""
+        given = self.history.courses
+        planned = given[-1] + self.supply * np.arange(1, self.rule.horizon + 1)
+        return np.concatenate([np.zeros(LEAD_DAYS), given, planned])
+
+    def variant_factor(self, name: str) -> Floats:
+        """By day: the factor on transmission or severity, or the protection that escape leaves."""
+        days = np.arange(self.past_days + self.rule.horizon) - LEAD_DAYS
+        factor = np.ones(len(days))
+        for variant in self.rule.variants:
+            size = 1 - variant.escape if name == "escape" else getattr(variant, name)
+            factor = factor * size ** np.clip((days - variant.start) / variant.takeover_days, 0, 1)
+        return factor
+
+    def waning(self, protection: Floats) -> Floats:
+        """The share of the recovered who lose their immunity each day, by time or by escape."""
+        half_life = self.rule.immunity_half_life_days
+        kept = np.exp(np.diff(np.log(protection), prepend=0)) * 0.5 ** (1 / (half_life or np.inf))
+        lost: Floats = 1 - kept
+        return lost

@@ -1,0 +1,141 @@
+"""Fit a smooth daily rate to noisy weekly counts of its delayed effects.
+
+The log of the rate is a quadratic spline with weekly knots. Its weekly growth follows a damped,
+mean-reverting autoregression, which is both the prior of the past and the model of the future.
+Shocks to growth and errors of reporting have heavy tails, so that one odd week bends nothing and a
+real turn is followed. The posterior is the normal approximation at the mode.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats
+
+WEEK = 7
+LEVEL_WEEKS = 26
+"""The rate is pulled toward its mean over so many weeks. The noise is learnt from as many."""
+_MOST_ROUNDS, _CLOSE_ENOUGH, _LONGEST_STEP = 60, 2e-3, 1.5
+_TAIL_FREEDOM = 5.0
+# Added to each count, so that weeks without any have a finite best rate.
+_TRACE = 0.05
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """`shock` and `noise` are the priors of the two standard deviations, worth `prior_weeks`."""
+
+    persistence: float
+    reversion: float
+    shock: float
+    noise: float
+    prior_weeks: float
+
+    def next_value(self, values: Floats) -> Floats:
+        """The expected coefficient after those along the last axis."""
+        last = values[..., -1]
+        above = last - values[..., -LEVEL_WEEKS:].mean(axis=-1)
+        expected: Floats = (
+            last + self.persistence * (last - values[..., -2]) - self.reversion * above
+        )
+        return expected
+
+    def shocks(self, size: int) -> Floats:
+        """The matrix that takes coefficients to the shocks behind them."""
+        unit = np.eye(size)
+        return np.array([unit[k] - self.next_value(unit[:, :k]) for k in range(2, size)])
+
+
+@dataclass(frozen=True, eq=False)
+class Smooth:
+    """`root @ z`, for standard normal z, is a posterior deviation of the coefficients."""
+
+    coefficients: Floats
+    root: Floats
+    shock: float
+    noise: float
+    misfit: float
+
+
+def basis(days: int, ahead: int = 0) -> Floats:
+    """Spline values by day and coefficient. The knots fall on the last of `days`, and go on."""
+    position = (np.arange(days + ahead) - (days - 1)) / WEEK + -(-(days - 1) // WEEK)
+    piece = np.maximum(np.ceil(position).astype(np.int64) - 1, 0)
+    along, rows = position - piece, np.arange(days + ahead)
+    values = np.zeros((days + ahead, piece[-1] + 3))
+    values[rows, piece] = (1 - along) ** 2 / 2
+    values[rows, piece + 1] = 0.5 + along * (1 - along)
+    values[rows, piece + 2] = along**2 / 2
+    return values
+
+
+def weekly_sums(totals: Floats, reported: int, delay: Floats, lead: int) -> tuple[Floats, Floats]:
+    """Counts of the whole weeks that end on the last reported day, and what feeds each.
+
+    The second is by week and day of the rate, which starts `lead` days before `totals`. The first
+    day's total is left out, since it may hold any length of history.
+    """
+    ends = np.arange(reported - 1, WEEK - 1, -WEEK)[::-1]
+    within = np.convolve(delay, np.ones(WEEK))
+    lag = ends[:, None] + lead - np.arange(len(totals) + lead)
+    feeds = np.where((lag >= 0) & (lag < len(within)), within[np.clip(lag, 0, len(within) - 1)], 0)
+    return totals[ends] - totals[ends - WEEK], feeds
+
+
+def _trust(squares: Floats) -> Floats:
+    """The weight that Student's t gives to each squared, standardised residual."""
+    return (_TAIL_FREEDOM + 1) / (_TAIL_FREEDOM + squares)
+
+
+def _learn(prior: float, prior_weeks: float, squares: Floats, weights: Floats) -> float:
+    weights = weights * np.exp(-np.arange(len(weights))[::-1] / (LEVEL_WEEKS / 2))
+    return float((prior_weeks * prior**2 + weights @ squares) / (prior_weeks + weights.sum()))
+
+
+def smooth(
+    counts: Floats, feeds: Floats, spline: Floats, dynamics: Dynamics, guess: Floats
+) -> Smooth:
+    """Fisher scoring on a negative binomial likelihood, learning both variances on the way.
+
+    `guess` is a first log rate for each day.
+    """
+    size, shocks = spline.shape[1], dynamics.shocks(spline.shape[1])
+    anchor = coefficients = spline.T @ guess / np.maximum(spline.sum(axis=0), 1e-9)
+    anchor[[0, -1]] = anchor[[1, -2]]
+    # A faint pull to the first guess settles what neither counts nor shocks do.
+    faint = np.eye(size) * 1e-3
+    shock2, noise2, counts = dynamics.shock**2, dynamics.noise**2, counts + _TRACE
+    trusted, steady = np.ones(len(counts)), np.ones(size - 2)
+    for round_number in range(_MOST_ROUNDS):
+        rate = np.exp(spline @ coefficients)
+        expected = feeds @ rate + _TRACE / 2
+        slopes = (feeds * rate) @ spline / expected[:, None]
+        residual, variance = counts / expected - 1, 1 / expected + noise2
+        precision = (slopes.T * (trusted / variance)) @ slopes + faint
+        precision += (shocks.T * (steady / shock2)) @ shocks
+        pull = slopes.T @ (trusted * residual / variance) - faint @ (coefficients - anchor)
+        pull -= shocks.T @ (steady * (shocks @ coefficients) / shock2)
+        covariance = np.linalg.inv(precision)
+        step = covariance @ pull
+        coefficients = coefficients + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
+        if round_number < 3:  # Until the curve is near the counts, every week looks odd.
+            continue
+        errors = (residual - slopes @ step) ** 2 + ((slopes @ covariance) * slopes).sum(axis=1)
+        jolts = (shocks @ coefficients) ** 2 + ((shocks @ covariance) * shocks).sum(axis=1)
+        trusted, steady = _trust(errors / variance), _trust(jolts / shock2)
+        informative = (noise2 / variance) ** 2
+        beyond_chance = trusted * errors - 1 / expected
+        noise2 = max(1e-4, _learn(dynamics.noise, dynamics.prior_weeks, beyond_chance, informative))
+        shock2 = _learn(dynamics.shock, dynamics.prior_weeks, steady * jolts, np.ones(size - 2))
+        if np.abs(slopes @ step)[-LEVEL_WEEKS:].max(initial=0) < _CLOSE_ENOUGH and round_number > 8:
+            break
+    misfit = np.log(variance) + (_TAIL_FREEDOM + 1) * np.log1p(
+        residual**2 / variance / _TAIL_FREEDOM
+    )
+    return Smooth(
+        coefficients,
+        np.linalg.cholesky(covariance[::-1, ::-1])[::-1],
+        float(np.sqrt(shock2)),
+        float(np.sqrt(noise2)),
+        float(misfit[-2 * LEVEL_WEEKS :].sum()),
+    )

@@ -1,0 +1,59 @@
+"""Settings of `calibration.method: tracking`."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from globalvax.calibrate.tracking.smoothing import Dynamics
+from globalvax.config.values import Amount, Count, Positive, Section, Share
+
+_ReportedShare = Annotated[float, Field(gt=0, le=1)]
+
+
+class TrackingSettings(Section):
+    members: Annotated[Count, Field(le=10_000)] = 32
+    """Agent states in the ensemble. Replicates take them from the first on, plans from the last."""
+    group_size: Count = 20
+    """Agents in a mixing group. Case counts cannot tell this or the next two from transmission."""
+    in_group: Share = 0.3
+    """Chance that a meeting stays in the group."""
+    sick_contacts: Share = 0.5
+    """Share of its contacts that an agent keeps while sick."""
+    reported_share: _ReportedShare = 1
+    """Share of symptomatic infections that are reported as cases."""
+    reported_shares: dict[str, _ReportedShare] = Field(default_factory=dict)
+    """The same by region or country id, where it differs."""
+    persistence: Annotated[Share, Field(lt=1)] = 0.7
+    """Share of a week's growth in infections that is expected to last into the next."""
+    reversion: Annotated[Share, Field(le=0.5)] = 0.03
+    """Weekly pull of log infections toward their mean over the last 26 weeks."""
+    future_reversion: Annotated[Share, Field(le=0.5)] = 0.07
+    """The same after `fit_until`, where no data holds a wave in check."""
+    growth_shock: Positive = 0.17
+    """Prior standard deviation of the weekly change in growth."""
+    case_noise: Positive = 0.1
+    """Prior relative error of a week's reported cases, beyond chance."""
+    fatality_shock: Positive = 0.06
+    """As `growth_shock`, for deaths per case."""
+    death_noise: Positive = 0.17
+    """As `case_noise`, for deaths."""
+    spread: Amount = 1.4
+    """Factor on deviations from the likeliest path, which lack the heavy tails of real ones."""
+    shared_trend: Share = 0.2
+    """Share of the variance of future shocks that all regions have in common."""
+    death_lag_days: Annotated[float, Field(ge=1, le=40)] = 19
+    """Mean days from a case to the report of its death."""
+    own_days: Count = 42
+    """Last days of the past in which each member follows its own draw."""
+    enough_cases: Amount = 30
+    """A region gets more agents until they have so many recent cases a day."""
+    most_agents_factor: Annotated[float, Field(ge=1)] = 8
+    """But at most this times `agents`, and never more than it has people."""
+
+    @property
+    def infections(self) -> Dynamics:
+        return Dynamics(self.persistence, self.reversion, self.growth_shock, self.case_noise, 30)
+
+    @property
+    def fatality(self) -> Dynamics:
+        return Dynamics(0.4, 0.0, self.fatality_shock, self.death_noise, 25)

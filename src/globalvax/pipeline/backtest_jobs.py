@@ -1,0 +1,136 @@
+"""The jobs of a backtest: one forecast for each past date, then the scores."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from globalvax import data
+from globalvax.arrays import Dates, Floats
+from globalvax.backtest.forecasts import WEEKS, spans
+from globalvax.backtest.metrics import LEVELS
+from globalvax.backtest.scores import TARGETS
+from globalvax.config import Settings
+from globalvax.data import completeness
+from globalvax.data.hubs import read_hubs
+from globalvax.data.places import Places
+from globalvax.data.snapshot import as_reported
+from globalvax.errors import InputError
+from globalvax.pipeline import costs
+from globalvax.pipeline.inputs import Inputs, read_inputs, see_until
+from globalvax.pipeline.jobs import JobList
+from globalvax.pipeline.result_jobs import add_publication, provenance, run_folder
+from globalvax.pipeline.sheet import Job
+from globalvax.pipeline.tracking_jobs import infected_agents, tracking_problems
+from globalvax.steps import forecast, score
+from globalvax.version import __version__
+
+_USUAL_DATES, _USUAL_DAYS_APART = 6, 28
+
+
+def _dates(settings: Settings, hubs: pd.DataFrame | None, last: np.datetime64) -> Dates:
+    """Without any given, Mondays four weeks apart, of which the last has four weeks of data."""
+    if settings.backtest.dates:
+        dates = np.unique(np.array(settings.backtest.dates, "datetime64[D]"))
+    elif hubs is not None:
+        dates = np.unique(hubs["date"].to_numpy().astype("datetime64[D]"))
+        dates = dates[dates + 5 <= last]
+    else:
+        latest = np.busday_offset(last - 7 * WEEKS + 2, 0, roll="backward", weekmask="Mon")
+        dates = latest - _USUAL_DAYS_APART * np.arange(_USUAL_DATES)[::-1]
+    if not len(dates) or dates[0] + 5 > last or dates[-1] - 1 > last:
+        raise InputError(
+            f"The snapshot ends on {last}, too early to make and score these forecasts. "
+            "Set backtest.dates to days at least a week before that."
+        )
+    return dates
+
+
+def _hub_arrays(hubs: pd.DataFrame, dates: Dates, regions: tuple[str, ...]) -> dict[str, Floats]:
+    """A model with quantiles is judged on them. One with points has its point at every level."""
+    axes: dict[str, Any] = {
+        "target": TARGETS,
+        "date": dates,
+        "region": regions,
+        "horizon": range(1, WEEKS + 1),
+    }
+    arrays = {}
+    for model, rows in hubs.groupby("model"):
+        has_quantiles = rows["quantile"].notna().any()
+        columns = axes | ({"quantile": LEVELS.round(3)} if has_quantiles else {})
+        index = np.array([pd.Index(axis).get_indexer(rows[name]) for name, axis in columns.items()])
+        known = (index >= 0).all(axis=0)
+        values = np.full((len(TARGETS), len(dates), len(regions), WEEKS + 1, len(LEVELS)), -1.0)
+        found = np.maximum(0, rows["value"].to_numpy()[known])
+        values[tuple(index[:, known])] = found if has_quantiles else found[:, None]
+        arrays[str(model)] = values
+    return arrays
+
+
+def _truth(reports: data.Reports, last: np.datetime64, dates: Dates, days: int) -> Floats:
+    """Totals as the snapshot reports them, uncleaned, which is what the hubs are scored on."""
+    calendar = np.arange(dates[0] - 2, dates[-1] + days + 7 * WEEKS)
+    totals = np.array([as_reported(reports, target, calendar) for target in TARGETS])
+    totals[..., calendar > last] = np.nan
+    before = (dates - dates[0]).astype(np.int64)
+    by_horizon = [
+        totals[..., before + one.stop] - totals[..., before + one.start] for one in spans(days)
+    ]
+    truth: Floats = np.stack(by_horizon, axis=-1).swapaxes(1, 2)
+    return np.nan_to_num(truth, nan=-1)
+
+
+def _add_forecast(jobs: JobList, inputs: Inputs, days: int, kernels: Job) -> Job:
+    problems, members = (
+        tracking_problems(inputs, days),
+        inputs.settings.calibration.tracking.members,
+    )
+    fits = [costs.tracking(members // 8, one.agents, *infected_agents(one)) for one in problems]
+    agents = sum(problem.agents for problem in problems)
+    projection = costs.projection(members, len(problems), agents, days)
+    return jobs.add(
+        "forecast",
+        forecast.Task(tuple(problems), inputs.importation, members, days),
+        needs=[kernels],
+        seconds=projection["seconds"] + sum(fit["seconds"] - costs.NUMBA_SECONDS for fit in fits),
+        mb=projection["mb"] + 3.2 * costs.world_mb(agents),
+    )
+
+
+def add_backtest(jobs: JobList, settings: Settings, kernels: Job) -> None:
+    if settings.backtest.hubs and "territories" not in settings.data.model_fields_set:
+        # The hubs forecast countries without their territories.
+        without = settings.data.model_copy(update={"territories": False})
+        settings = settings.model_copy(update={"data": without})
+    reports, hubs = read_inputs(settings, jobs.out), None
+    if settings.backtest.hubs:
+        hubs = read_hubs(Path(settings.backtest.hubs).expanduser(), Places(reports.everywhere))
+        if settings.regions == "all":
+            reports = replace(reports, regions=reports.regions.select(list(set(hubs["region"]))))
+    completeness.require_regions(reports)
+    last, days = completeness.last_common_date(reports), max(7 * WEEKS, settings.projection.days)
+    dates, forecasts, lines = _dates(settings, hubs, last), [], []
+    for date in dates:
+        seen = see_until(settings, reports, date - 1)
+        inputs = Inputs(settings, reports, seen, seen)
+        forecasts.append(_add_forecast(jobs, inputs, days, kernels))
+        lengths = [span.stop - span.start for span in spans(days)]
+        lines.append([np.outer(inputs.recent(target), lengths) for target in TARGETS])
+    task = score.Task(
+        __version__,
+        provenance(inputs),
+        tuple(map(str, dates)),
+        reports.regions.ids,
+        days,
+        tuple(job.output for job in forecasts),
+        _truth(reports, last, dates, days),
+        np.array(lines).swapaxes(0, 1),
+        {} if hubs is None else _hub_arrays(hubs, dates, reports.regions.ids),
+        settings.as_plain(),
+    )
+    task = replace(task, folder=run_folder(last, task))
+    products = [f"{task.folder}/{name}" for name in score.NAMES]
+    scored = jobs.add("score", task, needs=forecasts, products=products, seconds=10, mb=1000)
+    add_publication(jobs, task.folder, score.NAMES, [scored])

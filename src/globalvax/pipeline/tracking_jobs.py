@@ -1,0 +1,111 @@
+"""The jobs of `calibration.method: tracking`."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from globalvax.calibrate.tracking.problem import FAMILY, Problem, Tracking, Variant
+from globalvax.config.settings import LEAST_AGENTS, POPULATION
+from globalvax.engine import Mixing
+from globalvax.pipeline import costs
+from globalvax.pipeline.inputs import Inputs
+from globalvax.pipeline.jobs import Fits, JobList
+from globalvax.pipeline.sheet import Job
+from globalvax.steps import join_fit, track_chunk
+
+# Members get their future in whole quarters, so that most changes of `days` refit nothing.
+_HORIZON_STEP = 98
+_IMPORT_DAYS = 14
+
+
+def _rule(inputs: Inputs, days: int) -> Tracking:
+    settings, dates = inputs.settings, inputs.seen.dates
+    tracking, vaccination = settings.calibration.tracking, settings.vaccination
+    variants = [
+        Variant((one.start - dates[0].item()).days, **one.model_dump(exclude={"start", "foreseen"}))
+        for one in settings.disease.variants
+        if one.foreseen or one.start <= dates[-1].item()
+    ]
+    return Tracking(
+        settings.seed,
+        math.ceil(days / _HORIZON_STEP) * _HORIZON_STEP,
+        Mixing(tracking.group_size, tracking.in_group, tracking.sick_contacts),
+        settings.disease.build(),
+        vaccination.build(),
+        vaccination.seniors_first,
+        vaccination.uptake,
+        settings.disease.immunity_half_life_days,
+        tuple(variants),
+        tracking.infections,
+        tracking.fatality,
+        tracking.future_reversion,
+        tracking.spread,
+        tracking.shared_trend,
+        tracking.death_lag_days,
+        tracking.own_days,
+    )
+
+
+def _agents(inputs: Inputs, population: int, daily_cases: float) -> int:
+    """Never more than people, which would understate the play of chance."""
+    base, tracking = inputs.settings.agents, inputs.settings.calibration.tracking
+    if base == POPULATION:
+        return max(LEAST_AGENTS, population)
+    factor = tracking.enough_cases * population / (int(base) * max(daily_cases, 1e-9))
+    agents = int(int(base) * min(math.ceil(max(1.0, factor)), tracking.most_agents_factor))
+    return max(LEAST_AGENTS, min(population, agents))
+
+
+def tracking_problems(inputs: Inputs, days: int) -> list[Problem]:
+    rule, tracking, problems = _rule(inputs, days), inputs.settings.calibration.tracking, []
+    facts = inputs.histories(), inputs.seen.regions.countries
+    for history, country, cases, supply in zip(
+        *facts, inputs.recent("cases"), inputs.recent("courses"), strict=True
+    ):
+        shares = tracking.reported_shares
+        share = shares.get(history.region, shares.get(country, tracking.reported_share))
+        # Earlier imports are unused, and must not make the region look changed.
+        history = replace(history, imports=history.imports[-_IMPORT_DAYS:])
+        agents = _agents(inputs, history.population, cases / share)
+        problems.append(Problem(rule, history, agents, share, float(supply)))
+    return problems
+
+
+def infected_agents(problem: Problem) -> tuple[float, float]:
+    """Infections in all, and recently each day, which is what the work grows with."""
+    cases, share = problem.history.cases, problem.rule.disease.symptomatic_share
+    scale = problem.agents_per_person / (share * problem.reported_share)
+    return cases[-1] * scale, (cases[-1] - cases[-29]) / 28 * scale
+
+
+def _add_region(jobs: JobList, inputs: Inputs, problem: Problem, kernels: Job) -> Job:
+    calibration, history = inputs.settings.calibration, problem.history
+    members, chunks, files = calibration.tracking.members, [], []
+    families = np.arange(math.ceil(members / FAMILY))
+    for number, part in enumerate(np.array_split(families, calibration.chunks)):
+        task = track_chunk.Task(inputs.synthetic, problem, tuple(part.tolist()), members)
+        cost = costs.tracking(len(part), problem.agents, *infected_agents(problem))
+        chunks.append(
+            jobs.add("track_chunk", task, history.region, number, needs=[kernels], **cost)
+        )
+        files += [chunks[-1].output] * (FAMILY * len(part))
+    joining = join_fit.Task(
+        inputs.synthetic,
+        history.region,
+        history.cases,
+        history.reported_days[0],
+        tuple(files[:members]),
+    )
+    return jobs.add("join_fit", joining, history.region, needs=chunks, **costs.TRIVIAL)
+
+
+def add_tracking_fits(jobs: JobList, inputs: Inputs, kernels: Job) -> Fits:
+    problems = tracking_problems(inputs, inputs.settings.projection.days)
+    joined = [_add_region(jobs, inputs, problem, kernels) for problem in problems]
+    return Fits(
+        joined,
+        [[job, *(jobs.jobs[chunk] for chunk in job.needs)] for job in joined],
+        [problem.agents for problem in problems],
+        inputs.settings.calibration.tracking.members,
+    )

@@ -1,0 +1,126 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from globalvax.calibrate.fit import History
+from globalvax.calibrate.tracking.ensemble import Ensemble
+from globalvax.calibrate.tracking.problem import Problem, Tracking, Variant
+from globalvax.calibrate.tracking.smoothing import basis
+from globalvax.calibrate.tracking.summary import summarise
+from globalvax.config.tracking import TrackingSettings
+from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Mixing, Region, layout
+
+AGENTS, DAYS, USUAL = 500_000, 200, TrackingSettings()
+MIXING = Mixing(USUAL.group_size, USUAL.in_group, USUAL.sick_contacts)
+RULE = Tracking(
+    1, 28, MIXING, Disease(), DEFAULT_VACCINES, True, 1.0, None, (),
+    USUAL.infections, USUAL.fatality, USUAL.future_reversion, USUAL.spread, USUAL.shared_trend, 17, 42,
+)  # fmt: skip
+
+
+def problem(cases, deaths=None, courses=None, rule=RULE, population=AGENTS, share=1.0):
+    deaths = cases * 0.01 if deaths is None else deaths
+    courses = np.zeros(len(cases)) if courses is None else courses
+    reported = len(cases), len(cases)
+    history = History(
+        "AAA", population, Demography.default(), cases, deaths, courses, np.zeros(14), 0.0, reported
+    )
+    return Problem(rule, history, AGENTS, share, 0.0)
+
+
+def members_of(known, count=8):
+    ensemble = Ensemble(known)
+    return [one for family in range(count // 8) for one in ensemble.family(family, count)]
+
+
+def simulated(seed):
+    """An epidemic whose transmission wanders, reported with weekdays and weekly errors."""
+    chance = np.random.default_rng(seed)
+    region = Region(AGENTS, MIXING, seed, seniors_first=True)
+    region.start_outbreak(600, 500)
+    phase, period = chance.uniform([0, 90], [2 * np.pi, 160])
+    days = np.arange(DAYS)
+    transmission = 0.0092 * np.exp(days * 0.0025 + 0.25 * np.sin(phase + 2 * np.pi * days / period))
+    counts = region.advance(DAYS, transmission, courses=300).astype(float)
+    errors = np.repeat(np.exp(chance.normal(0, 0.08, DAYS)), 7)[:DAYS]
+    daily = np.diff(counts[:, layout.CASES], prepend=500) * errors
+    daily *= np.resize([1.3, 1.2, 1.1, 1.1, 1.0, 0.7, 0.6], DAYS)
+    known = problem(daily.cumsum(), counts[:, layout.DEAD], counts[:, layout.VACCINATED])
+    return replace(known, rule=replace(RULE, seed=seed)), transmission[-1]
+
+
+def test_splines_sum_to_one_and_extend_without_moving():
+    past, longer = basis(100), basis(100, 30)
+    assert np.allclose(longer.sum(axis=1), 1)
+    assert np.array_equal(longer[:100, : past.shape[1]], past)
+
+
+def test_known_transmission_is_recovered_with_honest_coverage():
+    errors, inside = [], []
+    for seed in range(40):
+        known, truth = simulated(seed)
+        drawn = [member["transmission"] for member in members_of(known, 16)]
+        errors.append(np.log(np.median(drawn) / truth))
+        inside.append(np.quantile(drawn, 0.05) <= truth <= np.quantile(drawn, 0.95))
+    assert abs(np.mean(errors)) < 0.05
+    assert np.abs(errors).mean() < 0.12, "transmission itself swings by a quarter"
+    assert np.mean(inside) >= 0.78, "a true 90% falls below this about once in a hundred"
+
+
+def test_agents_follow_the_history_and_carry_it_on():
+    cases = np.cumsum(200 * np.exp(np.sin(np.arange(DAYS) / 25)))
+    members = members_of(problem(cases))
+    figures, series = summarise(members, cases, DAYS, 0.9)
+    assert figures["weekly_error"] < 0.05
+    assert series["deaths"][-30:].sum() == pytest.approx(0.01 * (cases[-1] - cases[-31]), rel=0.2)
+    weeks = []
+    for member in members:
+        region = Region.restore(member)
+        before = region.counts()[layout.CASES]
+        weeks.append(region.advance(7, *member["drivers"][:7].T)[-1, layout.CASES] - before)
+    assert np.median(weeks) == pytest.approx(cases[-1] - cases[-8], rel=0.15)
+
+
+def test_a_member_does_not_depend_on_the_others_made():
+    known = simulated(1)[0]
+    alone, among = next(Ensemble(known).family(1, 9)), members_of(known, 16)[8]
+    assert all(np.array_equal(alone[name], among[name]) for name in ("recovered", "drivers"))
+
+
+def test_a_region_with_no_cases_fits_and_stays_quiet():
+    members = members_of(problem(np.zeros(DAYS), population=50 * AGENTS))
+    assert all(np.isfinite(member["drivers"]).all() for member in members)
+    assert np.median([member["cases"].sum() for member in members]) == 0
+
+
+def test_a_low_reported_share_means_more_infections():
+    cases = np.arange(DAYS) * 50.0
+    all_, fifth = (members_of(problem(cases, share=share))[0] for share in (1, 0.2))
+    infected = [Region.restore(one).counters()[layout.INFECTED] for one in (all_, fifth)]
+    assert infected[1] / infected[0] == pytest.approx(5, rel=0.1)
+    assert fifth["cases"].sum() == pytest.approx(cases[-1], rel=0.05)
+
+
+def test_reported_cases_past_half_the_people_fit_with_reinfection():
+    days = np.arange(1150)
+    daily = 60 + sum(2200 * np.exp(-(((days - peak) / 28) ** 2)) for peak in (760, 930, 1080))
+    cases, courses = daily.cumsum(), np.clip((days - 350) / 250, 0, 1.3) * AGENTS
+    assert cases[-1] > 0.75 * AGENTS
+    omicron = Variant(700, 42, 1.0, 0.6, 0.4)
+    rule = replace(
+        RULE, disease=Disease(reinfection=True), immunity_half_life_days=540, variants=(omicron,)
+    )
+    members = members_of(problem(cases, cases * 0.001, courses, rule))
+    assert summarise(members, cases, len(cases), 0.9)[0]["weekly_error"] < 0.1
+
+
+def test_a_foreseen_variant_changes_only_the_future():
+    known = simulated(2)[0]
+    variant = replace(known, rule=replace(known.rule, variants=(Variant(DAYS + 4, 10, 1.5, 0, 2),)))
+    plain, changed = (members_of(one)[0] for one in (known, variant))
+    assert np.array_equal(plain["recovered"], changed["recovered"])
+    ratio = (
+        changed["drivers"][:, [layout.TRANSMISSION, layout.SEVERITY]] / plain["drivers"][:, [0, 4]]
+    )
+    assert np.allclose(ratio[[0, -1]], [[1, 1], [1.5, 2]], rtol=0.03), "but for the noise of probes"
