@@ -1,23 +1,65 @@
-# A small run on made-up series for real regions. docs/settings.md explains every key.
+# A small version of `world`, on made-up series for real regions. docs/settings.md explains every key.
 snapshot: synthetic
 regions: [BRA, COL, DEU, ETH, GBR, IDN, IND, KEN, ZAF, US-CA, US-NY, US-TX]
 agents: 200000
 fit_until: 2021-06-30
 
 calibration:
-  method: grid
-  seeds: 8
+  method: tracking
   chunks: 2
-  grid:
-    group_size: [5, 15, 50]
-    in_group: [0.3, 0.5, 0.7]
-    sick_contacts: [0.3, 0.6, 0.9]
-    transmission: [0.008, 0.009, 0.01, 0.011, 0.012, 0.013, 0.014]
-    days: 250
+  tracking:
+    members: 16
+    most_agents_factor: 2
+
+# Round figures of the size that studies of 2021 reported. Change them to suit your question.
+disease:
+  immunity_half_life_days: 540
+  variants:
+    # Omicron. It is ignored by any fit that ends before it starts.
+    - {start: 2021-12-01, takeover_days: 42, escape: 0.6, severity: 0.4}
+
+vaccination:
+  uptake: 0.9
+  products:
+    - share: 0.5
+      efficacy: 0.9
+      against_transmission: 0.3
+      against_death: 0.7
+      doses: 2
+      interval_days: 21
+      delay_days: 10
+      partial_protection: 0.6
+      half_life_days: 365
+    - share: 0.5
+      efficacy: 0.658
+      against_transmission: 0.3
+      against_death: 0.7
+      doses: 2
+      interval_days: 28
+      delay_days: 14
+      partial_protection: 0.7
+      half_life_days: 365
 
 allocation:
   priority_countries: 4
 
+scenarios:
+  - baseline
+  - minimum-10
+  - minimum-10-comparator
+  - minimum-20
+  - minimum-20-comparator
+  - minimum-26
+  - minimum-26-comparator
+  - recent-cases
+  - recent-prevalence
+  - projected-cases
+  - projected-prevalence
+  - population
+  - optimal
+  - adaptive
+
 projection:
   days: 92
-  replicates: 20
+  replicates: 12
+  planning_replicates: 4

@@ -39,6 +39,24 @@ vaccination:
       partial_protection: 0.7
       half_life_days: 365
 
+scenarios:
+  - baseline
+  - minimum-10
+  - minimum-10-comparator
+  - minimum-20
+  - minimum-20-comparator
+  - minimum-26
+  - minimum-26-comparator
+  - recent-cases
+  - recent-prevalence
+  - projected-cases
+  - projected-prevalence
+  - population
+  - optimal
+  - adaptive
+  - optimal-10
+  - optimal-20
+
 projection:
   days: 92
   replicates: 24

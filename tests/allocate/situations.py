@@ -6,7 +6,9 @@ from globalvax.allocate.situation import Situation
 
 def situation(population, vaccinated, supply, cases, countries=None, days=10):
     regions = tuple(f"R{number}" for number in range(len(population)))
-    arrays = [np.array(values, float) for values in (population, vaccinated, supply, cases, cases)]
+    seniors = np.multiply(population, np.linspace(0.05, 0.3, len(population)))
+    columns = population, seniors, population, vaccinated, supply, cases, cases
+    arrays = [np.array(values, float) for values in columns]
     return Situation(regions, countries or regions, days, *arrays)
 
 

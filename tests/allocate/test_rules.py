@@ -53,7 +53,23 @@ def test_each_plan_has_the_comparator_of_its_size():
     assert comparator_of("minimum-10-comparator", PAPER) == ""
 
 
-@given(situations(), st.sampled_from(PAPER_SCENARIOS[1:]), st.integers(1, 5))
+def test_covax_brings_all_to_a_fifth_and_then_follows_cases():
+    known = situation([1000, 3000], [100, 700], [0, 0], [1, 3])
+    assert extra_courses("covax", known, Sharing(8, 35)) == pytest.approx([8, 0])
+    assert extra_courses("covax", known, Sharing(18, 35)) == pytest.approx([12, 6])
+
+
+@given(situations())
+def test_redistribution_adds_no_supply_and_takes_no_more_than_a_region_has(known):
+    extra = extra_courses("redistribute", known, PAPER)
+    assert extra.sum() <= 1e-9 * known.supply.sum() + 1e-6
+    assert np.all(known.supply + extra >= -1e-6)
+
+
+RULES = (*PAPER_SCENARIOS[1:], "population", "seniors", "covax")
+
+
+@given(situations(), st.sampled_from(RULES), st.integers(1, 5))
 def test_no_plan_overspends_goes_negative_or_overfills(known, name, countries):
     extra = extra_courses(name, known, Sharing("minimum-26", countries))
     budget = budget_of(known, name if name.startswith("minimum") else "minimum-26")

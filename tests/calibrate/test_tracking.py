@@ -15,7 +15,8 @@ AGENTS, DAYS, USUAL = 500_000, 200, TrackingSettings()
 MIXING = Mixing(USUAL.group_size, USUAL.in_group, USUAL.sick_contacts)
 RULE = Tracking(
     1, 28, MIXING, Disease(), DEFAULT_VACCINES, True, 1.0, None, (),
-    USUAL.infections, USUAL.fatality, USUAL.future_reversion, USUAL.spread, USUAL.shared_trend, 17, 42,
+    USUAL.infections, USUAL.fatality, USUAL.future_reversion, USUAL.spread, USUAL.shared_trend,
+    19, 42,
 )  # fmt: skip
 
 

@@ -19,6 +19,22 @@ rule outlook:
         " --processes {params.ranks} >{log} 2>&1"
 
 
+rule respond:
+    """Measure what extra courses avert in one region."""
+    input:
+        unpack(wiring.inputs("respond", ancient)),
+    output:
+        "work/respond/{region}.{digest}.h5",
+    log:
+        "logs/respond/{region}.{digest}.log",
+    benchmark:
+        "logs/respond/{region}.{digest}.tsv"
+    resources:
+        **wiring.resources("respond"),
+    shell:
+        "{wiring.step} respond {input.task} {output} >{log} 2>&1"
+
+
 rule plan:
     """Turn scenarios into courses by region and day."""
     input:

@@ -1,36 +1,9 @@
-"""The allocation rules of Li and Huang (2022). Each returns extra courses a day, by region."""
+"""Rules of thumb. Each returns extra courses a day, by region."""
 
 import numpy as np
 
-from globalvax.allocate.situation import Situation
+from globalvax.allocate.situation import Situation, fill
 from globalvax.arrays import Floats
-
-
-def fill(budget: float, need: Floats, own: Floats, room: Floats) -> Floats:
-    """Aid of `level * need - own`, between zero and `room`, at the level that spends `budget`.
-
-    Those without need get nothing, so less is spent if all the others are full.
-    """
-    needy = need > 0
-    if not needy.any():
-        return np.zeros_like(room)
-
-    def aid(level: float) -> Floats:
-        return np.clip(level * need - own, 0, room)
-
-    # The total is linear between the levels at which someone starts to get aid or is full.
-    levels = np.sort(np.concatenate([own[needy], (own + room)[needy]]) / np.tile(need[needy], 2))
-    totals = np.array([aid(level).sum() for level in levels])
-    above = int(np.searchsorted(totals, budget))
-    if above in (0, len(levels)):
-        return aid(levels[-1]) if above else np.zeros_like(room)
-    share = (budget - totals[above - 1]) / (totals[above] - totals[above - 1])
-    mixed: Floats = (1 - share) * aid(levels[above - 1]) + share * aid(levels[above])
-    return mixed
-
-
-def in_proportion(situation: Situation, budget: float, weights: Floats) -> Floats:
-    return fill(budget, weights, np.zeros_like(weights), situation.room)
 
 
 def by_priority(
@@ -48,3 +21,19 @@ def by_priority(
     enough = int(np.searchsorted(np.cumsum(room[order]), budget)) + 1
     need[order[max(countries, enough) :]] = 0
     return situation.to_regions(fill(budget, need, situation.by_country(situation.supply), room))
+
+
+def two_phases(situation: Situation, budget: float) -> Floats:
+    """COVAX: by population until each region reaches 20%, and the rest by recent cases."""
+    nothing, room = np.zeros_like(situation.room), situation.room
+    first = fill(budget, situation.population, nothing, np.minimum(room, situation.shortfall(0.2)))
+    return first + fill(budget - first.sum(), situation.recent_cases, nothing, room - first)
+
+
+def redistribute(situation: Situation) -> Floats:
+    """All existing supply, by population. A region that gives some up has negative extra."""
+    unvaccinated = np.maximum(0, situation.willing - situation.vaccinated) / situation.days
+    nothing = np.zeros_like(unvaccinated)
+    return (
+        fill(situation.supply.sum(), situation.population, nothing, unvaccinated) - situation.supply
+    )

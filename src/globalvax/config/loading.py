@@ -45,7 +45,8 @@ def all_fields(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, 
     """Every setting under its dotted key, sections before their contents."""
     for name, field in model.model_fields.items():
         yield prefix + name, field
-        for kind in (field.annotation, *get_args(field.annotation)):
+        inner = get_args(field.annotation)
+        for kind in (field.annotation, *inner, *(part for one in inner for part in get_args(one))):
             if isinstance(kind, type) and issubclass(kind, BaseModel):
                 yield from all_fields(kind, f"{prefix}{name}.")
 

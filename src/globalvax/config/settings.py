@@ -4,9 +4,10 @@ import datetime
 import difflib
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from globalvax.allocate.scenarios import BASELINE, PAPER_SCENARIOS, is_scenario
+from globalvax.allocate.scenarios import BASELINE, NAMES, PAPER_SCENARIOS, is_scenario
+from globalvax.config.allocation import AllocationSettings
 from globalvax.config.calibration import CalibrationSettings
 from globalvax.config.cluster import ClusterSettings
 from globalvax.config.data import DataSettings
@@ -17,7 +18,6 @@ from globalvax.config.model import (
     VaccinationSettings,
 )
 from globalvax.config.values import (
-    Amount,
     Count,
     Day,
     Keyword,
@@ -40,25 +40,9 @@ def _synthetic_in_any_case(name: str | None) -> str | None:
     return SYNTHETIC if name and name.lower() == SYNTHETIC else name
 
 
-def _known_scenarios(names: tuple[str, ...]) -> tuple[str, ...]:
-    names = tuple(name.lower() for name in names)
-    for name in names:
-        if not is_scenario(name):
-            close = difflib.get_close_matches(name, PAPER_SCENARIOS, 1)
-            guess = f"did you mean {close[0]}? Otherwise " if close else ""
-            raise ValueError(f"no scenario {name!r}; {guess}use {', '.join(PAPER_SCENARIOS)}")
-    return tuple(dict.fromkeys((BASELINE, *names)))
-
-
-class AllocationSettings(Section):
-    budget: Annotated[float | str, or_word(Amount, r"minimum-(100|[1-9]?\d(\.\d+)?)")] = (
-        "minimum-26"
-    )
-    """Extra courses a day that priority plans share out, or the `minimum-T` whose total it is."""
-    priority_countries: Count = 35
-    """How many of the neediest countries share it."""
-    recent_days: Count = 14
-    """Days over which recent cases are averaged, for plans and for the straight line."""
+def _with_baseline(names: tuple[str, ...]) -> tuple[str, ...]:
+    tidy = (name.lower() if is_scenario(name.lower()) else name for name in names)
+    return tuple(dict.fromkeys((BASELINE, *tidy)))
 
 
 class ProjectionSettings(Section):
@@ -94,10 +78,6 @@ class Settings(Section):
     """Folder shared between runs. The default is `$GLOBALVAX_CACHE` or `~/.cache/globalvax`."""
     regions: Annotated[tuple[str, ...] | Literal["all"], or_word(_Ids, "all")] = "all"
     """Region ids, `all`, or `own` for those of your table. Travel joins these regions only."""
-    scenarios: Annotated[tuple[str, ...], Listed, AfterValidator(_known_scenarios)] = (
-        PAPER_SCENARIOS
-    )
-    """What to project. `baseline` is always among them."""
     agents: Annotated[int | Literal["population"], or_word(_Agents, POPULATION)] = 1_000_000
     """Agents in each region. With tracking, `population` gives one for each person."""
     seed: Whole = 1
@@ -113,9 +93,24 @@ class Settings(Section):
     travel: TravelSettings = TravelSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     allocation: AllocationSettings = AllocationSettings()
+    scenarios: Annotated[tuple[str, ...], Listed, AfterValidator(_with_baseline)] = PAPER_SCENARIOS
+    """What to project. `baseline` is always among them."""
     projection: ProjectionSettings = ProjectionSettings()
     backtest: BacktestSettings = BacktestSettings()
     cluster: ClusterSettings = ClusterSettings()
+
+    @field_validator("scenarios")
+    @classmethod
+    def _known_scenarios(cls, names: tuple[str, ...], earlier: ValidationInfo) -> tuple[str, ...]:
+        """Users' own plans and policies are projected too."""
+        allocation = earlier.data.get("allocation")
+        own = (*allocation.plans, *allocation.policies) if allocation else names
+        for name in names:
+            if not is_scenario(name) and name not in own:
+                close = difflib.get_close_matches(name, (*NAMES, *own), 1)
+                guess = f"did you mean {close[0]}? Otherwise " if close else ""
+                raise ValueError(f"no scenario {name!r}; {guess}use {', '.join(NAMES)}")
+        return tuple(dict.fromkeys((*names, *own)))
 
     @model_validator(mode="after")
     def _method_can_do_it(self) -> Self:

@@ -47,6 +47,11 @@ def tracking(families: int, agents: int, infections: float, daily_infections: fl
     )
 
 
+def responding(runs: int, agents: int, days: int) -> Cost:
+    seconds = runs * days * (2e-5 + agents * 6e-12)
+    return Cost(seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * 12 / 1e6)
+
+
 def world_mb(agents: float) -> float:
     """One scenario of all regions, in which few are at a peak."""
     return agents * 1.15 / 1e6

@@ -15,6 +15,7 @@ from globalvax.config.settings import SYNTHETIC
 from globalvax.data import completeness
 from globalvax.data.reports import select
 from globalvax.engine import Demography
+from globalvax.engine.parameters import SENIOR
 from globalvax.errors import InputError
 from globalvax.importation import MILLION, Importation
 from globalvax.pipeline.folders import cache_folder
@@ -87,6 +88,8 @@ class Inputs:
             self.seen.regions.countries,
             self.settings.projection.days,
             self.population,
+            self.population * self.seen.regions.shares[:, :, SENIOR].sum(axis=(1, 2)),
+            self.population * self.settings.vaccination.uptake,
             self.seen.courses[:, -1],
             self.recent("courses"),
             self.recent("cases"),

@@ -80,7 +80,7 @@ def prepare(settings: Settings) -> Sheet:
     _link_cache(out, cache)
     jobs.settle()
     if settings.cluster.pack:
-        for rule in ("fit_chunk", "select_fit", "track_chunk", "join_fit"):
+        for rule in ("fit_chunk", "select_fit", "track_chunk", "respond"):
             jobs.pack(rule, settings.cluster.pack)
     jobs.write_tasks()
     ranks = settings.projection.ranks

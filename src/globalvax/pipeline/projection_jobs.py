@@ -3,34 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from globalvax.allocate.scenarios import BASELINE, Sharing, needs_outlook
+from globalvax.allocate.scenarios import needs_outlook
 from globalvax.config import Settings
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import Fits, JobList
+from globalvax.pipeline.plan_jobs import add_baseline_plan, add_plan
 from globalvax.pipeline.sheet import Job
 from globalvax.seeds import derive_seed
-from globalvax.steps import plan, project
+from globalvax.steps import project
 
 # Scenarios step together to share exchanges, which beyond this much memory gains nothing.
 _TOGETHER_MB = 1500
-
-
-def sharing_of(settings: Settings) -> Sharing:
-    return Sharing(settings.allocation.budget, settings.allocation.priority_countries)
-
-
-def _add_plan(
-    jobs: JobList, inputs: Inputs, scenarios: tuple[str, ...], outlook: Job | None
-) -> Job:
-    task = plan.Task(
-        inputs.synthetic,
-        scenarios,
-        inputs.situation(),
-        sharing_of(inputs.settings),
-        outlook.output if outlook else None,
-    )
-    return jobs.add("plan", task, needs=[outlook] if outlook else [], **costs.TRIVIAL)
 
 
 def _add_projection(
@@ -74,12 +58,12 @@ def planning_members(settings: Settings) -> range:
 def add_projection(jobs: JobList, inputs: Inputs, fits: Fits, kernels: Job) -> tuple[Job, Job]:
     """Returns the plan and its projection."""
     settings, outlook = inputs.settings, None
-    if any(map(needs_outlook, settings.scenarios)):
-        needs = kernels, _add_plan(jobs, inputs, (BASELINE,), None)
+    if settings.allocation.policies or any(map(needs_outlook, settings.scenarios)):
+        needs = kernels, add_baseline_plan(jobs, inputs)
         outlook = _add_projection(
             jobs, inputs, "outlook", fits, needs, 1, planning_members(settings)
         )
-    plan_job = _add_plan(jobs, inputs, settings.scenarios, outlook)
+    plan_job = add_plan(jobs, inputs, fits, kernels, outlook, planning_members(settings))
     replicates, scenarios = range(settings.projection.replicates), len(settings.scenarios)
     return plan_job, _add_projection(
         jobs, inputs, "project", fits, (kernels, plan_job), scenarios, replicates

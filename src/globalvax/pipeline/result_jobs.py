@@ -10,7 +10,6 @@ from globalvax.allocate.scenarios import comparator_of
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import JobList
-from globalvax.pipeline.projection_jobs import sharing_of
 from globalvax.pipeline.sheet import Job
 from globalvax.steps import collect, publish, summarise
 from globalvax.store.schema import RESULTS
@@ -53,7 +52,9 @@ def run_folder(label: object, task: Any) -> str:
 
 def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job) -> collect.Task:
     settings, seen, observed = inputs.settings, inputs.seen, inputs.observed
-    comparators = (comparator_of(name, sharing_of(settings)) for name in settings.scenarios)
+    comparators = (
+        comparator_of(name, settings.allocation.sharing()) for name in settings.scenarios
+    )
     return collect.Task(
         __version__,
         settings.without_site(),
@@ -64,7 +65,10 @@ def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job)
         {"cases": seen.cases, "deaths": seen.deaths},
         {"cases": observed.cases, "deaths": observed.deaths, "courses": observed.courses},
         {name: inputs.recent(name) for name in ("cases", "deaths")},
-        tuple(name if name in settings.scenarios else "" for name in comparators),
+        tuple(
+            twin if twin in settings.scenarios and name not in settings.allocation.plans else ""
+            for name, twin in zip(settings.scenarios, comparators, strict=True)
+        ),
         tuple(fit.output for fit in fits),
         plan.output,
         projection.output,

@@ -35,3 +35,8 @@ def in_people(fit: FitSummary, counts: Ints, people_per_agent: float) -> Floats:
 def pending_deaths(member: Member, days: int) -> Floats:
     pending = member.get("pending_deaths", np.zeros(0))[:days]
     return np.pad(pending, (0, days - len(pending)))
+
+
+def reported_within(death_delay: Floats, days: int) -> Floats:
+    """For a case of each day, the chance that its death would fall within the horizon."""
+    return np.pad(death_delay, (0, days))[:days].cumsum()[::-1]

@@ -50,11 +50,12 @@ def scenario_table(results: StoredResults) -> list[Row]:
         planned = own.sum() + extra[index].sum()
         row: Row = {
             "scenario": scenarios[index],
-            "data": "synthetic" if results.synthetic else "reported",
+            "data": results.data_kind,
             "comparator": comparator,
             "courses_per_day": planned / days,
             "extra_courses_per_day": extra[index].sum() / days,
             "given_courses_per_day": world["courses"][index].mean() / days,
+            "not_given_per_day": max(0.0, planned - world["courses"][index].mean()) / days,
         }
         for outcome in OUTCOMES:
             runs = world[outcome]

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from globalvax.allocate.scenarios import ADAPTIVE
 from globalvax.arrays import Floats
 from globalvax.calibrate.validation import validate
 from globalvax.store.fits import read_fit
@@ -64,6 +65,8 @@ def run(task: Task, out: Path) -> None:
     past = first + np.arange(task.seen["cases"].shape[1])
     plan = read_arrays(Path(task.plan_file), "plan")
     projection = read_arrays(Path(task.projection_file), "projection")
+    if ADAPTIVE in projection:
+        plan["extra_courses"][plan["scenario"] == ADAPTIVE] = projection.pop(ADAPTIVE)
     _, replicates, _, days = projection["cases"].shape
     future = past[-1] + 1 + np.arange(days)
     calibration = _calibration(task, first)

@@ -1,13 +1,16 @@
 """Project every scenario of a plan on MPI ranks, keeping each replicate as it finishes."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from globalvax.allocate.adaptive import Adaptive, Planner
+from globalvax.allocate.scenarios import ADAPTIVE
 from globalvax.arrays import Floats
 from globalvax.importation import Importation
 from globalvax.project.members import OUTCOMES
@@ -22,6 +25,9 @@ from globalvax.store.hdf5 import (
     read_arrays,
     write_arrays,
 )
+
+if TYPE_CHECKING:
+    from globalvax.project.meta import Supply
 
 
 @dataclass(frozen=True)
@@ -56,30 +62,50 @@ def _member(fits: list[FitSummary], number: int, index: int) -> Member:
     return read_member(Path(fits[index].member_files[number]), number)
 
 
+def _supply(courses: Floats, own: Floats, adaptive: dict[int, Adaptive]) -> "Supply":
+    """`adaptive` has the scenarios that decide as they go, which see only their own past cases."""
+
+    def supply(day: int, reported: Floats) -> Floats:
+        today = courses[..., day].copy()
+        for scenario, policy in adaptive.items():
+            today[scenario] = own[:, day] + policy.today(day, reported[:, scenario])
+        return today
+
+    return supply
+
+
+def _replicate(
+    task: Task, run: Callable[["Supply", int], Floats], plan: dict[str, Any]
+) -> dict[str, Floats]:
+    courses, names = plan["own_courses"] + plan["extra_courses"], plan["scenario"].tolist()
+    passes, decided = [], {}
+    for first in range(0, len(names), task.together):
+        part, adaptive = slice(first, first + task.together), {}
+        if ADAPTIVE in names[part]:
+            planner = Planner(**read_arrays(Path(task.plan_file), "plan", "planner"))
+            policy = adaptive[names[part].index(ADAPTIVE)] = Adaptive(planner, courses.shape[-1])
+            decided[ADAPTIVE] = policy.daily
+        passes.append(run(_supply(courses[part], plan["own_courses"], adaptive), len(names[part])))
+    return dict(zip(OUTCOMES, np.concatenate(passes, axis=1), strict=True)) | decided
+
+
 def _run_replicates(task: Task, files: list[Path], world: World) -> None:
-    from globalvax.project.meta import fixed_supply
     from globalvax.project.replicates import Projector
 
     plan, first = read_arrays(Path(task.plan_file), "plan"), world.rank == 0
-    courses = plan["own_courses"] + plan["extra_courses"]
     fits = world.from_first([read_fit(Path(name)) for name in task.fit_files] if first else None)
-    projector = Projector(
-        world, task.regions, task.population, fits, task.importation, courses.shape[-1]
-    )
+    days = plan["own_courses"].shape[-1]
+    projector = Projector(world, task.regions, task.population, fits, task.importation, days)
     finished = world.from_first([*map(_is_finished, files)] if first else None)
     if first:
         print(f"{world.size} ranks; {sum(finished)} of {len(files)} replicates already finished")
     for replicate in np.flatnonzero(np.logical_not(finished)).tolist():
         began, world.exchange_seconds = time.perf_counter(), 0.0
         member_of = partial(_member, fits, task.members[replicate])
-        passes = [
-            projector.run(
-                member_of, derive_seed(task.seed, replicate), fixed_supply(part), len(part)
-            )
-            for part in np.split(courses, range(task.together, len(courses), task.together))
-        ]
+        arrays = _replicate(
+            task, partial(projector.run, member_of, derive_seed(task.seed, replicate)), plan
+        )
         if first:
-            arrays = dict(zip(OUTCOMES, np.concatenate(passes, axis=1), strict=True))
             write_arrays(files[replicate], "replicate", arrays, {"synthetic": int(task.synthetic)})
             seconds = time.perf_counter() - began
             exchange = world.exchange_seconds / seconds
@@ -91,6 +117,9 @@ def _join(task: Task, files: list[Path], ranks: int, out: Path) -> None:
         for name in OUTCOMES:
             people = np.stack([read_arrays(path, "replicate")[name] for path in files], axis=1)
             put(file, name, people, chunks=(1, 1, *people.shape[2:]), compression="lzf")
+        if ADAPTIVE in read_arrays(files[0], "replicate"):
+            decided = [read_arrays(path, "replicate")[ADAPTIVE] for path in files]
+            put(file, ADAPTIVE, np.mean(decided, axis=0))
 
 
 def run(task: Task, out: Path, processes: int = 1) -> None:

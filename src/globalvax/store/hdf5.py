@@ -21,6 +21,7 @@ FORMAT_VERSIONS = {
     "region fit": 1,
     "backtest": 1,
     "forecast": 1,
+    "response": 1,
     "plan": 1,
     "replicate": 1,
     "projection": 1,

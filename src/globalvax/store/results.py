@@ -62,6 +62,10 @@ class StoredResults:
     def synthetic(self) -> bool:
         return bool(self.attributes["synthetic"])
 
+    @property
+    def data_kind(self) -> str:
+        return "synthetic" if self.synthetic else "reported"
+
     @cached_property
     def regions(self) -> list[str]:
         return list(self.read("regions/region").tolist())

@@ -21,6 +21,8 @@ COORDINATES = {
     "date": "Calendar day",
     "scenario": "Scenario name",
     "replicate": "Number of the replicate; equal numbers are paired across scenarios",
+    "week": "Week of the projection, from 1",
+    "floor": "Minimum coverage of every region",
     "target": "What is forecast",
     "horizon": "Days that the forecast covers; week 1 begins the day before the forecast's date",
     "level": "Level of the quantile",
@@ -93,8 +95,29 @@ RESULTS: dict[str, dict[str, Variable]] = {
     },
     "plan": {
         **_over("region", "date", own_courses=("courses", "The region's own supply")),
-        **_over("scenario", "region", "date", extra_courses=("courses", "Supply on top of that")),
-        **_over("scenario", comparator=("", "The scenario's comparator, if the run has one")),
+        **_over(
+            "scenario",
+            "region",
+            "date",
+            extra_courses=("courses", "Supply on top; adaptive's is its mean"),
+        ),
+        **_over(
+            "scenario",
+            comparator=("", "The scenario's comparator, if the run has one"),
+            objective=("1", "Optimiser: what it expects the plan to be worth"),
+            objective_bound=(
+                "1",
+                "Optimiser: no plan under the same limits is expected to beat it",
+            ),
+        ),
+        **_over(
+            "scenario",
+            "region",
+            "week",
+            marginal_deaths=("people", "Optimiser: deaths that one more course would avert"),
+            marginal_objective=("1", "Optimiser: the same in the objective's units"),
+        ),
+        **_over("floor", frontier_deaths=("people", "Optimiser: deaths averted by its best plan")),
     },
     "projection": _over(
         "scenario",

@@ -1,0 +1,113 @@
+"""What an optimised plan must respect, and what to say when it cannot."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from globalvax.allocate.situation import Situation
+from globalvax.arrays import Floats, Ints
+from globalvax.errors import InputError
+
+_SLACK = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """The settings of these names. Places are ids of regions or countries."""
+
+    minimum_coverage: float = 0.0
+    capacity: float = 1.0
+    capacities: dict[str, float] = field(default_factory=dict)
+    earmarks: dict[str, float] = field(default_factory=dict)
+    exclude: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Extra courses: by week the `supply`, by region and week the `capacity`, by region in all."""
+
+    supply: Floats
+    capacity: Floats
+    least: Floats
+    most: Floats
+
+
+def week_starts(days: int) -> Ints:
+    return np.arange(0, days, 7)
+
+
+def week_lengths(days: int) -> Ints:
+    return np.diff(week_starts(days), append=days)
+
+
+def to_days(weekly: Floats, daily_budget: Floats) -> Floats:
+    days = len(daily_budget)
+    return np.repeat(weekly / week_lengths(days), week_lengths(days), axis=-1)
+
+
+def _name_clash(situation: Situation, wants: dict[str, Floats], allows: dict[str, Floats]) -> None:
+    for want, least in wants.items():
+        for limit, most in allows.items():
+            clashing = np.flatnonzero(least > most * _SLACK + 1e-6)
+            for row in clashing[:1]:
+                others = ", ".join(situation.regions[other] for other in clashing[1:6])
+                also = f" The same goes for {others}." if others else ""
+                raise InputError(
+                    f"{want} clashes with {limit}: {situation.regions[row]} needs "
+                    f"{least[row]:,.0f} extra courses, and may get {most[row]:,.0f}. No supply "
+                    f"would do; ease one of the two.{also}"
+                )
+
+
+def supply_needed(limits: Limits, shape: Floats) -> float:
+    """The least factor on the weekly `shape` of supply at which every region can get its least.
+
+    A region's capacity is the same each day, so the tightest sets of weeks are those with the
+    least supply a day: what capacity cannot place outside such a set must come from within it.
+    """
+    order = np.argsort(shape / np.maximum(limits.capacity.sum(axis=0), 1e-300))
+    outside = limits.capacity.sum(axis=1)[:, None] - limits.capacity[:, order].cumsum(axis=1)
+    forced = np.maximum(0, limits.least[:, None] - outside).sum(axis=0)
+    within = shape[order].cumsum()
+    factors = np.divide(forced, within, out=np.where(forced > 1e-6, np.inf, 0.0), where=within > 0)
+    return float(factors.max())
+
+
+def build_limits(situation: Situation, rule: Constraints, daily_budget: Floats) -> Limits:
+    """Raises InputError if no plan meets them all."""
+    days, none = situation.days, np.zeros(len(situation.regions))
+    deliverable = rule.capacity * situation.population
+    for place, courses in rule.capacities.items():
+        part = situation.part_of(place, situation.population)
+        deliverable = np.where(part > 0, part * courses, deliverable)
+    spare = np.maximum(0, deliverable - situation.supply)
+    excluded = sum((situation.part_of(place, none) for place in rule.exclude), none) > 0
+    earmarked = (situation.part_of(place, situation.room) * n for place, n in rule.earmarks.items())
+    wants = {
+        f"A minimum coverage of {rule.minimum_coverage:.1%}": days
+        * situation.shortfall(rule.minimum_coverage),
+        "allocation.earmarks": sum(earmarked, none),
+    }
+    allows = {
+        "allocation.exclude": np.where(excluded, 0, np.inf),
+        "uptake": days * situation.room,
+        "delivery capacity": days * spare,
+    }
+    _name_clash(situation, wants, allows)
+    most = np.min(list(allows.values()), axis=0)
+    limits = Limits(
+        np.add.reduceat(daily_budget, week_starts(days)),
+        np.outer(spare, week_lengths(days)).astype(np.float64),
+        np.minimum(most, np.max(list(wants.values()), axis=0)),
+        most,
+    )
+    if (factor := supply_needed(limits, limits.supply)) > _SLACK:
+        asked = " together with ".join(name for name, least in wants.items() if least.any())
+        steady = np.ceil(limits.least.sum() / days)
+        scaled = np.isfinite(factor) and np.ptp(daily_budget) > 0
+        raise InputError(
+            f"{asked} clashes with the supply of {daily_budget.mean():,.0f} extra courses a day. "
+            f"A steady {steady:,.0f} a day would do"
+            f"{f', or {factor:.2f} times each week of allocation.weekly_budget' if scaled else ''}."
+        )
+    return limits

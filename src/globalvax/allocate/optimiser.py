@@ -1,0 +1,131 @@
+"""The plan that averts most, by HiGHS.
+
+Each region's courses so far, in each week, are a mix of its trial amounts. A linear programme may
+mix any of them, which credits a response with its concave envelope, and so gives a bound. Where the
+solution leans on that, binary variables restrict the mix to neighbours, and it is solved again.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, sparse
+
+from globalvax.allocate.limits import Limits
+from globalvax.allocate.response import Gains
+from globalvax.arrays import Bools, Floats
+
+_MOST_ROUNDS, _MOST_NEW_CURVES, _MOST_NODES = 6, 30, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """No plan is worth more than `bound`. `prices` is what one more course adds, by week."""
+
+    weekly: Floats
+    worth: float
+    bound: float
+    prices: Floats
+
+
+class _Programme:
+    """Variables are the weights of the mixes, by region, week and amount. Rows are scaled to 1."""
+
+    def __init__(self, gains: Gains, limits: Limits) -> None:
+        regions, weeks, points = self.shape = gains.values.shape
+        self.gains, self.limits = gains, limits
+        self.worth_unit = float(np.abs(gains.values).sum(axis=1).max()) or 1.0
+        self.course_unit = float(max(limits.supply.max(), 1e-4 * gains.amounts.max(), 1.0))
+        self.cost = -gains.values.ravel() / self.worth_unit * 1e3
+        self.mixes = sparse.kron(sparse.eye(regions * weeks), np.ones((1, points)), "csr")
+        self.so_far = self.mixes @ sparse.diags(np.repeat(gains.amounts, weeks, axis=0).ravel())
+        steps = sparse.kron(sparse.eye(regions), sparse.eye(weeks) - sparse.eye(weeks, k=-1))
+        weekly, size = steps @ self.so_far, np.maximum(gains.amounts[:, -1], 1.0)
+        own = sparse.diags(np.repeat(1 / size, weeks)) @ weekly
+        totals = sparse.diags(1 / size) @ self.so_far[weeks - 1 :: weeks]
+        supply = sparse.kron(np.ones((1, regions)), sparse.eye(weeks)) @ weekly / self.course_unit
+        self.rows = sparse.vstack([supply, own, -own, totals, -totals], "csr")
+        self.upper = np.concatenate(
+            [
+                limits.supply / self.course_unit,
+                (limits.capacity / size[:, None]).ravel(),
+                np.zeros(regions * weeks),
+                limits.most / size,
+                -limits.least / size * (1 - 1e-9),
+            ]
+        )
+
+    def relax(self) -> optimize.OptimizeResult:
+        ones = np.ones(self.mixes.shape[0])
+        return optimize.linprog(self.cost, self.rows, self.upper, self.mixes, ones, method="highs")
+
+    def restrict(self, curves: Bools, gap: float) -> optimize.OptimizeResult:
+        """Each of `curves` gets one binary for each stretch between two amounts."""
+        points, count = self.shape[2], int(curves.sum())
+        chosen = sparse.kron(
+            sparse.eye(curves.size, format="csr")[curves.ravel()], sparse.eye(points)
+        )
+        beside = np.eye(points, points - 1) + np.eye(points, points - 1, -1)
+        rows = sparse.bmat(
+            [
+                [self.rows, None],
+                [chosen, -sparse.kron(sparse.eye(count), beside)],
+                [self.mixes, None],
+                [None, sparse.kron(sparse.eye(count), np.ones((1, points - 1)))],
+            ]
+        )
+        ones, binaries = np.ones(curves.size + count), count * (points - 1)
+        upper = np.concatenate([self.upper, np.zeros(count * points), ones])
+        lower = np.append(np.full(len(upper) - len(ones), -np.inf), ones)
+        return optimize.milp(
+            np.append(self.cost, np.zeros(binaries)),
+            constraints=optimize.LinearConstraint(rows, lower, upper),
+            integrality=np.append(np.zeros(len(self.cost)), np.ones(binaries)),
+            bounds=optimize.Bounds(0, 1),
+            # A limit on nodes, unlike one on time, gives the same plan on every machine.
+            options={"mip_rel_gap": gap / 2, "node_limit": _MOST_NODES},
+        )
+
+    def read(self, solved: optimize.OptimizeResult) -> tuple[Floats, Floats]:
+        """The weekly plan, trimmed of the solver's tolerance, and how far each curve overstates."""
+        weights = solved.x[: len(self.cost)]
+        cumulative = (self.so_far @ weights).reshape(self.shape[:2])
+        credited = (weights.reshape(self.shape) * self.gains.values).sum(axis=2)
+        capped = np.minimum(cumulative, self.limits.most[:, None])
+        weekly = np.diff(np.maximum.accumulate(capped.clip(0), axis=1), prepend=0)
+        weekly = np.minimum(weekly, self.limits.capacity)
+        weekly *= np.minimum(1, self.limits.supply / np.maximum(weekly.sum(axis=0), 1e-300))
+        return weekly, credited - self.gains.at(cumulative)
+
+    def in_worth(self, cost: float) -> float:
+        return -cost * self.worth_unit / 1e3
+
+
+def optimise(gains: Gains, limits: Limits, gap: float) -> Solution:
+    """Stops within `gap` of the bound, as a share of it, or after a few rounds."""
+    programme = _Programme(gains, limits)
+    solved = programme.relax()
+    if solved.x is None:
+        raise RuntimeError(f"HiGHS found no plan: {solved.message}")
+    duals = solved.ineqlin.marginals[: len(limits.supply)]
+    prices = programme.in_worth(duals) / programme.course_unit
+    bound, (best, overstated) = programme.in_worth(solved.fun), programme.read(solved)
+    curves = np.zeros(overstated.shape, bool)
+    for _ in range(_MOST_ROUNDS):
+        worst = np.argsort(-overstated, axis=None, kind="stable")[:_MOST_NEW_CURVES]
+        if gains.worth(best) >= bound - abs(bound) * (gap + 1e-9) or overstated.max() <= 0:
+            break
+        curves.flat[worst[overstated.flat[worst] > 0]] = True
+        if (solved := programme.restrict(curves, gap)).x is None:
+            break
+        weekly, overstated = programme.read(solved)
+        bound = min(bound, programme.in_worth(solved.mip_dual_bound))
+        best = max(best, weekly, key=gains.worth)
+    return Solution(best, gains.worth(best), bound, np.asarray(prices))
+
+
+def least_plan(limits: Limits) -> Floats:
+    """A weekly plan that meets every region's least, and gives nothing more."""
+    if not limits.least.any():
+        return np.zeros_like(limits.capacity)
+    amounts = np.outer(limits.least, [0, 1])
+    return optimise(Gains(amounts, np.zeros((*limits.capacity.shape, 2))), limits, 1.0).weekly

@@ -1,0 +1,91 @@
+"""Settings of the policies and the optimiser."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from globalvax.allocate.limits import Constraints
+from globalvax.allocate.scenarios import PERCENT, Sharing, is_scenario
+from globalvax.config.values import Amount, Count, Listed, Section, Share, or_word
+
+
+def _one_aim(value: Any) -> Any:
+    return {re.sub(r"[ -]", "_", value.strip().lower()): 1} if isinstance(value, str) else value
+
+
+class ObjectiveSettings(Section):
+    deaths: Amount = 0
+    """Weight of a death averted."""
+    cases: Amount = 0
+    """Weight of a case averted."""
+    years_of_life: Amount = 0
+    """Weight of a year of life saved."""
+
+    @model_validator(mode="after")
+    def _aims_at_something(self) -> Self:
+        if not (self.deaths or self.cases or self.years_of_life):
+            raise ValueError("give deaths, cases or years_of_life a weight above zero")
+        return self
+
+
+class PlanSettings(Section):
+    file: str
+    """A table of `country` or `region`, `courses`, and optionally `week`."""
+    scenario: str = "optimal"
+    """Which rows to take, if it is an `allocation.csv` with several scenarios."""
+
+
+_Plan = Annotated[PlanSettings, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)]
+
+
+class AllocationSettings(Section):
+    budget: Annotated[float | str, or_word(Amount, f"minimum-{PERCENT}")] = "minimum-26"
+    """Extra courses a day to share out, or the `minimum-T` whose total it is."""
+    weekly_budget: Annotated[tuple[Amount, ...], Listed] = ()
+    """Extra courses in each week, in place of `budget`. The last holds from then on."""
+    priority_countries: Count = 35
+    """How many of the neediest countries the papers' priority rules share it among."""
+    recent_days: Count = 14
+    """Days over which recent cases are averaged, for plans and for the straight line."""
+    objective: Annotated[ObjectiveSettings, BeforeValidator(_one_aim)] = ObjectiveSettings(deaths=1)
+    years_lost: tuple[Amount, Amount, Amount] = (70, 35, 13)
+    """Years of life lost with a child, an adult and a senior."""
+    minimum_coverage: Share = 0
+    """Coverage that `optimal` and `adaptive` give every region. The next four bind them too."""
+    capacity: Share = 0.02
+    """Share of its people that a region can vaccinate in a day, own supply included."""
+    capacities: dict[str, Amount] = Field(default_factory=dict)
+    """Courses a day that a country or region can give, where that differs."""
+    earmarks: dict[str, Amount] = Field(default_factory=dict)
+    """Extra courses that a country or region must get in all."""
+    exclude: Annotated[tuple[str, ...], Listed] = ()
+    """Countries or regions that get none."""
+    uptakes: dict[str, Share] = Field(default_factory=dict)
+    """Coverage past which no policy supplies a country or region, if below `vaccination.uptake`."""
+    gap: Share = 0.01
+    """The optimiser stops when its plan is within this share of its bound."""
+    plans: dict[str, _Plan] = Field(default_factory=dict)
+    """Your own plans, by scenario name: a file, or the keys below."""
+    policies: dict[str, Annotated[str, Field(pattern=r".+:\w+$")]] = Field(default_factory=dict)
+    """Your own policies, by scenario name, each as `file.py:function`."""
+
+    @model_validator(mode="after")
+    def _own_names_are_free(self) -> Self:
+        for name in (*self.plans, *self.policies):
+            if is_scenario(name) or name.startswith("projected-") or name.endswith("-comparator"):
+                raise ValueError(f"{name!r} is, or looks like, a built-in scenario; rename it")
+        return self
+
+    def sharing(self) -> Sharing:
+        return Sharing(self.budget, self.priority_countries, self.weekly_budget)
+
+    def constraints(self) -> Constraints:
+        return Constraints(
+            self.minimum_coverage, self.capacity, self.capacities, self.earmarks, self.exclude
+        )
+
+    def death_weights(self) -> tuple[float, float, float]:
+        aims = self.objective
+        child, adult, senior = (aims.deaths + aims.years_of_life * n for n in self.years_lost)
+        return child, adult, senior

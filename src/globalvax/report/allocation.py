@@ -1,0 +1,76 @@
+"""`allocation.csv`: what each country gets each week, and what that averts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.report.summary import OUTCOMES, Row, with_interval
+from globalvax.store.results import StoredResults
+
+
+class Grouping:
+    """Sums regions, which are along the last axis but one, by a label of `/regions`."""
+
+    def __init__(self, results: StoredResults, label: str) -> None:
+        labels = (
+            np.array(["World"] * len(results.regions))
+            if label == "world"
+            else results.read(f"regions/{label}")
+        )
+        self.names = list(dict.fromkeys(labels.tolist()))
+        self._members = [np.flatnonzero(labels == name) for name in self.names]
+        self.population = self.total(results.read("regions/population")[:, None].astype(float))[
+            :, 0
+        ]
+
+    def total(self, values: Floats) -> Floats:
+        return np.stack([values[..., rows, :].sum(axis=-2) for rows in self._members], axis=-2)
+
+
+def doses_per_course(results: StoredResults) -> float:
+    """Without a product of several doses, a course is the papers': two reported doses."""
+    products = results.config["vaccination"]["products"]
+    doses = sum(product["share"] * product["doses"] for product in products)
+    return float(doses) if any(product["doses"] > 1 for product in products) else 2.0
+
+
+def allocation_rows(results: StoredResults) -> Iterator[Row]:
+    countries, dates = Grouping(results, "country"), results.read("plan/date")
+    starts, interval = np.arange(0, len(dates), 7), results.config["projection"]["interval"]
+    population, doses = results.read("regions/population")[:, None], doses_per_course(results)
+
+    def weekly(name: str, *scenario: int) -> Floats:
+        return countries.total(np.add.reduceat(results.read(name, scenario), starts, axis=-1))
+
+    own, before = (
+        weekly("plan/own_courses"),
+        countries.total(results.read("regions/vaccinated")[:, None]),
+    )
+    baseline = {outcome: weekly(f"projection/{outcome}", 0) for outcome in OUTCOMES}
+    for number, scenario in enumerate(results.scenarios):
+        extra, given = (
+            weekly("plan/extra_courses", number),
+            weekly("projection/courses", number).mean(axis=0),
+        )
+        columns = {
+            "courses": extra,
+            "doses": extra * doses,
+            "own_courses": own,
+            "not_given": np.maximum(0, own + extra - given),
+            "coverage": np.minimum(
+                1, (before + given.cumsum(axis=1)) / countries.population[:, None]
+            ),
+        }
+        for outcome in OUTCOMES:
+            averted = baseline[outcome] - weekly(f"projection/{outcome}", number)
+            columns |= with_interval(f"averted_{outcome}", averted, interval)
+        for name in ("marginal_deaths", "marginal_objective"):
+            columns[name] = np.full(own.shape, np.nan)
+            if f"plan/{name}" in results:
+                weighted = countries.total(results.read(f"plan/{name}", number) * population)
+                columns[name] = weighted / countries.population[:, None]
+        for row, week in np.ndindex(own.shape):
+            place = {"scenario": scenario, "country": countries.names[row], "week": week + 1}
+            values = {name: column[row, week] for name, column in columns.items()}
+            yield place | {"week_start": dates[starts[week]]} | values | {"data": results.data_kind}

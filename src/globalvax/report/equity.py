@@ -1,0 +1,52 @@
+"""`equity.csv`: deaths averted against how evenly the world is covered."""
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.report.allocation import Grouping
+from globalvax.report.summary import Row, scenario_table, totals
+from globalvax.store.results import StoredResults
+
+
+def gini(coverage: Floats, population: Floats) -> float:
+    """The Gini index of people's coverage, with each person at their region's. 0 is even."""
+    shares = population / population.sum()
+    gaps = (np.abs(np.subtract.outer(coverage, coverage)) * np.outer(shares, shares)).sum()
+    mean = (coverage * shares).sum()
+    return float(gaps / (2 * mean)) if mean else 0.0
+
+
+def final_coverage(results: StoredResults) -> Floats:
+    """By scenario and region."""
+    vaccinated = results.read("regions/vaccinated") + totals(results, "courses").mean(axis=1)
+    return np.asarray(np.minimum(1, vaccinated / results.read("regions/population")))
+
+
+def equity_rows(results: StoredResults) -> list[Row]:
+    """Each scenario as the projection judged it, then the frontier as the optimiser expects it."""
+    population, rows = results.read("regions/population"), []
+    groupings = {label: Grouping(results, label) for label in ("income_group", "who_region")}
+    for summary, coverage in zip(scenario_table(results), final_coverage(results), strict=True):
+        row = {"scenario": summary["scenario"], "source": "projection", "data": results.data_kind}
+        row |= {"extra_courses_per_day": summary["extra_courses_per_day"]}
+        row |= {"minimum_coverage": coverage.min(), "gini": gini(coverage, population)}
+        row |= {
+            key: summary[key]
+            for key in ("averted_deaths", "averted_deaths_low", "averted_deaths_high")
+        }
+        for grouping in groupings.values():
+            covered = grouping.total((coverage * population)[:, None])[:, 0] / grouping.population
+            row |= dict(
+                sorted(zip((f"coverage {name}" for name in grouping.names), covered, strict=True))
+            )
+        rows.append(row)
+    if "plan/floor" in results:
+        blank = dict.fromkeys(rows[0], np.nan) | {"scenario": "frontier", "source": "optimiser"}
+        for floor, deaths in zip(
+            results.read("plan/floor"), results.read("plan/frontier_deaths"), strict=True
+        ):
+            rows.append(
+                blank
+                | {"data": results.data_kind, "minimum_coverage": floor, "averted_deaths": deaths}
+            )
+    return rows

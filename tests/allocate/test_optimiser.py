@@ -1,0 +1,131 @@
+import itertools
+import re
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy import optimize
+
+from globalvax.allocate.adaptive import Adaptive
+from globalvax.allocate.limits import Constraints, Limits, build_limits, supply_needed, week_starts
+from globalvax.allocate.optimal_plans import OptimalPlans
+from globalvax.allocate.optimiser import optimise
+from globalvax.allocate.response import Gains, trial_amounts, trial_days, weekly_gains
+from globalvax.errors import InputError
+from tests.allocate.situations import situation, situations
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_plan_is_the_enumerated_optimum(seed):
+    """With whole amounts and limits, the constraints form a network and some optimum is whole."""
+    chance = np.random.default_rng(seed)
+    values = chance.exponential(size=(3, 2, 5)) ** 2 - 0.2
+    values[..., 0] = 0
+    gains = Gains(np.tile(np.arange(5.0), (3, 1)), values.cumsum(axis=2))
+    supply, capacity = chance.integers(1, 4, 2), chance.integers(1, 4, (3, 2))
+    limits = Limits(supply * 1.0, capacity * 1.0, np.array([1.0, 0, 0]), np.array([4.0, 4, 3]))
+    plans = np.array(list(itertools.product(range(4), repeat=6))).reshape(-1, 3, 2)
+    totals = plans.sum(axis=2)
+    allowed = (plans <= capacity).all(axis=(1, 2)) & (plans.sum(axis=1) <= supply).all(axis=1)
+    allowed &= ((limits.least <= totals) & (totals <= limits.most)).all(axis=1)
+    best = max(plans[allowed], key=gains.worth)
+    solution = optimise(gains, limits, gap=0)
+    assert solution.worth == pytest.approx(gains.worth(best), abs=1e-5)
+    assert solution.weekly.cumsum(axis=1) == pytest.approx(best.cumsum(axis=1), abs=1e-5)
+    assert solution.bound >= solution.worth - 1e-5
+
+
+def test_a_pulse_is_worth_what_was_measured_for_it():
+    amounts, averted = (
+        np.array([[0.0, 10, 20]]),
+        np.array([[0, 8.0, 9]]) * [[1], [0.8], [0.4], [0.1]],
+    )
+    gains, pulse = weekly_gains(amounts, averted[None], 70), np.zeros((1, 10))
+    pulse[0, 3] = 10
+    assert trial_days(70)[2] == 24, "the middle of week 3"
+    assert gains.worth(pulse) == pytest.approx(3.2)
+    assert gains.marginal(pulse)[0, 3] == pytest.approx(0.04)
+
+
+def plans_for(known, constraints, budget, stakes=None):
+    amounts = np.array([trial_amounts(room * known.days, 0) for room in known.room])
+    stakes = known.recent_cases if stakes is None else stakes
+    shape = np.tanh(4 * amounts / known.population[:, None]) ** 1.5 * np.reshape(stakes, (-1, 1))
+    averted = shape[:, None] * (1 - trial_days(known.days) / known.days)[:, None]
+    gains = weekly_gains(amounts, averted, known.days)
+    return OptimalPlans(known, constraints, np.full(known.days, budget), gains, 0.02)
+
+
+def adapt(plans, expected, seen):
+    policy = Adaptive(plans.planner(expected, np.ones(len(expected))), plans.situation.days)
+    return np.array([policy.today(day, seen.T[:day]).copy() for day in range(seen.shape[1])]).T
+
+
+@given(situations(), st.floats(0, 1e-2), st.sampled_from([0, 0.05]), st.integers(0, 9))
+def test_no_plan_overspends_goes_negative_or_overfills(known, share, floor, seed):
+    assume(known.days < 60)
+    constraints, budget = Constraints(floor, 0.02), share * known.population.sum()
+    try:
+        limits = build_limits(known, constraints, np.full(known.days, budget))
+    except InputError:
+        assume(False)
+    plans, chance = plans_for(known, constraints, budget), np.random.default_rng(seed)
+    expected = np.outer(known.recent_cases, np.ones(known.days))
+    daily = adapt(plans, expected, expected * chance.exponential(size=expected.shape))
+    slack = 1e-6 * known.population.max()
+    for weekly in (plans.solve(floor).weekly, np.add.reduceat(daily, week_starts(known.days), 1)):
+        assert np.all(weekly >= 0)
+        assert np.all(weekly <= limits.capacity + slack)
+        assert np.all(weekly.sum(axis=0) <= limits.supply + slack)
+        assert np.all(weekly.sum(axis=1) <= known.room * known.days + slack)
+        assert np.all(weekly.sum(axis=1) >= limits.least - slack)
+
+
+def test_adaptive_turns_to_a_surge_once_it_is_seen_and_not_before():
+    known = situation([1e6] * 2, [0, 0], [0, 0], [1000, 1000], days=56)
+    plans = plans_for(known, Constraints(), 3000, stakes=[100, 120])
+    expected = np.full((2, 56), 1000.0)
+    surge = expected * [[1] * 21 + [8] * 35, [1] * 56]
+    calm, surged = adapt(plans, expected, expected), adapt(plans, expected, surge)
+    assert np.array_equal(calm[:, :28], surged[:, :28])
+    assert surged[0, 28:].sum() > calm[0, 28:].sum() + 20_000
+
+
+@pytest.mark.parametrize(
+    ("constraints", "message"),
+    [
+        (
+            Constraints(0.1, exclude=("R0",)),
+            "coverage of 10.0% clashes with allocation.exclude: R0",
+        ),
+        (Constraints(0.5, capacity=0.01), "clashes with delivery capacity: R0 needs 500 "),
+        (Constraints(earmarks={"R1": 900}), "earmarks clashes with uptake: R1 .* may get 800"),
+        (
+            Constraints(0.3, earmarks={"R1": 200}),
+            "30.0% together with .*earmarks .* 50 a day would do",
+        ),
+    ],
+)
+def test_an_impossible_request_says_what_clashes(constraints, message):
+    known = situation([1000, 1000], [0, 200], [0, 0], [1, 1])
+    with pytest.raises(InputError, match=message) as raised:
+        build_limits(known, constraints, np.full(10, 20.0))
+    if enough := re.search(r"steady (\d+)", str(raised.value)):
+        assert build_limits(known, constraints, np.full(10, float(enough[1]))).least.sum() == 500
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_supply_that_would_do_is_that_of_a_linear_programme(seed):
+    chance = np.random.default_rng(seed)
+    capacity, shape = np.outer(chance.uniform(1, 5, 4), [7, 7, 3]), chance.uniform(0.1, 9, 3)
+    least = capacity.sum(axis=1) * chance.uniform(size=4)
+    rows = [
+        np.c_[np.tile(np.eye(3), 4), -shape],
+        np.c_[-np.kron(np.eye(4), np.ones(3)), np.zeros(4)],
+    ]
+    bounds = [(0, most) for most in (*capacity.ravel(), None)]
+    solved = optimize.linprog(
+        np.eye(13)[-1], np.vstack(rows), np.r_[0, 0, 0, -least], bounds=bounds
+    )
+    assert supply_needed(Limits(shape, capacity, least, least), shape) == pytest.approx(solved.fun)
