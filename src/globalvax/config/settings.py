@@ -65,6 +65,8 @@ class BacktestSettings(Section):
     """Days of the forecasts, which see data to the day before. Empty: the hubs', or six Mondays."""
     hubs: str | None = None
     """Folder of the hubs' forecasts. With `regions: all`, only their regions are run."""
+    agents: _Agents = 250_000
+    """Used in place of `agents`, if fewer. Totals need fewer than differences between plans do."""
 
 
 class Settings(Section):

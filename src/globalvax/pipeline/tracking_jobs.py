@@ -52,9 +52,11 @@ def _agents(inputs: Inputs, population: int, daily_cases: float) -> int:
     base, tracking = inputs.settings.agents, inputs.settings.calibration.tracking
     if base == POPULATION:
         return max(LEAST_AGENTS, population)
-    factor = tracking.enough_cases * population / (int(base) * max(daily_cases, 1e-9))
-    agents = int(int(base) * min(math.ceil(max(1.0, factor)), tracking.most_agents_factor))
-    return max(LEAST_AGENTS, min(population, agents))
+    least, most = int(base), int(int(base) * tracking.most_agents_factor)
+    if inputs.settings.study == "backtest":
+        least = min(least, inputs.settings.backtest.agents)
+    factor = tracking.enough_cases * population / (least * max(daily_cases, 1e-9))
+    return max(LEAST_AGENTS, min(population, most, least * math.ceil(factor)))
 
 
 def tracking_problems(inputs: Inputs, days: int) -> list[Problem]:
