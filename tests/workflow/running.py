@@ -23,6 +23,7 @@ calibration:
   chunks: 2
   grid: {group_size: [15], in_group: [0.5], sick_contacts: [0.5, 0.9], days: 250,
          transmission: [0.009, 0.01, 0.011, 0.012]}
+report: {figures: false}
 projection: {days: 50, replicates: 4, planning_replicates: 2, ranks: 2}
 """
 AWKWARD = 'it\'s "a" $HOME $(touch INJECTED) `touch INJECTED`; {x} é'

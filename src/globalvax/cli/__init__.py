@@ -4,12 +4,21 @@ import sys
 
 import typer
 
-from globalvax.cli import diff, doctor, init, run, simulate, snapshot
+from globalvax.cli import doctor, init, results, run, simulate, snapshot
 from globalvax.errors import InputError, describe
 from globalvax.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (run.run, run.backtest, init.init, doctor.doctor, diff.diff, simulate.simulate):
+for command in (
+    run.run,
+    run.backtest,
+    init.init,
+    doctor.doctor,
+    results.inspect,
+    results.export,
+    results.diff,
+    simulate.simulate,
+):
     app.command()(command)
 app.add_typer(snapshot.app, name="snapshot")
 

@@ -69,6 +69,13 @@ class BacktestSettings(Section):
     """Used in place of `agents`, if fewer. Totals need fewer than differences between plans do."""
 
 
+class ReportSettings(Section):
+    figures: bool = True
+    """Whether to write the main figures as PNG and PDF too."""
+    backtest: str | None = None
+    """Output folder of a backtest whose scores the report should show."""
+
+
 class Settings(Section):
     study: Annotated[Literal["allocation", "backtest"], Keyword] = "allocation"
     """What to run. `globalvax backtest` sets it to `backtest`."""
@@ -99,6 +106,7 @@ class Settings(Section):
     """What to project. `baseline` is always among them."""
     projection: ProjectionSettings = ProjectionSettings()
     backtest: BacktestSettings = BacktestSettings()
+    report: ReportSettings = ReportSettings()
     cluster: ClusterSettings = ClusterSettings()
 
     @field_validator("scenarios")

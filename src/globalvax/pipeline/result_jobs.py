@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from globalvax.allocate.scenarios import comparator_of
+from globalvax.data.files import hash_file
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import JobList
 from globalvax.pipeline.sheet import Job
 from globalvax.steps import collect, publish, summarise
+from globalvax.store.atomic import write_atomically
+from globalvax.store.results import StoredResults
 from globalvax.store.schema import RESULTS
 from globalvax.store.tasks import digest_of
 from globalvax.version import __version__
@@ -26,6 +30,8 @@ def _regions(inputs: Inputs) -> dict[str, Any]:
         "who_region": np.array(table.who_regions),
         "income_group": np.array(table.income_groups),
         "population": table.population,
+        "latitude": np.array([row.latitude for row in table.rows]),
+        "longitude": np.array([row.longitude for row in table.rows]),
         "vaccinated": inputs.seen.courses[:, -1],
     }
 
@@ -86,21 +92,35 @@ def add_publication(
     )
 
 
+def _keep_backtest(given: str | None, out: Path) -> str | None:
+    """A copy named by its content, so that a new backtest makes a new report."""
+    if given is None:
+        return None
+    path = StoredResults(Path(given).expanduser(), "backtest").path
+    name = f"work/backtests/{hash_file(path)[:16]}.h5"
+    write_atomically(out / name, path.read_bytes())
+    return name
+
+
 def add_results(
     jobs: JobList, inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job
 ) -> None:
     settings, task = inputs.settings, _collection(inputs, fits, plan, projection)
-    folder = run_folder(inputs.observed.dates[-1], task)
+    backtest = _keep_backtest(settings.report.backtest, jobs.out)
+    folder = run_folder(
+        inputs.observed.dates[-1], replace(task, version=f"{task.version} {backtest}")
+    )
     task = replace(task, results_file=f"{folder}/results.h5")
     runs = len(settings.scenarios) * settings.projection.replicates
     cost = costs.collecting(runs, len(fits), settings.projection.days)
     needs = [*fits, plan, projection]
     collected = jobs.add("collect", task, needs=needs, products=[task.results_file], **cost)
+    writing = summarise.Task(task.results_file, settings.report.figures, backtest)
     summary = jobs.add(
         "summarise",
-        summarise.Task(task.results_file),
+        writing,
         needs=[collected],
-        products=[f"{folder}/{name}" for name in summarise.NAMES],
+        products=[f"{folder}/{name}" for name in writing.names],
         **cost,
     )
-    add_publication(jobs, folder, ("results.h5", *summarise.NAMES), [collected, summary])
+    add_publication(jobs, folder, ("results.h5", *writing.names), [collected, summary])

@@ -13,10 +13,10 @@ _PARAMETERS = ("group_size", "in_group", "sick_contacts", "transmission", "death
 _LEAST_PEOPLE = 0.5
 
 
-def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flat_settings(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in settings.items():
         if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
+            yield from flat_settings(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
 
@@ -111,7 +111,7 @@ class Comparison:
     def as_plain(self) -> dict[str, Any]:
         """Where a value is a pair, it is the old one and the new one."""
         old, new = self.runs
-        settings = _changed(*(dict(_flat(run.config)) for run in self.runs))
+        settings = _changed(*(dict(flat_settings(run.config)) for run in self.runs))
         return {
             "synthetic": [run.synthetic for run in self.runs],
             "data_until": [str(run.read("observed/date")[-1]) for run in self.runs],

@@ -59,9 +59,9 @@ def _print_inputs(console: Console, found: dict[str, Any], most: int) -> None:
 def print_comparison(found: dict[str, Any], console: Console, most: int) -> None:
     _print_inputs(console, found, most)
     of_all = f"of {found['common_regions']} regions"
-    parameters = ("transmission", "group_size", "in_group", "sick_contacts")
+    parameters = ("transmission", "group_size", "in_group", "sick_contacts", "fitted_cases")
     rows = [
-        [row["region"], *(_change(row[name], "{:.3g}".format) for name in parameters)]
+        [row["region"], *(_change(row[name], "{:.7g}".format if name == "fitted_cases" else "{:.3g}".format) for name in parameters)]
         for row in found["fits"]
     ]
     _print_table(

@@ -13,8 +13,7 @@ Row = dict[str, Any]
 
 def totals(results: StoredResults, outcome: str) -> Floats:
     """Sums over the projection, by scenario, replicate and region."""
-    scenarios = range(len(results.scenarios))
-    return np.array([results.read(f"projection/{outcome}", one).sum(axis=-1) for one in scenarios])
+    return results.read(f"totals/{outcome}")
 
 
 def with_interval(name: str, replicates: Floats, interval: float) -> Row:

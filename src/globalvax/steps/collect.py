@@ -79,17 +79,15 @@ def run(task: Task, out: Path) -> None:
     )
     validation |= {f"straight_line_{name}": rate for name, rate in task.recent.items()}
     observed = {name: _daily(series) for name, series in task.observed.items()}
+    runs = {"scenario": plan["scenario"], "replicate": np.arange(replicates)}
     by_region: dict[str, dict[str, Any]] = {
-        "regions": task.regions,
+        "regions": task.regions
+        | {name: task.regions[name].astype(np.float64) for name in ("latitude", "longitude")},
         "observed": {"date": first + np.arange(observed["cases"].shape[1]), **observed},
         "calibration": {"date": past, **calibration},
         "plan": {"date": future, "comparator": np.array(task.comparators), **plan},
-        "projection": {
-            "scenario": plan["scenario"],
-            "replicate": np.arange(replicates),
-            "date": future,
-            **projection,
-        },
+        "projection": {**runs, "date": future, **projection},
+        "totals": runs | {name: daily.sum(axis=-1) for name, daily in projection.items()},
         "validation": {"date": future[: validation["error"].shape[1]], **validation},
     }
     groups = {

@@ -47,7 +47,8 @@ def _tidy() -> None:
 def run(task: Task, out: Path) -> None:
     for receipt in out.parent.glob("*.h5"):
         receipt.unlink()
-    _clear({*task.names, *(path.name for path in RUNS.glob("*/*") if path.is_file())})
+    earlier = (Path(*path.parts[2:]) for path in RUNS.glob("*/**/*") if path.is_file())
+    _clear({*task.names, *map(str, earlier)})
     for name in task.names:
         write_atomically(Path(name), Path(task.run_folder, name).read_bytes())
     _tidy()

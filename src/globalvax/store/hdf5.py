@@ -92,13 +92,22 @@ def _check(file: Any, path: Path, kind: str | None) -> None:
         raise DamagedFileError(path, f"holds a {found}, where {kind} was expected.")
 
 
+def _open(path: Path) -> Any:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking flag" not in str(error):
+            raise
+        return h5py.File(path, "r")  # This process has it open already, with locks.
+
+
 @contextmanager
 def open_stored(path: Path, kind: str | None = None) -> Iterator[Any]:
     """Open for reading, without the locks that fail on network file systems."""
     if not path.is_file():
         raise DamagedFileError(path, "does not exist. Check the name.")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with _open(path) as file:
             _check(file, path, kind)
             yield file
     except PermissionError:

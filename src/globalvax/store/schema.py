@@ -38,6 +38,8 @@ RESULTS: dict[str, dict[str, Variable]] = {
         who_region=("", "WHO region"),
         income_group=("", "World Bank income group"),
         population=("people", "Population"),
+        latitude=("degrees_north", "Of its capital"),
+        longitude=("degrees_east", "Of its capital"),
         vaccinated=("courses", "Courses given by `fit_until`"),
     ),
     "observed": _over(
@@ -127,6 +129,14 @@ RESULTS: dict[str, dict[str, Variable]] = {
         cases=("people", "New cases"),
         deaths=("people", "New deaths; under tracking, those expected of the agents' cases"),
         courses=("courses", "Courses given; fewer than planned where nobody was eligible"),
+    ),
+    "totals": _over(
+        "scenario",
+        "replicate",
+        "region",
+        cases=("people", "Projected cases, summed over the days"),
+        deaths=("people", "Deaths, likewise"),
+        courses=("courses", "Courses given, likewise"),
     ),
     "validation": {
         **_over(

@@ -1,0 +1,88 @@
+"""An inspection, for the terminal."""
+
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+
+from globalvax.report.backtest_text import print_scores
+from globalvax.report.inspection import bar_chart
+from globalvax.report.summary import OUTCOMES
+from globalvax.report.terminal import SYNTHETIC_NOTICE, print_summary, short, with_range
+from globalvax.store.results import StoredResults
+
+_SHOWN = (
+    "study",
+    "agents",
+    "seed",
+    "calibration.method",
+    "projection.days",
+    "projection.replicates",
+)
+
+
+def _figures(figures: dict[str, Any]) -> str:
+    shown = (
+        f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+        for name, value in figures.items()
+    )
+    return ", ".join(shown)
+
+
+def _print_origin(found: dict[str, Any], console: Console) -> None:
+    console.print(f"{found['file']}: {found['purpose']}.", style="bold")
+    made = f" at {found['created']}" if "created" in found else ""
+    console.print(
+        f"Format version {found['format_version']}, by globalvax {found['globalvax_version']}{made}"
+    )
+    if config := found.get("config"):
+        values = {key: config[key.partition(".")[0]] for key in _SHOWN}
+        settings = {k: v[k.partition(".")[2]] if "." in k else v for k, v in values.items()}
+        console.print(f"Settings: {_figures(settings)}; --json has all")
+    for name in ("region", "fit_until"):
+        if name in found:
+            console.print(f"{name}: {found[name]}")
+    for what, files in found.get("sources", {}).items():
+        console.print(f"Source of {what}: {files}")
+
+
+def _print_contents(found: dict[str, Any], console: Console) -> None:
+    groups: dict[str, dict[str, Any]] = {}
+    for name, sizes in found["datasets"].items():
+        if "config" in found:
+            groups.setdefault(name.rpartition("/")[0], {}).update(sizes)
+        elif sizes and not name.startswith("members/"):
+            console.print(f"/{name}: {' x '.join(map(str, sizes.values()))}")
+    for group, sizes in groups.items():
+        console.print(f"/{group}: {_figures(sizes)}")
+    if found["figures"]:
+        console.print(f"Fit: {_figures(found['figures'])}")
+
+
+def _print_slice(part: dict[str, Any], console: Console) -> None:
+    console.print(f"\n{part['name']}, under {part['scenario']}", style="bold")
+    console.print(f"Extra courses: {short(part['extra_courses'])}")
+    for outcome in OUTCOMES:
+        averted = with_range(part, f"averted_{outcome}")
+        console.print(f"{outcome.capitalize()}: {with_range(part, outcome)}; averted {averted}")
+    if "fit" in part:
+        console.print(f"Fit: {_figures(part['fit'])}")
+    console.print()
+    for line in bar_chart(part["past_cases"], part["projected_cases"], min(78, console.width)):
+        console.print(line)
+    console.print(f"From {part['first_date']}: █ reported, ░ projected")
+
+
+def print_inspection(found: dict[str, Any], console: Console) -> None:
+    if found.get("synthetic"):
+        console.print(SYNTHETIC_NOTICE, style="bold yellow")
+    _print_origin(found, console)
+    if "slice" in found:
+        _print_slice(found["slice"], console)
+        return
+    _print_contents(found, console)
+    console.print()
+    if found["kind"] == "results":
+        print_summary(StoredResults(Path(found["file"])), console)
+    elif found["kind"] == "backtest":
+        print_scores(StoredResults(Path(found["file"]), "backtest"), console)

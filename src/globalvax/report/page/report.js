@@ -1,0 +1,121 @@
+const scenario = () => byId("scenario").selectedIndex;
+const range = (table, key, s, row) =>
+  `${whole(table[key][s][row])} (${whole(table[`${key}_low`][s][row])} to ${whole(table[`${key}_high`][s][row])})`;
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+let region = DATA.regions.deaths[0].indexOf(Math.max(...DATA.regions.deaths[0]));
+
+function drawEquity() {
+  const symbols = ["circle", "square", "triangle-up", "diamond", "triangle-down"];
+  const at = (rows) => ({ x: rows.map((row) => 100 * row.minimum_coverage), y: rows.map((row) => row.averted_deaths) });
+  const frontier = DATA.equity.filter((row) => row.source === "optimiser");
+  const points = DATA.equity.filter((row) => row.source === "projection").map((row, n) => ({
+    ...at([row]), name: label(row.scenario), mode: "markers",
+    marker: { size: 11, symbol: symbols[n % 5], color: COLOURS[n % COLOURS.length], opacity: 0.85 },
+  }));
+  const line = { ...at(frontier), name: "frontier, as planned", mode: "lines", line: { dash: "dash", color: "#666" } };
+  const layout = isNarrow() ? { height: 620 } : { height: 430, legend: { x: 1.02, y: 1 } };
+  draw("equity", [line, ...points], "Lowest coverage of any region (%)", "Deaths averted", layout);
+}
+
+function drawMap() {
+  const measure = byId("measure").value;
+  const [per, unit] = { extra: [100, "extra courses per 100 people"], coverage: [100, "% vaccinated"], averted_deaths: [1e6, "deaths averted per million people"] }[measure];
+  const value = (s, row) => per * DATA.regions[measure][s][row] / (measure === "coverage" ? 1 : DATA.population[row]);
+  const edges = { extra: [0.1, 2, 5, 10, 25, 50], coverage: [5, 10, 20, 40, 60, 80], averted_deaths: [0.5, 3, 10, 30, 100, 300] }[measure];
+  const shades = ["#fff7cf", "#cfeab4", "#8bd0ba", "#45b4c2", "#2589bd", "#24549f", "#0c2466"];
+  for (const shape of byId("map").querySelectorAll("[data-row]")) {
+    const row = Number(shape.dataset.row), found = value(scenario(), row);
+    shape.setAttribute("fill", shades[edges.filter((edge) => found >= edge).length]);
+    shape.firstElementChild.textContent = `${DATA.names[row]}: ${found.toFixed(1)} ${unit}`;
+  }
+  byId("legend").replaceChildren(`${unit[0].toUpperCase()}${unit.slice(1)}:`, ...shades.map((shade, n) => {
+    const key = document.createElement("span"), swatch = document.createElement("i");
+    swatch.style.background = shade;
+    key.append(swatch, n === 0 ? `under ${edges[0]}` : n === edges.length ? `${edges[n - 1]} or more` : `${edges[n - 1]} to ${edges[n]}`);
+    return key;
+  }));
+}
+
+function drawCountries() {
+  const s = scenario(), table = DATA.byCountry;
+  const bars = DATA.incomes.map(([name, counts]) => ({ type: "bar", name: label(name), x: DATA.bands, y: counts[s] }));
+  draw("coverage", bars, "Coverage at the end", "Countries", { barmode: "stack", yaxis: { tickformat: ",d", dtick: DATA.countries.length < 30 ? 1 : undefined }, legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" } });
+  const order = DATA.countries.map((_, row) => row).sort((a, b) => table.averted_deaths[s][b] - table.averted_deaths[s][a]);
+  fillRows("gainers", order.slice(0, 10).map((row) => [DATA.countries[row], whole(table.extra[s][row]), range(table, "averted_deaths", s, row)]));
+}
+
+function drawRegion() {
+  const s = scenario(), outcome = byId("outcome").value, series = DATA.series[outcome], cumulative = byId("cumulative").checked;
+  const date = (day) => new Date(Date.parse(DATA.series.first) + day * 864e5).toISOString().slice(0, 10);
+  const shown = (days, means, total = 0, before = -1) =>
+    cumulative ? means.map((mean, n) => (total += mean * (days[n] - (n ? days[n - 1] : before)))) : means;
+  const line = (name, days, y, style) => ({ name, x: days.map(date), y, mode: "lines", line: style });
+  const [days, reported] = series.reported, observed = shown(days, reported[region]);
+  const traces = [line("reported", days, observed, { color: "#555", width: 3.5 })];
+  let start = observed[days.indexOf(DATA.series.past - 1)];
+  if (series.fitted) {
+    const fitted = shown(series.fitted[0], series.fitted[1][region]);
+    traces.push(line("fitted", series.fitted[0], fitted, { color: COLOURS[4], width: 2 }));
+    start = fitted.at(-1);
+  }
+  const [ahead, bands] = series.projected;
+  for (const number of new Set([0, s])) {
+    const [mean, low, high] = bands[number].map((byRegion) => byRegion[region]), colour = COLOURS[number ? 2 : 1];
+    if (!cumulative) traces.push(band(ahead.map(date), low, high, colour));
+    traces.push(line(label(DATA.scenarios[number]), ahead, shown(ahead, mean, start, DATA.series.past - 1), { color: colour, dash: number ? "dot" : "solid" }));
+  }
+  const validated = { type: "rect", yref: "paper", y0: 0, y1: 1, x0: date(DATA.series.past - 1), x1: date(DATA.series.past - 1 + DATA.validationDays), fillcolor: "#00000012", line: { width: 0 }, layer: "below" };
+  draw("history", traces, "", cumulative ? `Cumulative ${outcome}` : `Daily ${outcome}, weekly mean`, { shapes: [validated], yaxis: { rangemode: "tozero" } });
+  const table = DATA.regions;
+  byId("region-title").textContent = `${DATA.names[region]}, under ${DATA.scenarios[s]}`;
+  fillRows("region-numbers", [
+    ["Extra courses", whole(table.extra[s][region])],
+    ["Coverage at the end", percent(table.coverage[s][region])],
+    ["Cases", range(table, "cases", s, region)],
+    ["Deaths", range(table, "deaths", s, region)],
+    ["Cases averted", range(table, "averted_cases", s, region)],
+    ["Deaths averted", range(table, "averted_deaths", s, region)],
+  ]);
+}
+
+function drawValidation() {
+  const traces = Object.entries(DATA.validation).flatMap(([name, [low, middle, high]], n) => {
+    const days = middle.map((_, day) => day + 1);
+    return [band(days, low, high, COLOURS[n]), { name, x: days, y: middle, mode: "lines", line: { color: COLOURS[n], dash: n ? "dash" : "solid" } }];
+  });
+  if (traces.length) draw("validation", traces, "Days after the fit ends", "Error in cumulative cases (%)");
+}
+
+function findRegion() {
+  const text = byId("region").value.trim().toLowerCase(), names = DATA.names.map((name) => name.toLowerCase());
+  const found = [names.indexOf(text), DATA.ids.findIndex((id) => id.toLowerCase() === text), names.findIndex((name) => name.includes(text))].find((row) => row >= 0);
+  byId("no-region").hidden = found !== undefined;
+  if (text && found !== undefined) {
+    region = found;
+    drawRegion();
+  }
+}
+
+function drawScenario() {
+  drawMap();
+  drawCountries();
+  drawRegion();
+}
+
+byId("scenario").onchange = drawScenario;
+byId("measure").onchange = drawMap;
+byId("outcome").onchange = byId("cumulative").onchange = drawRegion;
+byId("region").oninput = findRegion;
+byId("map").onclick = ({ target }) => {
+  if (!target.dataset.row) return;
+  byId("region").value = DATA.names[Number(target.dataset.row)];
+  findRegion();
+  byId("region-title").scrollIntoView({ behavior: "smooth", block: "center" });
+};
+if (DATA.ranked.length) {
+  rankedBars("averted-deaths", DATA.ranked, "averted_deaths", "Deaths averted");
+  rankedBars("averted-cases", DATA.ranked, "averted_cases", "Cases averted");
+}
+drawEquity();
+drawScenario();
+drawValidation();

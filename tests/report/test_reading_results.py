@@ -1,0 +1,143 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xarray
+
+import globalvax
+from globalvax.report import inspection
+from globalvax.report.equity import gini
+from globalvax.report.inspection_text import print_inspection
+from globalvax.report.terminal import Console
+from globalvax.store.hdf5 import FORMAT_VERSIONS
+from tests.conftest import skip_outside_ci
+from tests.report.conftest import HOSTILE
+
+
+def command(*words):
+    return subprocess.run(
+        [sys.executable, "-m", "globalvax", *words], capture_output=True, text=True
+    )
+
+
+def test_the_public_names_are_few_and_all_there():
+    assert globalvax.__all__ == [
+        "InputError",
+        "Results",
+        "Situation",
+        "__version__",
+        "open_results",
+    ]
+    assert all(hasattr(globalvax, name) for name in globalvax.__all__)
+
+
+def test_open_results_gives_what_xarray_reads_by_itself(finished):
+    results = globalvax.open_results(finished.out)
+    with xarray.open_datatree(finished.out / "results.h5", engine="h5netcdf") as tree:
+        for group in tree.children:
+            xarray.testing.assert_equal(results[group], tree[group].to_dataset())
+    assert results["projection/deaths"].attrs["units"] == "people"
+
+
+def test_h5dump_reads_the_results(finished):
+    if not shutil.which("h5dump"):
+        skip_outside_ci("h5dump is not installed")
+    dumped = subprocess.check_output(["h5dump", finished.out / "results.h5"], text=True)
+    assert all(text in dumped for text in ('"US-CA"', "days since 1970-01-01", "DIMENSION_LIST"))
+
+
+def test_world_intervals_are_taken_after_summing(finished):
+    results = globalvax.open_results(finished.out)
+    world, summary = results.table("world", daily=False), results.summary()
+    for column in ("deaths", "averted_cases_low", "cases_high"):
+        assert world[column].tolist() == pytest.approx(summary[column].tolist())
+    each = results.table("country", replicates=True).query(
+        "scenario == 'baseline' and country == 'USA'"
+    )
+    stored = results["projection/cases"].sel(scenario="baseline", region="US-CA")
+    assert np.array_equal(each.cases, stored.values.ravel())
+
+
+def test_exports_agree_and_keep_text_as_text(renamed, tmp_path):
+    for kind in ("csv", "parquet", "xlsx"):
+        assert (
+            command("export", renamed, "--totals", "--out", tmp_path / f"a.{kind}").returncode == 0
+        )
+    csv, parquet = pd.read_csv(tmp_path / "a.csv"), pd.read_parquet(tmp_path / "a.parquet")
+    assert csv.deaths.tolist() == pytest.approx(parquet.deaths.tolist())
+    assert pd.read_excel(tmp_path / "a.xlsx").deaths.tolist() == pytest.approx(
+        parquet.deaths.tolist()
+    )
+    cell = openpyxl.load_workbook(tmp_path / "a.xlsx").active["C3"]
+    assert (csv.name[1], parquet.name[1], cell.value, cell.data_type) == (
+        f"'{HOSTILE}",
+        HOSTILE,
+        HOSTILE,
+        "s",
+    )
+
+
+def test_inspect_describes_every_file_of_a_run(finished, capsys):
+    assert inspection.PURPOSES.keys() == FORMAT_VERSIONS.keys()
+    kinds = set()
+    for path in (
+        *finished.out.glob("work/*/*.h5"),
+        *finished.cache.glob("grids/*/*"),
+        finished.out,
+    ):
+        found = inspection.inspect(path, None, None)
+        print_inspection(found, Console(width=200))
+        assert found["purpose"] in capsys.readouterr().out
+        kinds.add(found["kind"])
+    assert len(kinds) == 7
+
+
+def test_inspect_shows_a_slice_by_name(finished):
+    options = (
+        "inspect",
+        finished.out / "results.h5",
+        "--region",
+        "kenya",
+        "--scenario",
+        "minimum-26",
+    )
+    part = json.loads(command(*options, "--json").stdout)["slice"]
+    stored = globalvax.open_results(finished.out)["projection/cases"].sel(
+        region="KEN", scenario="minimum-26"
+    )
+    assert part["cases"] == pytest.approx(stored.sum("date").mean().item())
+    assert part["projected_cases"] == pytest.approx(stored.mean("replicate").values)
+    assert "░░" in command(*options).stdout
+    assert "Did you mean Kenya?" in command(*options[:3], "Kenia").stderr
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ("missing", "does not exist"),
+        ("text", "not an HDF5"),
+        ("foreign", "did not write"),
+        ("cut", "cut short"),
+        ("newer", "upgrade"),
+    ],
+)
+def test_a_bad_file_gets_one_line(finished, tmp_path, fault, message):
+    path, content = tmp_path / "a.h5", (finished.out / "results.h5").read_bytes()
+    if fault != "missing":
+        path.write_bytes({"text": b"a,b", "cut": content[:9999]}.get(fault, content))
+    if fault in ("foreign", "newer"):
+        with h5py.File(path, "w" if fault == "foreign" else "a") as file:
+            file.attrs["format_version"] = 99
+    done = command("inspect", path)
+    assert (done.returncode, done.stderr.count("\n"), message in done.stderr) == (1, 1, True)
+
+
+def test_gini_runs_from_even_to_all_for_a_few():
+    assert gini(np.array([0.3, 0.3]), np.array([1.0, 9])) == 0
+    assert gini(np.array([1.0, 0]), np.array([1.0, 9])) == pytest.approx(0.9)
