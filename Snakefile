@@ -8,6 +8,7 @@ workdir: wiring.sheet.out
 
 wildcard_constraints:
     region="[A-Za-z0-9_-]+",
+    strategy="[a-z-]+",
     chunk="[0-9]+",
     digest="[0-9a-f]+",
 
@@ -26,3 +27,4 @@ include: "workflow/rules/calibrate.smk"
 include: "workflow/rules/project.smk"
 include: "workflow/rules/results.smk"
 include: "workflow/rules/backtest.smk"
+include: "workflow/rules/local.smk"

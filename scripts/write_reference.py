@@ -12,13 +12,15 @@ from pydantic_core import to_jsonable_python
 
 from globalvax.config import Settings
 from globalvax.config.loading import all_fields
-from globalvax.store.schema import RESULTS
+from globalvax.store.schema import SCHEMAS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
 def _shown(default: object) -> str:
     plain = to_jsonable_python(default)
+    if isinstance(plain, list) and plain and isinstance(plain[0], dict):
+        return "see the presets"
     if isinstance(plain, list) and len(plain) > 8 and isinstance(plain[0], float):
         return f"{len(plain)} even steps, {plain[0]} to {plain[-1]}"
     return "" if plain in (None, "") else f"`{json.dumps(plain).replace(chr(34), '')}`"
@@ -35,11 +37,16 @@ def settings_table() -> list[str]:
 
 
 def datasets_table() -> list[str]:
-    return ["| Dataset | Dimensions | Unit | Meaning |", "|---|---|---|---|"] + [
-        f"| `/{group}/{name}` | {', '.join(one.dimensions)} | {one.units} | {one.meaning} |"
-        for group, variables in RESULTS.items()
-        for name, one in variables.items()
-    ]
+    titles = {"results": "A global run", "backtest": "A backtest", "local": "Inside a country"}
+    lines = []
+    for kind, groups in SCHEMAS.items():
+        lines += ["", f"### {titles[kind]}", "", "| Dataset | Dimensions | Unit | Meaning |"]
+        lines += ["|---|---|---|---|"] + [
+            f"| `/{group}/{name}` | {', '.join(one.dimensions)} | {one.units} | {one.meaning} |"
+            for group, variables in groups.items()
+            for name, one in variables.items()
+        ]
+    return lines
 
 
 def pages() -> dict[Path, str]:

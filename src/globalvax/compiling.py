@@ -23,8 +23,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _cache_folder(package: Path) -> str:
     digest = hashlib.sha256(binding.get_host_cpu_name().encode())
     digest.update(numba.__version__.encode())
-    # Kernels of any package may call the engine's.
-    for folder in (Path(__file__).parent / "engine", package):
+    # Kernels of any package may call those of these two.
+    for folder in (Path(__file__).parent / "engine", Path(__file__).parent / "local", package):
         for source in sorted(folder.glob("*.py")):
             digest.update(source.read_bytes())
     return str(default_cache() / "kernels" / digest.hexdigest()[:16])

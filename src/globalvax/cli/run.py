@@ -31,14 +31,11 @@ def _load(name: str, assignments: list[str] | None, **options: Any) -> "Settings
 
 
 def _print_outcome(settings: "Settings", folder: Path) -> None:
-    from globalvax.report.backtest_text import print_scores
-    from globalvax.report.terminal import print_summary
-    from globalvax.store.results import StoredResults
+    from globalvax.report.inspection_text import print_headlines
 
-    if settings.study == "backtest":
-        print_scores(StoredResults(folder / "backtest.h5", "backtest"), console())
-    else:
-        print_summary(StoredResults(folder / "results.h5"), console())
+    print_headlines(
+        folder / ("backtest.h5" if settings.study == "backtest" else "results.h5"), console()
+    )
     console().print(f"Results are in {folder}")
 
 

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from globalvax.allocate.limits import Constraints
 from globalvax.allocate.scenarios import PERCENT, Sharing, is_scenario
-from globalvax.config.values import Amount, Count, Listed, Section, Share, or_word
+from globalvax.values import Amount, Count, Listed, Section, Share, or_word
 
 
 def _one_aim(value: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from globalvax.config.values import Count, Positive, Section, Whole
+from globalvax.values import Count, Positive, Section, Whole
 
 _SlurmName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_.,:@+-]*$")]
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from globalvax.config.values import Keyword, Listed, Section
+from globalvax.values import Keyword, Listed, Section
 
 
 def _known_encoding(name: str) -> str:

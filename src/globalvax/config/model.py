@@ -5,10 +5,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from globalvax.config.values import Amount, Count, Day, NotEmpty, Positive, Section, Share, Whole
 from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Vaccine
 from globalvax.engine.layout import PRODUCTS
 from globalvax.engine.parameters import MOST_CONTACTS, MOST_DAYS_IN_STATE
+from globalvax.values import Amount, Count, Day, NotEmpty, Positive, Section, Share, Whole
 
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _Days = Annotated[Count, Field(le=MOST_DAYS_IN_STATE)]
@@ -103,6 +103,8 @@ class ProductSettings(Section):
     """Days between doses."""
     delay_days: Whole = 0
     """Days from a dose to its effect."""
+    last_delay_days: Whole | None = None
+    """The same for the last dose, if that differs."""
     partial_protection: Share = 0
     """Share of all three effects that holds from the first dose until the last takes effect."""
     half_life_days: Positive | None = None

@@ -17,7 +17,10 @@ from globalvax.config.model import (
     TravelSettings,
     VaccinationSettings,
 )
-from globalvax.config.values import (
+from globalvax.local.districts.settings import DistrictsSettings
+from globalvax.local.trajectories.settings import TrajectoriesSettings
+from globalvax.local.venues.settings import VenuesSettings
+from globalvax.values import (
     Count,
     Day,
     Keyword,
@@ -29,6 +32,7 @@ from globalvax.config.values import (
 )
 
 SYNTHETIC = "synthetic"
+LOCAL_STUDIES = ("venues", "trajectories", "districts")
 POPULATION = "population"
 LEAST_AGENTS, MOST_AGENTS = 10_000, 2**32 - 1
 _Agents = Annotated[Count, Field(ge=LEAST_AGENTS, le=MOST_AGENTS)]
@@ -54,6 +58,8 @@ class ProjectionSettings(Section):
     """Separate runs of the baseline, from which plans take their projected cases."""
     ranks: Annotated[int | Literal["auto"], or_word(Count, "auto")] = "auto"
     """MPI ranks. `auto` is the cores at hand, or one node's. It never changes a result."""
+    chunks: Annotated[Count, Field(le=1000)] = 1
+    """Inside a country: jobs among which each strategy's replicates are split."""
     validation_days: Count = 45
     """Days of the baseline that are set against later data."""
     interval: Annotated[float, Field(gt=0, lt=1)] = 0.9
@@ -77,8 +83,10 @@ class ReportSettings(Section):
 
 
 class Settings(Section):
-    study: Annotated[Literal["allocation", "backtest"], Keyword] = "allocation"
-    """What to run. `globalvax backtest` sets it to `backtest`."""
+    study: Annotated[
+        Literal["allocation", "backtest", "venues", "trajectories", "districts"], Keyword
+    ] = "allocation"
+    """`allocation`, `backtest`, or inside a country `venues`, `trajectories` or `districts`."""
     snapshot: Annotated[str | None, AfterValidator(_synthetic_in_any_case)] = None
     """Folder of data files, or `synthetic`. By default the public files are fetched, once."""
     out: str | None = None
@@ -106,6 +114,9 @@ class Settings(Section):
     """What to project. `baseline` is always among them."""
     projection: ProjectionSettings = ProjectionSettings()
     backtest: BacktestSettings = BacktestSettings()
+    venues: VenuesSettings = VenuesSettings()
+    trajectories: TrajectoriesSettings = TrajectoriesSettings()
+    districts: DistrictsSettings = DistrictsSettings()
     report: ReportSettings = ReportSettings()
     cluster: ClusterSettings = ClusterSettings()
 
@@ -124,6 +135,9 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _method_can_do_it(self) -> Self:
+        fades = any(product.half_life_days for product in self.vaccination.products)
+        if self.study in LOCAL_STUDIES and (fades or self.agents == POPULATION):
+            raise ValueError(f"{self.study} has no half_life_days or agents: population; drop it")
         wanted = {
             "A backtest": self.study == "backtest",
             "agents: population": self.agents == POPULATION,
@@ -136,7 +150,8 @@ class Settings(Section):
         return self
 
     def as_plain(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
+        """Without the sections of other studies than this one."""
+        return self.model_dump(mode="json", exclude=set(LOCAL_STUDIES) - {self.study})
 
     def without_site(self) -> dict[str, Any]:
         """The settings less those that say only where and how the work is done."""

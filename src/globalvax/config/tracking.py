@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from globalvax.calibrate.tracking.smoothing import Dynamics
-from globalvax.config.values import Amount, Count, Positive, Section, Share
+from globalvax.values import Amount, Count, Positive, Section, Share
 
 _ReportedShare = Annotated[float, Field(gt=0, le=1)]
 

@@ -87,6 +87,7 @@ class Vaccine:
     delay_days: int = 0
     partial_protection: float = 0.0
     half_life_days: float | None = None
+    last_delay_days: int | None = None
 
     def __post_init__(self) -> None:
         for name in ("share", "efficacy", "against_transmission", "against_death"):
@@ -96,7 +97,8 @@ class Vaccine:
     @property
     def full_days(self) -> int:
         """From the first dose to full protection."""
-        return (self.doses - 1) * self.interval_days + self.delay_days
+        last_delay = self.delay_days if self.last_delay_days is None else self.last_delay_days
+        return max(self.delay_days, (self.doses - 1) * self.interval_days + last_delay)
 
     @property
     def fading(self) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from globalvax import engine
 from globalvax.config import Settings
+from globalvax.config.settings import LOCAL_STUDIES
 from globalvax.errors import InputError
 from globalvax.pipeline import costs
 from globalvax.pipeline.backtest_jobs import add_backtest
@@ -13,6 +14,7 @@ from globalvax.pipeline.folders import cache_folder, out_folder
 from globalvax.pipeline.grid_jobs import add_grid_fits
 from globalvax.pipeline.inputs import Inputs, load_inputs
 from globalvax.pipeline.jobs import JobList
+from globalvax.pipeline.local_jobs import add_local_study
 from globalvax.pipeline.projection_jobs import add_projection
 from globalvax.pipeline.result_jobs import add_results
 from globalvax.pipeline.sheet import Job, Sheet
@@ -39,10 +41,14 @@ def _link_cache(out: Path, cache: Path) -> None:
         link.symlink_to(cache)
 
 
-def _add_kernels(jobs: JobList, cache: Path) -> Job:
+def _add_kernels(jobs: JobList, cache: Path, study: str) -> Job:
     sources = sorted(Path(engine.__file__).parent.glob("*.py"))
     digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
-    return jobs.add("compile_kernels", compile_kernels.Task(digest, str(cache)), **costs.COMPILING)
+    return jobs.add(
+        "compile_kernels",
+        compile_kernels.Task(digest, str(cache), study if study in LOCAL_STUDIES else ""),
+        **costs.COMPILING,
+    )
 
 
 def _require_known_ids(inputs: Inputs) -> None:
@@ -69,6 +75,7 @@ def _add_allocation(jobs: JobList, settings: Settings, kernels: Job) -> None:
 
 
 _STUDIES = {"allocation": _add_allocation, "backtest": add_backtest}
+_STUDIES |= dict.fromkeys(LOCAL_STUDIES, add_local_study)
 
 
 def prepare(settings: Settings) -> Sheet:
@@ -76,7 +83,7 @@ def prepare(settings: Settings) -> Sheet:
     out, cache = out_folder(settings), cache_folder(settings)
     os.environ["GLOBALVAX_CACHE"] = str(cache)
     jobs = JobList(out)
-    _STUDIES[settings.study](jobs, settings, _add_kernels(jobs, cache))
+    _STUDIES[settings.study](jobs, settings, _add_kernels(jobs, cache, settings.study))
     _link_cache(out, cache)
     jobs.settle()
     if settings.cluster.pack:

@@ -39,7 +39,7 @@ class Wiring:
         self.pack_workers: int = max(1, min(self._site["pack"], self._site["node_cores"]))
 
     def _job(self, rule: str, wildcards: Any) -> Job:
-        labels = (wildcards.get(name) for name in ("region", "chunk", "digest"))
+        labels = (wildcards.get(name) for name in ("region", "strategy", "chunk", "digest"))
         return self.sheet.jobs[f"work/{rule}/{'.'.join(filter(None, labels))}.h5"]
 
     def inputs(self, rule: str, ancient: Callable[[str], Any]) -> Callable[[Any], dict[str, Any]]:

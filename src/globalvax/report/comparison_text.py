@@ -61,7 +61,13 @@ def print_comparison(found: dict[str, Any], console: Console, most: int) -> None
     of_all = f"of {found['common_regions']} regions"
     parameters = ("transmission", "group_size", "in_group", "sick_contacts", "fitted_cases")
     rows = [
-        [row["region"], *(_change(row[name], "{:.7g}".format if name == "fitted_cases" else "{:.3g}".format) for name in parameters)]
+        [
+            row["region"],
+            *(
+                _change(row[name], "{:.7g}".format if name == "fitted_cases" else "{:.3g}".format)
+                for name in parameters
+            ),
+        ]
         for row in found["fits"]
     ]
     _print_table(

@@ -10,6 +10,7 @@ import numpy as np
 from globalvax.errors import InputError
 from globalvax.report import quality
 from globalvax.report.backtest_text import headline_scores
+from globalvax.report.local import strategy_table
 from globalvax.report.summary import OUTCOMES, scenario_table, with_interval
 from globalvax.store.hdf5 import open_stored, read_group
 from globalvax.store.results import StoredResults
@@ -17,6 +18,10 @@ from globalvax.store.results import StoredResults
 PURPOSES = {
     "results": "A finished run: data, fits, plans, projection and validation",
     "backtest": "Past forecasts, what was later reported, and their scores",
+    "local": "A finished study inside a country",
+    "city": "Where each person is each hour",
+    "survey": "A city's encounters, and its attack rates without vaccination",
+    "strategy runs": "Some replicates of one strategy inside a country",
     "grid block": "Cumulative cases of some runs of the shared grid",
     "chunk fit": "One region's best run in one chunk of the grid",
     "region fit": "One region's fit, or a chunk of its ensemble, with agents at fit_until",
@@ -114,6 +119,8 @@ def inspect(path: Path, region: str | None, scenario: str | None) -> dict[str, A
     elif kind == "results":
         found |= {"summary": scenario_table(stored), "fit": quality.fit_quality(stored)}
         found["validation"] = quality.validation_quality(stored)
+    elif kind == "local":
+        found["summary"] = strategy_table(stored)
     elif kind == "backtest":
         found["scores"] = headline_scores(stored)
     return found

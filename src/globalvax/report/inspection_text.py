@@ -7,10 +7,12 @@ from rich.console import Console
 
 from globalvax.report.backtest_text import print_scores
 from globalvax.report.inspection import bar_chart
+from globalvax.report.local import print_strategies
 from globalvax.report.summary import OUTCOMES
 from globalvax.report.terminal import SYNTHETIC_NOTICE, print_summary, short, with_range
 from globalvax.store.results import StoredResults
 
+_HEADLINES = {"results": print_summary, "backtest": print_scores, "local": print_strategies}
 _SHOWN = (
     "study",
     "agents",
@@ -82,7 +84,11 @@ def print_inspection(found: dict[str, Any], console: Console) -> None:
         return
     _print_contents(found, console)
     console.print()
-    if found["kind"] == "results":
-        print_summary(StoredResults(Path(found["file"])), console)
-    elif found["kind"] == "backtest":
-        print_scores(StoredResults(Path(found["file"]), "backtest"), console)
+    if found["kind"] in _HEADLINES:
+        print_headlines(Path(found["file"]), console)
+
+
+def print_headlines(path: Path, console: Console) -> None:
+    """The tables that end a run."""
+    stored = StoredResults(path, None)
+    _HEADLINES[stored.attributes["globalvax_kind"]](stored, console)

@@ -10,7 +10,7 @@ from globalvax.report import quality
 from globalvax.report.summary import OUTCOMES, Row, scenario_table
 from globalvax.store.results import StoredResults
 
-SYNTHETIC_NOTICE = "SYNTHETIC DATA: the engine made these series up. Draw no conclusion from them."
+SYNTHETIC_NOTICE = "SYNTHETIC DATA: the inputs are made up. Draw no conclusion about the world."
 
 
 def short(value: float) -> str:

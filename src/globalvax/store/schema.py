@@ -23,6 +23,13 @@ COORDINATES = {
     "replicate": "Number of the replicate; equal numbers are paired across scenarios",
     "week": "Week of the projection, from 1",
     "floor": "Minimum coverage of every region",
+    "case": "The place, or the coverage",
+    "strategy": "Strategy of vaccination",
+    "day": "Days since the start",
+    "repeat": "Number of the estimate",
+    "cell": "Number of a grid cell",
+    "district": "District",
+    "age": "Age group",
     "target": "What is forecast",
     "horizon": "Days that the forecast covers; week 1 begins the day before the forecast's date",
     "level": "Level of the quantile",
@@ -181,4 +188,39 @@ BACKTEST: dict[str, dict[str, Variable]] = {
     ),
 }
 
-SCHEMAS = {"results": RESULTS, "backtest": BACKTEST}
+LOCAL: dict[str, dict[str, Variable]] = {
+    "series": _over(
+        "case",
+        "strategy",
+        "replicate",
+        "day",
+        active=("1", "Share of the people infected now"),
+        cumulative=("1", "Share ever infected"),
+        infectious=("1", "Trajectories: share infectious now"),
+        hospital=("1", "Venues and districts: share in hospital"),
+        deaths=("1", "Venues and districts: share dead"),
+        vaccinated=("1", "Share who have begun a course"),
+        protected=("1", "Districts: share recovered or vaccinated"),
+    ),
+    "equations": _over(
+        "day",
+        **{
+            name: ("1", f"Trajectories and districts: share {name} by the equations")
+            for name in ("susceptible", "exposed", "infectious", "recovered")
+        },
+    ),
+    "encounters": {
+        **_over("repeat", encounters=("1", "Trajectories: k, encounters for each person and day")),
+        **_over(theta=("1", "Trajectories: chance that an encounter infects")),
+    },
+    "cells": _over(
+        "cell",
+        latitude=("degrees_north", "Trajectories: mean place of the cell's residents"),
+        longitude=("degrees_east", "Likewise"),
+        residents=("people", "Those in it at 07:00"),
+        attack_rate=("1", "Share of them infected, without vaccination"),
+    ),
+    "allocation": _over("strategy", "district", "age", courses=("courses", "Districts: the plan")),
+}
+
+SCHEMAS = {"results": RESULTS, "backtest": BACKTEST, "local": LOCAL}

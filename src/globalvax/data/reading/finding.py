@@ -178,7 +178,7 @@ def read_table(path: Path, layout: Layout, options: DataOptions | None = None) -
     if not path.is_file():
         raise InputError(f"{path} is not a file. Check the name.")
     for table in find_tables(path, str(path), [layout], options or DataOptions()):
-        if isinstance(table, Table):
+        if isinstance(table, Table) and len(table):
             return table
     titles = ", ".join(one.split("|")[0] for one in layout.required.values())
-    raise InputError(f"{path} has no header with the columns {titles}. Add them.")
+    raise InputError(f"{path} has no rows under a header of {titles}. Add them.")

@@ -1,0 +1,1 @@
+"""Inside a country: whom to vaccinate first, and where."""

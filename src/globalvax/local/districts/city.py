@@ -1,0 +1,78 @@
+"""A city's districts, and the linear programme that shares courses among them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linprog
+
+from globalvax.arrays import Floats
+from globalvax.local.districts.settings import DistrictsSettings
+
+AGES = ("child", "adult", "senior")
+CITY_SHARES = {
+    "health_workers": 0.0012,
+    "public_administration": 0.06,
+    "gainful_workers": 0.475,
+    "functional_difficulty": 0.037,
+    "mobile_workforce": 0.484,
+    "elderly": 0.067,
+}
+"""The six priority factors, with Quezon City's shares as Minoza and others used them."""
+MOBILE, ELDERLY = 4, 5
+_COUNTED = {"base": (0, 0), "mobile-workforce": (1, 0), "elderly": (0, 1), "all-factors": (1, 1)}
+_AT_AGE = np.array([[0, 1, 0]] * 3 + [[1, 1, 1], [0, 1, 0], [0, 0, 1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Districts:
+    """`shares` is by district and factor."""
+
+    names: tuple[str, ...]
+    population: Floats
+    shares: Floats
+
+    def age_shares(self, child_share: float) -> Floats:
+        seniors = self.shares[:, ELDERLY]
+        children = np.minimum(child_share, 1 - seniors)
+        return np.column_stack([children, 1 - children - seniors, seniors])
+
+    def factor_chances(self, child_share: float) -> Floats:
+        """By district, age and factor: the chance of having it. Workers are adults."""
+        possible = self.age_shares(child_share) @ _AT_AGE.T
+        chances = np.minimum(1, self.shares / np.maximum(possible, 1e-12))
+        return np.asarray(chances[:, None, :] * _AT_AGE.T)
+
+
+def quezon_city() -> Districts:
+    """Real populations. Shares by district are not public: these only vary around the city's."""
+    population = np.array([404_571, 743_136, 341_765, 463_522, 585_469, 577_457.0])
+    tilt = 1 + 0.15 * np.cos(np.pi / 3 * np.add.outer(np.arange(6), np.arange(6)))
+    shares = tilt / np.average(tilt, axis=0, weights=population) * list(CITY_SHARES.values())
+    return Districts(tuple(f"District {number}" for number in range(1, 7)), population, shares)
+
+
+def factor_weights(settings: DistrictsSettings, strategy: str) -> Floats:
+    counted = [1, 1, 1, 1, *_COUNTED.get(strategy, (0, 0))]
+    return np.asarray(np.multiply(settings.factor_weights, counted))
+
+
+def share_courses(settings: DistrictsSettings, districts: Districts, strategy: str) -> Floats:
+    """By district and age: first the most courses, and then the most priority-weighted ones.
+
+    A course weighs the priority factors that its group's mean person has.
+    """
+    people = districts.population[:, None] * districts.age_shares(settings.child_share)
+    eligible = people * (1 - settings.infected_share) * [settings.vaccinate_children, 1, 1]
+    total = min(settings.courses * (strategy != "none"), eligible.sum())
+    weights = districts.factor_chances(settings.child_share) @ factor_weights(settings, strategy)
+    floor = settings.equity_floor * total * districts.population / districts.population.sum()
+    solved = linprog(
+        -weights.ravel(),
+        -np.kron(np.eye(len(people)), np.ones(len(AGES))),
+        -np.minimum(floor, eligible.sum(axis=1)),
+        np.ones((1, eligible.size)),
+        [total],
+        [(0, most) for most in eligible.ravel()],
+        method="highs",
+    )
+    return np.maximum(0, np.reshape(solved.x, eligible.shape))

@@ -1,0 +1,1 @@
+"""An epidemic on people's hourly movements (Zhou et al. 2021)."""

@@ -1,0 +1,89 @@
+"""A country's people: their ages, homes, and places of work or study."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats, Ints
+from globalvax.engine.layout import Records
+from globalvax.local.campaign import chance_for
+from globalvax.local.venues.settings import VenuesSettings
+
+AGE_EDGES = np.array([0, 5, 10, 20, 30, 40, 50, 60, 70, 101])
+_WORK_EDGES, _SEVERITY_EDGES = (15, 25, 55, 66), (18, 40, 60, 80)
+_CHILD_ADULT_SENIOR = np.array([0, 0, 0, 1, 1, 1, 1, 2, 2])
+
+PERSON = np.dtype(
+    [
+        ("home", "i4"),
+        ("room", "i4"),  # of work or study
+        ("hours", "u4"),  # one bit for each hour spent there
+        ("kind", "i1"),  # of that room; 0, which is the home's, for none
+        ("age", "u1"),
+        ("works", "u1"),
+        ("severity", "u1"),  # row of Table 1
+    ],
+    align=True,
+)
+
+
+@dataclass(frozen=True)
+class Country:
+    """Shares by `AGE_EDGES`, and the employed share at 15-24, 25-54 and 55-65."""
+
+    ages: tuple[float, ...]
+    employed: tuple[float, ...]
+
+
+PAPERS_COUNTRIES = {
+    "France": Country((5.7, 6.1, 9.5, 11.4, 12.3, 12.9, 13.2, 12, 14.6), (0.34, 0.68, 0.54)),
+    "Colombia": Country((7.6, 7.6, 17.1, 17.4, 15, 12, 10.5, 6.9, 5), (0.28, 0.81, 0.54)),
+}
+
+
+def country_with(child_adult_senior: Floats) -> Country:
+    """Within those three ages, and in employment, it is the mean of the paper's two countries."""
+    ages = np.mean([one.ages for one in PAPERS_COUNTRIES.values()], axis=0)
+    ages *= (child_adult_senior / np.bincount(_CHILD_ADULT_SENIOR, ages))[_CHILD_ADULT_SENIOR]
+    employed = np.mean([one.employed for one in PAPERS_COUNTRIES.values()], axis=0)
+    return Country(tuple(ages.tolist()), tuple(employed.tolist()))
+
+
+def first_rooms(settings: VenuesSettings, agents: int) -> Ints:
+    """Rooms are numbered kind by kind. The last entry is their count."""
+    rooms = [max(1, round(agents / kind.people_per_room)) for kind in settings.kinds.values()]
+    return np.cumsum([0, *rooms])
+
+
+def _ages(settings: VenuesSettings, country: Country, agents: int, seed: int) -> Ints:
+    chance, shares = chance_for(seed, "ages"), np.array(country.ages)
+    band, along = chance.choice(len(shares), agents, p=shares / shares.sum()), chance.random(agents)
+    if settings.taper_oldest:
+        along = np.where(band == len(shares) - 1, 1 - np.sqrt(1 - along), along)
+    return np.asarray(AGE_EDGES[band] + along * np.diff(AGE_EDGES)[band]).astype(np.int64)
+
+
+def make_people(settings: VenuesSettings, country: Country, agents: int, seed: int) -> Records:
+    chance, people = chance_for(seed, "people"), np.zeros(agents, PERSON)
+    names, kinds, first = (
+        list(settings.kinds),
+        settings.kinds.values(),
+        first_rooms(settings, agents),
+    )
+    ages = people["age"] = _ages(settings, country, agents, seed)
+    people["severity"] = np.digitize(ages, _SEVERITY_EDGES)
+    people["home"] = np.sort(chance.integers(first[1], size=agents))
+    employed = np.array([0, *country.employed, 0])[np.digitize(ages, _WORK_EDGES)]
+    staff = np.array([kind.staff_share for kind in kinds])
+    works = people["works"] = (chance.random(agents) < employed) & staff.any()
+    kind = np.where((ages >= 5) & (ages < 18), names.index("school"), 0)
+    kind[(ages >= 18) & (ages < 25) & (chance.random(agents) < settings.student_share)] = (
+        names.index("university")
+    )
+    if works.any():
+        kind[works] = chance.choice(len(staff), works.sum(), p=staff / staff.sum())
+    people["kind"], people["room"] = kind, first[kind] + chance.integers(np.diff(first)[kind])
+    opens, length = np.array([(one.opens, one.closes - one.opens) for one in kinds])[kind].T
+    shift = np.minimum(length, settings.shift_hours)
+    people["hours"] = ((1 << shift) - 1 << opens + chance.integers(length - shift + 1)) * (kind > 0)
+    return people

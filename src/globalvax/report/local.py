@@ -1,0 +1,138 @@
+"""The summary and the report of a study inside a country."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich.console import Console
+
+from globalvax.arrays import Floats
+from globalvax.report.summary import Row, with_interval
+from globalvax.report.terminal import SYNTHETIC_NOTICE, plain_table
+from globalvax.store.results import StoredResults
+from globalvax.store.schema import SCHEMAS
+
+_PEAKS, _FINALS = ("active", "hospital"), ("cumulative", "deaths", "vaccinated", "protected")
+HEADLINES = {
+    "peak_active": "Peak active",
+    "cumulative": "Ever infected",
+    "peak_hospital": "Peak in hospital",
+    "deaths": "Deaths",
+    "fewer_infections": "Fewer infections than with none",
+    "more_protected": "More protected than with none",
+}
+
+
+def _series(results: StoredResults) -> dict[str, Floats]:
+    names = (name for name in SCHEMAS["local"]["series"] if f"series/{name}" in results)
+    return {name: 100 * results.read(f"series/{name}") for name in names}
+
+
+def strategy_table(results: StoredResults) -> list[Row]:
+    """Percent of the people, and for the differences from `none`, percent of its mean."""
+    series, interval = _series(results), results.config["projection"]["interval"]
+    measures = {f"peak_{name}": series[name].max(axis=-1) for name in _PEAKS if name in series}
+    measures |= {name: series[name][..., -1] for name in _FINALS if name in series}
+    changes = {
+        "cumulative": ("fewer_infections", -1),
+        "deaths": ("fewer_deaths", -1),
+        "protected": ("more_protected", 1),
+    }
+    for measure, (name, sign) in changes.items():
+        if measure in measures:
+            none = measures[measure][:, :1]
+            usual = none.mean(axis=-1, keepdims=True)
+            measures[name] = (
+                sign * 100 * (measures[measure] - none) / np.where(usual > 0, usual, np.nan)
+            )
+    cases, strategies, rows = (
+        results.read("series/case").tolist(),
+        results.read("series/strategy").tolist(),
+        [],
+    )
+    for case, strategy in np.ndindex(len(cases), len(strategies)):
+        row: Row = {
+            "case": cases[case],
+            "strategy": strategies[strategy],
+            "data": results.data_kind,
+        }
+        for name, values in measures.items():
+            row |= with_interval(name, values[case, strategy], interval)
+        rows.append(row)
+    return rows
+
+
+def findings(results: StoredResults, rows: list[Row]) -> list[str]:
+    """The answer, in sentences."""
+    lines, tried = [], [row for row in rows if row["strategy"] != "none"]
+    if results.config["study"] == "trajectories":
+        k, limit = (
+            results.read("encounters/encounters"),
+            results.config["trajectories"]["controlled_below"],
+        )
+        lines.append(
+            f"A person has k = {k.mean():.2f} encounters a day "
+            f"(standard deviation {k.std():.2f} over {len(k)} repeats)."
+        )
+        for strategy in dict.fromkeys(row["strategy"] for row in tried):
+            enough = [
+                row["case"]
+                for row in tried
+                if row["strategy"] == strategy and row["cumulative"] < 100 * limit
+            ]
+            lowest = min(enough, key=lambda case: float(case[:-1]), default="no")
+            lines.append(
+                f"{strategy} holds the attack rate under {limit:.0%} "
+                f"at {lowest} coverage{'' if enough else ' tried'}."
+            )
+        return lines
+    for case in dict.fromkeys(row["case"] for row in tried):
+        own = [row for row in tried if row["case"] == case]
+        for name, what in (("deaths", "deaths"), ("cumulative", "infections")):
+            best = own[int(np.argmin([row[name] for row in own]))]
+            spread = f"{best[f'{name}_low']:.3g} to {best[f'{name}_high']:.3g}"
+            lines.append(
+                f"{case}: {best['strategy']} has the fewest {what}, "
+                f"{best[name]:.3g}% of the people ({spread})."
+            )
+    return lines
+
+
+def print_strategies(results: StoredResults, console: Console) -> None:
+    rows = strategy_table(results)
+    if results.synthetic:
+        console.print(SYNTHETIC_NOTICE, *results.attributes["warnings"], style="bold yellow")
+    names = [name for name in HEADLINES if name in rows[0]]
+    table = plain_table(
+        "case", "strategy", *(name.replace("_", "\n") for name in names), title="Means, in percent"
+    )
+    for row in rows:
+        table.add_row(row["case"], row["strategy"], *(f"{row[name] + 0:.2f}" for name in names))
+    console.print(table)
+    console.print("\n".join(findings(results, rows)))
+
+
+def write_local_report(results: StoredResults, path: Path) -> None:
+    from globalvax.report.html import plain, provenance, render
+
+    rows = strategy_table(results)
+    data: dict[str, Any] = {name: results.read(f"series/{name}") for name in ("case", "strategy")}
+    data |= {
+        "series": {name: one.mean(axis=2) for name, one in _series(results).items()},
+        "rows": rows,
+    }
+    for group in ("equations", "cells", "allocation"):
+        if group in results:
+            variables = SCHEMAS["local"][group]
+            names = {*variables, *(name for one in variables.values() for name in one.dimensions)}
+            data[group] = {name: results.read(f"{group}/{name}") for name in sorted(names)}
+    render(
+        "local.html",
+        path,
+        **provenance(results),
+        config=results.config,
+        findings=findings(results, rows),
+        columns={name: title for name, title in HEADLINES.items() if name in rows[0]},
+        rows=rows,
+        data=plain(data, 7),
+    )

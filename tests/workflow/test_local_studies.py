@@ -1,0 +1,58 @@
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import globalvax
+from tests.workflow.running import finish
+
+SMALL = "projection.replicates=2", "projection.days=40", "agents=10000"
+DISTRICTS = """District;Population;Health workers;Public administration;Gainful workers;\
+Functional difficulty;Mobile workforce;Elderly
+=North;600.000;1%;0,05;0,4;0,03;0,3;0,1
+South;400.000;2%;0,05;0,4;0,03;0,5;0,1
+"""
+
+
+def run(study, preset, *assignments):
+    study.settings = preset
+    study.run(*SMALL, *assignments)
+    assert "strategy" in finish(
+        study.spawn([sys.executable, "-m", "globalvax", "inspect", study.out])
+    )
+    assert f"the {preset} model" in (study.out / "report.html").read_text()
+    return globalvax.open_results(study.out), pd.read_csv(study.out / "summary.csv")
+
+
+def test_venues_takes_ages_and_supply_from_the_global_model(finished, study):
+    link = f"venues={{places: KEN, supply_from: '{finished.out}', supply_scenario: minimum-26}}"
+    results, summary = run(
+        study, "venues", link, "venues.strategies=[random]", "projection.chunks=2"
+    )
+    plan = globalvax.open_results(finished.out)["plan"].sel(region="KEN", scenario="minimum-26")
+    doses = 2 * (plan.own_courses + plan.extra_courses)[:20].sum().item() / 53_771_300
+    begun = results["series/vaccinated"].sel(strategy="random", day=20)
+    assert begun.values == pytest.approx(doses, abs=1e-4)
+    assert (summary.strategy.tolist(), set(summary.data)) == (["none", "random"], {"synthetic"})
+
+
+def test_trajectories_sweeps_coverage(study):
+    results, summary = run(
+        study,
+        "trajectories",
+        "trajectories={people: 1000, coverages: [0.2, 0.9], strategies: [space]}",
+    )
+    assert results["encounters/encounters"].size == 100
+    assert results["cells/residents"].sum() == 1000
+    assert summary.vaccinated.tolist() == [0, 20, 0, 90]
+
+
+def test_districts_reads_a_users_table(study):
+    (study.folder / "mine.csv").write_text(DISTRICTS)
+    results, summary = run(
+        study, "districts", "districts={file: mine.csv, strategies: [mobile-workforce]}"
+    )
+    courses = results["allocation/courses"].sel(strategy="mobile-workforce", age="adult")
+    assert courses.sel(district="South") == pytest.approx(400_000 * 0.54 * 0.997)
+    assert np.all(summary.data == "reported")
