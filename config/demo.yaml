@@ -7,6 +7,14 @@ fit_until: 2021-06-30
 calibration:
   method: tracking
   chunks: 2
+  # A small grid, for --set calibration.method=grid.
+  seeds: 8
+  grid:
+    group_size: [5, 15, 50]
+    in_group: [0.3, 0.5, 0.7]
+    sick_contacts: [0.3, 0.6, 0.9]
+    transmission: [0.008, 0.009, 0.01, 0.011, 0.012, 0.013, 0.014]
+    days: 250
   tracking:
     members: 16
     most_agents_factor: 2

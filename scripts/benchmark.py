@@ -10,6 +10,7 @@ import contextlib
 import io
 import os
 import platform
+import resource
 import statistics
 import time
 from collections.abc import Callable
@@ -120,10 +121,59 @@ def compare(outbreak: str, seeds: int, peer_seeds: int) -> Table:
     return table
 
 
+def _venues(agents: int) -> None:
+    import numpy as np
+
+    from globalvax.config import load_settings
+    from globalvax.local.venues.model import run_venues
+    from globalvax.local.venues.people import PAPERS_COUNTRIES
+
+    preset = load_settings(["venues"])
+    campaign = preset.vaccination.build(), preset.vaccination.uptake
+    doses = np.full(150, preset.venues.doses_per_day)
+    run_venues(
+        preset.venues, PAPERS_COUNTRIES["France"], agents, "older-first", *campaign, doses, 1
+    )
+
+
+def _trajectories(people: int) -> None:
+    import numpy as np
+
+    from globalvax.local.trajectories.city import encounters, synthetic_city
+    from globalvax.local.trajectories.epidemic import run_epidemic
+    from globalvax.local.trajectories.settings import TrajectoriesSettings
+
+    cells, settings = synthetic_city(people, 1).cells(250), TrajectoriesSettings()
+    theta = settings.reproduction / (encounters(cells) * settings.infectious_days)
+    run_epidemic(settings, cells, theta, np.ones(people), 200, 1)
+
+
+def local_models() -> Table:
+    """In order of memory, since a process knows only its peak so far."""
+    table = Table("Model", "Agents", "Days", "Seconds", "Peak MB", title="Inside a country")
+    for model, agents, days in (
+        (_venues, 60_000, 150),
+        (_trajectories, 100_000, 200),
+        (_venues, 5_000_000, 150),
+    ):
+        model(1000)
+        start = time.process_time()
+        model(agents)
+        seconds, peak = (
+            time.process_time() - start,
+            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
+        )
+        table.add_row(
+            model.__name__[1:], f"{agents:,}", str(days), f"{seconds:.2f}", f"{peak / 1024:,.0f}"
+        )
+    return table
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=51, help="timed runs of the engine")
     parser.add_argument("--peer-seeds", type=int, default=5, help="timed runs of each peer")
+    parser.add_argument("--only", choices=("engine", "local"), help="one of the two parts")
     arguments = parser.parse_args()
     if min(arguments.seeds, arguments.peer_seeds) < 1:
         parser.error("--seeds and --peer-seeds must be at least 1")
@@ -133,7 +183,9 @@ def main() -> None:
     console.print(
         f"{platform.machine()}, Python {platform.python_version()}, Numba {version('numba')}"
     )
-    for outbreak in ENGINE:
+    if arguments.only != "engine":
+        console.print(local_models())
+    for outbreak in ENGINE if arguments.only != "local" else ():
         console.print(compare(outbreak, arguments.seeds, arguments.peer_seeds))
 
 

@@ -1,5 +1,7 @@
 """The `globalvax` command. Each command imports what it needs when it runs, so all start fast."""
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -39,6 +41,8 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
+    atexit.register(gc.freeze)
     arguments = sys.argv[1:]
     if arguments[:1] in (["run"], ["backtest"]) and "--" in arguments:
         # Without a preset, the parser would take Snakemake's first argument for one.

@@ -141,13 +141,27 @@ class Settings(Section):
         wanted = {
             "A backtest": self.study == "backtest",
             "agents: population": self.agents == POPULATION,
-            "disease.immunity_half_life_days": self.disease.immunity_half_life_days,
-            "disease.variants": self.disease.variants,
         }
         for name, value in wanted.items():
             if value and self.calibration.method == "grid":
                 raise ValueError(f"{name} needs calibration.method: tracking; set that, or drop it")
         return self
+
+    def cautions(self) -> list[str]:
+        """What a user should know about these settings, though they will run."""
+        disease, projection, notes = self.disease, self.projection, []
+        if self.calibration.method == "grid":
+            if disease.immunity_half_life_days or disease.variants:
+                notes.append("The grid method has no waning of natural immunity and no variants.")
+        elif (
+            projection.replicates + projection.planning_replicates
+            > self.calibration.tracking.members
+        ):
+            notes.append(
+                "There are more replicates than members, so some share a future with each other or "
+                "with the plans. Raise calibration.tracking.members."
+            )
+        return notes
 
     def as_plain(self) -> dict[str, Any]:
         """Without the sections of other studies than this one."""

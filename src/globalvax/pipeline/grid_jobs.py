@@ -25,7 +25,7 @@ def _shared_grid(settings: Settings) -> Grid:
         seeds=settings.calibration.seeds,
         agents=int(settings.agents),
         seed=settings.seed,
-        disease=settings.disease.build(),
+        disease=replace(settings.disease.build(), reinfection=False),
         demography=settings.demography.build(),
     )
 

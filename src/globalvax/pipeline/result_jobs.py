@@ -48,7 +48,8 @@ def provenance(inputs: Inputs) -> dict[str, Any]:
         "synthetic": int(inputs.synthetic),
         "snapshot": inputs.reports.hashes,
         "sources": inputs.seen.sources,
-        "warnings": inputs.reports.notes,
+        "warnings": inputs.reports.notes
+        + inputs.settings.cautions() * (inputs.settings.study != "backtest"),
     }
 
 

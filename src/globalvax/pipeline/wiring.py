@@ -1,5 +1,7 @@
 """What the rules ask of the job sheet: inputs, resources and commands."""
 
+import atexit
+import gc
 import math
 import os
 import shlex
@@ -118,6 +120,7 @@ def _quote_for_the_shell() -> None:
 
 def wire(workflow: Any) -> Wiring:
     """For the Snakefile. Plain `snakemake` prepares the run here; `globalvax run` has already."""
+    atexit.register(gc.freeze)  # Each cluster job ends Snakemake twice, and collecting is slow.
     _quote_for_the_shell()
     if SHEET_VARIABLE not in os.environ:
         from globalvax.pipeline.plain_snakemake import prepare_within
