@@ -44,6 +44,13 @@ def test_a_run_depends_on_its_values_and_not_on_its_number():
     assert np.array_equal(narrow.simulate(range(1, 2)), GRID.simulate(range(10, 11)))
 
 
+def test_a_ceiling_changes_a_run_only_after_it_is_passed():
+    whole = GRID.simulate(range(17, 18))[0]
+    stopped = replace(GRID, most_cases_per_million=whole[60] * 5.0).simulate(range(17, 18))[0]
+    assert np.array_equal(stopped[:62], whole[:62])
+    assert set(stopped[62:]) == {AGENTS}
+
+
 def test_chunks_cover_the_grid_once():
     assert [run for chunk in range(5) for run in GRID.chunk(chunk, 5)] == list(range(18))
 

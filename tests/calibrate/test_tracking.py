@@ -125,3 +125,9 @@ def test_a_foreseen_variant_changes_only_the_future():
         changed["drivers"][:, [layout.TRANSMISSION, layout.SEVERITY]] / plain["drivers"][:, [0, 4]]
     )
     assert np.allclose(ratio[[0, -1]], [[1, 1], [1.5, 2]], rtol=0.03), "but for the noise of probes"
+
+
+def test_a_series_that_opens_late_with_a_total_is_fitted_from_there():
+    known = problem(np.append(np.zeros(140), 30_000 + 100.0 * np.arange(60)))
+    known = replace(known, history=replace(known.history, opening_days=(140, 140)))
+    assert Ensemble(known).smooth_cases()[-50:] == pytest.approx(100, rel=0.05)

@@ -80,3 +80,26 @@ def test_weekly_reports_are_spread_and_the_open_week_is_not_a_collapse():
 def test_a_province_that_is_silent_for_a_day_is_no_dip():
     parts = np.array([[100, 200, 300, NAN], [NAN, 10, NAN, 30]])
     assert np.array_equal(add_parts(parts), [100, 210, 320, NAN], equal_nan=True)
+
+
+def test_a_backlog_is_found_after_a_weekend_but_a_steep_last_week_is_not_one():
+    daily, _, rules = cleaned([100] * 60 + [0, 0, 6300] + [100] * 5)
+    assert ("backlog" in rules, daily[-8:].tolist()) == (True, [100] * 8)
+    weekly = [70] + ([0] * 6 + [700]) * 12
+    assert "backlog" not in cleaned([*weekly, *[0] * 6, 7000])[2]
+
+
+def test_a_slip_between_sparse_reports_is_bridged():
+    reported = np.full(57, NAN)
+    reported[::14] = [101_000, 201_000, 25_100, 301_000, 351_000]
+    assert clean_series(reported, True)[0][::14].tolist() == [
+        101_000,
+        201_000,
+        251_000,
+        301_000,
+        351_000,
+    ]
+
+
+def test_a_publisher_that_stopped_long_ago_is_not_an_end_of_cases():
+    assert cleaned([5000] * 30 + [0] * 100)[1:] == (29, ["early end"])

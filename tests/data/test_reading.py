@@ -130,3 +130,16 @@ def test_the_limit_on_size_is_on_the_unpacked_file(tmp_path, monkeypatch):
     monkeypatch.setattr(options, "MOST_FILE_BYTES", 100_000)
     with pytest.raises(InputError, match=r"file0.csv is over the limit"):
         read(tmp_path, [gzip.compress(PLAIN.encode() * 100)])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,geoid,state,cases,cases_avg,deaths\n2021-01-01,USA-13,Georgia,5,5,1",
+        "date,county,state,cases,deaths\n2021-01-01,Fulton,Georgia,5,1",
+        "location,date,vaccine,total_vaccinations\nGeorgia,2021-01-01,X,5",
+    ],
+)
+def test_a_publishers_other_file_is_not_taken_for_a_known_one(tmp_path, text):
+    with pytest.raises(InputError, match=r"file0.csv was not used"):
+        read(tmp_path, [text])

@@ -14,7 +14,8 @@ class History:
     """One region up to `fit_until`. Series are cumulative and in people, but for `imports`.
 
     `imports` is per million agents a day, each kept with `import_chance`. `reported_days` says how
-    many days of cases and of deaths are covered by a report; the rest are not known yet.
+    many days of cases and of deaths are covered by a report; the rest are not known yet. The
+    totals of `opening_days` may hold any length of history, so nothing up to them is a daily count.
     """
 
     region: str
@@ -26,6 +27,7 @@ class History:
     imports: Floats
     import_chance: float
     reported_days: tuple[int, int]
+    opening_days: tuple[int, int] = (0, 0)
 
 
 @dataclass(frozen=True, eq=False)

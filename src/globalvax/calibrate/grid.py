@@ -34,6 +34,7 @@ class Grid:
     disease: Disease
     demography: Demography
     first_per_million: tuple[float, float]
+    most_cases_per_million: float = MILLION
     region: str = ""
 
     @property
@@ -68,8 +69,11 @@ class Grid:
 
     def simulate(self, runs: range) -> CaseCurves:
         curves = np.empty((len(runs), self.days + 1), np.uint32)
+        ceiling = round(self.most_cases_per_million * self.agents / MILLION)
         for curve, run in zip(curves, runs, strict=True):
             region, transmission = self.start(run)
             curve[0] = region.counts()[CASES]
-            curve[1:] = region.advance(self.days, transmission)[:, CASES]
+            cases = region.advance(self.days, transmission, most_cases=ceiling)[:, CASES]
+            # The rest of a stopped run is as bad as can be, so it never wins on days it skipped.
+            curve[1 : len(cases) + 1], curve[len(cases) + 1 :] = cases, self.agents
         return curves

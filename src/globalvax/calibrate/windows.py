@@ -79,8 +79,14 @@ def find_windows(
     first = _first_day_above(cases, rule.start_per_million)
     wanted = [first, _later_wave(cases, first, rule)] if chosen_start is None else [chosen_start]
     starts = sorted({max(one, end - rule.longest_days) for one in wanted if one is not None})
+    # A series that opens far above the threshold has had cases that the grid does not simulate.
+    from_nothing = 0 < first <= end and cases[first] < 10 * rule.start_per_million
     windows = [
-        Window(start, end, 0.0 if 0 < first == start else cases[start] - rule.start_per_million)
+        Window(
+            start,
+            end,
+            0.0 if from_nothing and start == first else cases[start] - rule.start_per_million,
+        )
         for start in starts
         if end - start >= rule.shortest_days
     ]

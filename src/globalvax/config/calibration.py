@@ -36,6 +36,8 @@ class GridSettings(Section):
     """Chance that a meeting infects a senior woman."""
     days: Annotated[Count, Field(le=3000)] = 450
     """Length of each run. A longer period one starts later."""
+    most_cases_per_million: Positive = 200_000
+    """A run stops when it passes this. Every region's period one must end well below it."""
     first_per_million: tuple[Amount, Positive] = (122, 100)
     """Agents in A and in I on day 0. Period one starts when cases per million pass the second."""
 

@@ -13,8 +13,8 @@ from globalvax.arrays import Floats, Ints
 
 _BLIP_DAYS, _LONGEST_SKIP, _NEIGHBOUR_DAYS = 7, 35, 14
 _LEAST_SKIPPED_A_DAY = 2
-_LEAST_BACKLOG, _TIMES_THE_HIGHEST, _TIMES_THE_MEAN = 30, 3, 7
-_LEAST_MISSED, _LEAST_TOTAL = 5, 100
+_LEAST_BACKLOG, _TIMES_THE_HIGHEST, _TIMES_THE_MEAN, _TIMES_UNCONFIRMED = 30, 3, 7, 20
+_LEAST_MISSED, _LEAST_TOTAL, _BRISK_A_DAY = 5, 100, 10
 
 
 @dataclass
@@ -47,7 +47,8 @@ def _mend_fall(series: Cleaning, at: int) -> None:
     days, totals = series.days, series.totals
     fall, day = totals[at - 1] - totals[at], days[at]
     first_above = int(np.searchsorted(totals[:at], totals[at], side="right"))
-    soon = at + np.flatnonzero((days[at:] <= day + _BLIP_DAYS) & (totals[at:] >= totals[at - 1]))
+    in_time = (days[at:] <= day + _BLIP_DAYS) | (np.arange(len(days) - at) <= 2)
+    soon = at + np.flatnonzero(in_time & (totals[at:] >= totals[at - 1]))
     spike = first_above > 0 and days[first_above] >= day - _BLIP_DAYS
     # Of a rise that is taken back and a dip that is made good, leave out the fewer reports.
     if len(soon) and not (spike and at - first_above < soon[0] - at):
@@ -85,7 +86,10 @@ def drop_repeats(series: Cleaning) -> None:
     quiet = days[-1] - days[last]
     earlier = np.interp(days[last] - _NEIGHBOUR_DAYS, days, totals)
     rate = (totals[last] - earlier) / _NEIGHBOUR_DAYS
-    stale[last + 1 :] = quiet <= _LONGEST_SKIP and rate * quiet >= _LEAST_MISSED
+    # An epidemic that was brisk does not end on one day; its publisher has stopped.
+    stale[last + 1 :] = rate * quiet >= _LEAST_MISSED and (
+        quiet <= _LONGEST_SKIP or rate >= _BRISK_A_DAY
+    )
     series.drop(np.flatnonzero(stale))
 
 
@@ -103,25 +107,28 @@ def fill_gaps(series: Cleaning, length: int) -> Floats:
     return np.interp(np.arange(length), days, totals, left=0)
 
 
-def spread_backlogs(series: Cleaning, totals: Floats) -> Floats:
-    """A day far above all its neighbours holds old counts, which go back over the history."""
-    first, last = series.days[0] + 1, series.days[-1]
-    daily = np.diff(totals, prepend=0)
-    padded = np.append(np.zeros(_NEIGHBOUR_DAYS + 1), totals)
-    mean_before = (padded[_NEIGHBOUR_DAYS:-1] - padded[: len(totals)]) / _NEIGHBOUR_DAYS
-    for day in np.flatnonzero((daily >= _LEAST_BACKLOG) & (daily > _TIMES_THE_MEAN * mean_before)):
-        start, stop = max(first, day - _NEIGHBOUR_DAYS), min(last, day + _NEIGHBOUR_DAYS) + 1
-        around = np.append(daily[start:day], daily[day + 1 : stop])
-        if day - first < _NEIGHBOUR_DAYS or daily[day] <= _TIMES_THE_HIGHEST * around.max():
+def spread_backlogs(series: Cleaning) -> None:
+    """A report far above all its neighbours holds old counts, which go back over the history."""
+    days, totals = series.days, series.totals
+    spans, rises = np.diff(days), np.diff(totals)
+    rates, since = rises / spans, days[:-1]
+    mean_before = (totals[:-1] - np.interp(since - _NEIGHBOUR_DAYS, days, totals)) / _NEIGHBOUR_DAYS
+    unusual = (rises >= _LEAST_BACKLOG) & (rates > _TIMES_THE_MEAN * mean_before)
+    for at in np.flatnonzero(unusual & (since - days[0] >= _NEIGHBOUR_DAYS)):
+        near = (days[1:] > since[at] - _NEIGHBOUR_DAYS) & (since < days[at + 1] + _NEIGHBOUR_DAYS)
+        near[at] = False
+        # A last report of several days may be the start of a steep wave, as nothing follows it.
+        unconfirmed = at == len(rates) - 1 and spans[at] > 1
+        if (
+            rates[at]
+            <= (_TIMES_UNCONFIRMED if unconfirmed else _TIMES_THE_HIGHEST) * rates[near].max()
+        ):
             continue
-        excess = daily[day] - around.mean()
-        if excess <= 3 * totals[day - 1]:  # More than that is an outbreak, with no past to go to.
-            totals[:day] *= 1 + excess / totals[day - 1]
-            detail = (
-                f"{excess:,.0f} of {daily[day]:,.0f} is spread over earlier days, in proportion"
-            )
-            series.note(int(day), "backlog", excess, detail)
-    return totals
+        excess = rises[at] - spans[at] * rises[near].sum() / spans[near].sum()
+        if excess <= 3 * totals[at]:  # More than that is an outbreak, with no past to go to.
+            totals[: at + 1] *= 1 + excess / totals[at]
+            detail = f"{excess:,.0f} of {rises[at]:,.0f} is spread over earlier days, in proportion"
+            series.note(days[at + 1], "backlog", excess, detail)
 
 
 def clean_series(reports: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning]:
@@ -134,10 +141,8 @@ def clean_series(reports: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning
     mend_falls(series)
     if not is_doses:  # Campaigns really do stop and start, and vaccinate a million in a day.
         drop_repeats(series)
-    totals = fill_gaps(series, len(reports))
-    if not is_doses:
-        totals = spread_backlogs(series, totals)
-    return totals, int(series.days[-1]), series
+        spread_backlogs(series)
+    return fill_gaps(series, len(reports)), int(series.days[-1]), series
 
 
 def add_parts(parts: Floats) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 from globalvax.arrays import Floats
 from globalvax.data.options import DataOptions
 from globalvax.data.places import Places
+from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.regions import RegionTable
@@ -31,6 +32,13 @@ def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
     frames = []
     for table in tables:
         table.keep(np.char.lower(table.texts("region").astype(str)) == "all")
+        if not (
+            dated := np.array([any(read_date(text)) for text in table.texts("date")], bool)
+        ).all():
+            table.notes.append(
+                f"{table.name}: {(~dated).sum()} national rows have no date, and are left out."
+            )
+            table.keep(dated)
         age, cases, deaths = table.numbers(["age", "cases", "deaths"], whole=False).T
         frame = {
             "country": [*map(places.country, table.texts("country"))],

@@ -6,6 +6,7 @@ from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
 from globalvax.engine.infection import import_infections, wane
 from globalvax.engine.layout import (
+    CASES,
     COURSES,
     ESCAPE,
     IMPORT_CHANCE,
@@ -32,8 +33,12 @@ def run_days(
     turns: Ints,
     drivers: Floats,
     counts: Ints,
+    most_cases: int,
 ) -> Records:
-    """Run one day for each row of `drivers`, and record it in that row of `counts`."""
+    """Run one day for each row of `drivers`, and record it in that row of `counts`.
+
+    It stops after the day on which cases pass `most_cases`.
+    """
     rules, tally = holder[0], tallies[0]
     scratch = np.empty((2, BLOCK * rules.most_contacts + 1), MEETING)
     tails = np.empty((rules.most_contacts + 1, rules.most_contacts + 2))
@@ -57,4 +62,6 @@ def run_days(
             turns[tally.day, tier] = tally.served[tier]
         for column in range(counts.shape[1]):
             counts[row, column] = tally.counts[column]
+        if tally.counts[CASES] > most_cases:
+            break
     return infections

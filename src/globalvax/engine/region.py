@@ -32,7 +32,7 @@ from globalvax.seeds import derive_seed
 _DEFAULT_DISEASE = Disease()
 _DEFAULT_DEMOGRAPHY = Demography.default()
 _HIGHEST_DRIVERS = np.array([highest for _, highest in layout.DRIVERS.values()])
-_SPARE_DAYS = 128
+_SPARE_DAYS, _NO_LIMIT = 128, 1 << 62
 
 
 class Region:
@@ -151,6 +151,8 @@ class Region:
         severity: ArrayLike = 1.0,
         escape: ArrayLike = 0.0,
         waning: ArrayLike = 0.0,
+        *,
+        most_cases: int = _NO_LIMIT,
     ) -> Ints:
         """Run `days` days, and return the counts at the end of each.
 
@@ -158,7 +160,8 @@ class Region:
         beta_1. `courses` is in agents. `imports` agents are picked, and each is infected with
         `import_chance` if it is susceptible. `severity` scales fatality, `escape` is the share
         of vaccines' protection from infection that is lost, and `waning` the share of the
-        recovered who become susceptible, which needs a disease with `reinfection`.
+        recovered who become susceptible, which needs a disease with `reinfection`. The run ends
+        early, with fewer rows, on the day that cases pass `most_cases`.
         """
         require_within("days", days, 0, layout.LAST_DAY - 128 - self.day)
         drivers = np.empty((days, len(layout.DRIVERS)))
@@ -176,20 +179,29 @@ class Region:
         if drivers[:, layout.COURSES].any():
             self._open_queue()
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
-        self.drive(drivers, counts)
-        return counts
+        first = self.day
+        self.drive(drivers, counts, most_cases)
+        self._days_run = int(self._tally["day"][0])
+        return counts[: self.day - first]
 
     def prepare_to_drive(self) -> None:
         """Call once before `drive` is given any course."""
         self._open_queue()
 
-    def drive(self, drivers: Floats, counts: Ints) -> None:
+    def drive(self, drivers: Floats, counts: Ints, most_cases: int = _NO_LIMIT) -> None:
         """`advance` without its checks, for callers that step many regions a day at a time."""
         self._days_run += len(drivers)
         if self._timed and self._days_run >= len(self._turns):
             self._turns = np.resize(self._turns, (self._days_run + _SPARE_DAYS, layout.TIERS))
         self._infections = run_days(
-            self._rules, self._tally, self._bytes, self._infections, self._turns, drivers, counts
+            self._rules,
+            self._tally,
+            self._bytes,
+            self._infections,
+            self._turns,
+            drivers,
+            counts,
+            most_cases,
         )
 
     def meetings_tomorrow(self) -> int:

@@ -71,10 +71,14 @@ def _hub_arrays(hubs: pd.DataFrame, dates: Dates, regions: tuple[str, ...]) -> d
 
 def _truth(reports: data.Reports, last: np.datetime64, dates: Dates, days: int) -> Floats:
     """Totals as the snapshot reports them, uncleaned, which is what the hubs are scored on."""
-    calendar = np.arange(dates[0] - 2, dates[-1] + days + 7 * WEEKS)
+    calendar = np.arange(dates[0] - 9, dates[-1] + days + 7 * WEEKS)
     totals = np.array([as_reported(reports, target, calendar) for target in TARGETS])
+    # Weekly reports need not fall on the last days of the horizons.
+    series = pd.DataFrame(totals.reshape(-1, len(calendar)).T)
+    bridged = series.ffill(limit=6).notna() & series.bfill(limit=6).notna()
+    totals = series.interpolate().where(bridged).to_numpy(copy=True).T.reshape(totals.shape)
     totals[..., calendar > last] = np.nan
-    before = (dates - dates[0]).astype(np.int64)
+    before = (dates - 2 - calendar[0]).astype(np.int64)
     by_horizon = [
         totals[..., before + one.stop] - totals[..., before + one.start] for one in spans(days)
     ]
@@ -130,6 +134,10 @@ def add_backtest(jobs: JobList, settings: Settings, kernels: Job) -> None:
         {} if hubs is None else _hub_arrays(hubs, dates, reports.regions.ids),
         settings.as_plain(),
     )
+    if not (task.truth >= 0).any():
+        raise InputError(
+            f"{reports.folder} reports no week after the forecasts. Set earlier backtest.dates."
+        )
     task = replace(task, folder=run_folder(last, task))
     products = [f"{task.folder}/{name}" for name in score.NAMES]
     scored = jobs.add("score", task, needs=forecasts, products=products, seconds=10, mb=1000)

@@ -18,6 +18,8 @@ from globalvax.pipeline.jobs import Fits, JobList
 from globalvax.pipeline.sheet import Job
 from globalvax.steps import fit_chunk, select_fit, simulate_grid
 
+_HEADROOM = 1.2
+
 
 def _shared_grid(settings: Settings) -> Grid:
     return Grid(
@@ -70,6 +72,12 @@ def _windows(inputs: Inputs, history: History) -> list[Window]:
 
 def _target(settings: Settings, history: History, window: Window) -> Target:
     per_million = history.cases[window.start : window.end + 1] * MILLION / history.population
+    needed = _HEADROOM * (per_million[-1] - window.offset_per_million)
+    if needed > settings.calibration.grid.most_cases_per_million:
+        raise InputError(
+            f"{history.region} has too many cases in period one for the grid's ceiling. "
+            f"Set calibration.grid.most_cases_per_million to {needed + 1:.0f} or more."
+        )
     cases = (per_million - window.offset_per_million) * int(settings.agents) / MILLION
     return Target(cases, settings.calibration.final_days, settings.calibration.final_weight)
 

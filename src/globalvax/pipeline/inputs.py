@@ -20,6 +20,15 @@ from globalvax.errors import InputError
 from globalvax.importation import MILLION, Importation
 from globalvax.pipeline.folders import cache_folder
 
+_STALE_DAYS = 90
+
+
+def _opening_days(seen: data.Snapshot) -> dict[tuple[str, str], int]:
+    """By region and series, where the first report came late and already had a total."""
+    first = seen.dates[0].item()
+    late = (one for one in seen.changes if one.rule == "late start")
+    return {(one.region, one.series): (one.date - first).days for one in late}
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -53,6 +62,8 @@ class Inputs:
         last = self.seen.reported_until[:, ("cases", "deaths", "courses").index(series)]
         rows = np.arange(len(values))
         rate: Floats = (values[rows, last] - values[rows, np.maximum(last - days, 0)]) / days
+        # Nor are courses counted for the silent months, so the old rate cannot be taken to hold.
+        rate[(series == "courses") & (last < values.shape[1] - _STALE_DAYS)] = 0
         return rate
 
     def _import_chance(self) -> Floats:
@@ -65,6 +76,7 @@ class Inputs:
 
     def histories(self) -> list[History]:
         seen, chance = self.seen, self._import_chance()
+        opening = _opening_days(seen)
         yesterday = np.diff(seen.cases[:, :-1], prepend=np.zeros((len(seen.cases), 2)))
         imports = self.importation.per_million(yesterday.T).T
         return [
@@ -78,6 +90,7 @@ class Inputs:
                 imports[row],
                 float(chance[row]),
                 (int(seen.reported_until[row, 0]) + 1, int(seen.reported_until[row, 1]) + 1),
+                (opening.get((region, "cases"), 0), opening.get((region, "deaths"), 0)),
             )
             for row, region in enumerate(seen.regions.ids)
         ]
@@ -128,6 +141,12 @@ def _snapshot_folder(settings: Settings, out: Path) -> Path:
 def _require_history(settings: Settings, seen: data.Snapshot, folder: Path) -> None:
     before = max(settings.travel.chance_days, settings.calibration.final_days)
     needed = 1 + max(settings.calibration.period_two_days + before, settings.vaccination.rate_days)
+    for (region, series), day in _opening_days(seen).items():
+        if series == "cases" and len(seen.dates) - day < needed:
+            raise InputError(
+                f"{folder}: the cases of {region} start on {seen.dates[day]}, and a fit needs "
+                f"{needed} days up to fit_until. Set a later fit_until, or leave the region out."
+            )
     if len(seen.dates) < needed:
         raise InputError(
             f"{folder}: the data starts on {seen.dates[0]}, only {len(seen.dates)} days up to "

@@ -95,7 +95,7 @@ class JobList:
             self._replace(group, rule)
 
     def _replace(self, group: Sequence[Job], rule: str) -> None:
-        outputs, target = [job.output for job in group], next(reversed(self.jobs))
+        outputs, order = [job.output for job in group], list(self.jobs)
         needs = dict.fromkeys(need for job in group for need in job.needs)
         packed = self.add(
             "pack",
@@ -111,7 +111,8 @@ class JobList:
         for job in self.jobs.values():
             swapped = (packed.output if need in outputs else need for need in job.needs)
             job.needs = list(dict.fromkeys(swapped))
-        self.jobs[target] = self.jobs.pop(target)
+        order[order.index(outputs[-1])] = packed.output
+        self.jobs = {output: self.jobs[output] for output in order if output in self.jobs}
 
     def _write_task(self, job: Job) -> None:
         path, content = self.out / job.task, encode_task(self._tasks[job.output])

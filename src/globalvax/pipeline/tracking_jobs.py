@@ -96,6 +96,7 @@ def _add_region(jobs: JobList, inputs: Inputs, problem: Problem, kernels: Job) -
         inputs.synthetic,
         history.region,
         history.cases,
+        history.opening_days[0],
         history.reported_days[0],
         tuple(files[:members]),
     )

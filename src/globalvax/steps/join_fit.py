@@ -13,13 +13,14 @@ class Task:
     synthetic: bool
     region: str
     cases: Floats
+    opening_day: int
     reported_days: int
     member_files: tuple[str, ...]
 
 
 def run(task: Task, out: Path) -> None:
     members = [read_member(Path(name), n, SERIES) for n, name in enumerate(task.member_files)]
-    figures, series = summarise(members, task.cases, task.reported_days, 0.9)
+    figures, series = summarise(members, task.cases, task.reported_days, 0.9, task.opening_day)
     chunk = read_fit(Path(task.member_files[0]))
     fit = FitSummary(chunk.figures | figures, series, chunk.death_delay, task.member_files)
     write_fit(out, fit, [], {"region": task.region, "synthetic": int(task.synthetic)})

@@ -69,13 +69,15 @@ def basis(days: int, ahead: int = 0) -> Floats:
     return values
 
 
-def weekly_sums(totals: Floats, reported: int, delay: Floats, lead: int) -> tuple[Floats, Floats]:
+def weekly_sums(
+    totals: Floats, opening: int, reported: int, delay: Floats, lead: int
+) -> tuple[Floats, Floats]:
     """Counts of the whole weeks that end on the last reported day, and what feeds each.
 
-    The second is by week and day of the rate, which starts `lead` days before `totals`. The first
-    day's total is left out, since it may hold any length of history.
+    The second is by week and day of the rate, which starts `lead` days before `totals`. The total
+    of the `opening` day is left out, since it may hold any length of history.
     """
-    ends = np.arange(reported - 1, WEEK - 1, -WEEK)[::-1]
+    ends = np.arange(reported - 1, opening + WEEK - 1, -WEEK)[::-1]
     within = np.convolve(delay, np.ones(WEEK))
     lag = ends[:, None] + lead - np.arange(len(totals) + lead)
     feeds = np.where((lag >= 0) & (lag < len(within)), within[np.clip(lag, 0, len(within) - 1)], 0)

@@ -21,12 +21,16 @@ def weekly_error(fitted: Floats, observed: Floats) -> float:
 
 
 def summarise(
-    members: Sequence[Mapping[str, Floats]], observed: Floats, reported_days: int, interval: float
+    members: Sequence[Mapping[str, Floats]],
+    observed: Floats,
+    reported_days: int,
+    interval: float,
+    opening: int = 0,
 ) -> tuple[dict[str, float], dict[str, Floats]]:
     """Figures, and daily series. The papers' two MAPEs are taken over their usual days."""
     stacked = {name: np.array([member[name] for member in members]) for name in SERIES}
     cases = stacked["cases"].mean(axis=0)
-    cases[0] = observed[0]  # The first total may hold any length of history.
+    cases[: opening + 1] = np.diff(observed[: opening + 1], prepend=0)  # These are not fitted.
     fitted, end = cases.cumsum(), len(cases) - _PERIOD_TWO_DAYS
     final = slice(end - _FINAL_DAYS, end)
     low, high = np.quantile(

@@ -79,7 +79,9 @@ class Twin:
 def fit_twin(problem: Problem) -> Twin:
     history, rule, past = problem.history, problem.rule, problem.past_days
     spline, onset = basis(past), onset_delay(rule.disease)
-    counts, feeds = weekly_sums(history.cases, history.reported_days[0], onset, LEAD_DAYS)
+    counts, feeds = weekly_sums(
+        history.cases, history.opening_days[0], history.reported_days[0], onset, LEAD_DAYS
+    )
     # Each day starts at the mean of the weeks that it feeds, and a day that feeds none at the next.
     daily, reach = (counts + 0.05) / WEEK, feeds.sum(axis=0)
     fed = np.flatnonzero(reach > 0.1)
@@ -90,7 +92,9 @@ def fit_twin(problem: Problem) -> Twin:
 
     mix = _case_mix(problem) * problem.variant_factor("severity")
     delay = death_delay(rule.death_lag_days)
-    counts, feeds = weekly_sums(history.deaths, history.reported_days[1], delay, LEAD_DAYS)
+    counts, feeds = weekly_sums(
+        history.deaths, history.opening_days[1], history.reported_days[1], delay, LEAD_DAYS
+    )
     feeds = feeds * delayed(np.exp(spline @ cases.coefficients), onset) * mix[:past]
     # With next to no cases, the prior fatality of the groups stands.
     level = np.log((counts.sum() + 0.5) / (feeds.sum() + 0.5))

@@ -1,9 +1,9 @@
-"""The New York Times's states, or its counties, which add up to them."""
+"""The New York Times's cumulative counts by state."""
 
 from globalvax.data.reading.finding import Layout
 
 STATES = Layout(
     "nyt-states",
     {"date": "date", "province": "state", "cases": "cases", "deaths": "deaths"},
-    {"part": "county"},
+    unless=("county", "cases_avg"),
 )

@@ -9,4 +9,6 @@ CASES = Layout(
     "owid-cases", _COUNTRY | {"cases": "total_cases", "deaths": "total_deaths"}, _CODE | _DOSES
 )
 VACCINATIONS = Layout("owid-vaccinations", _COUNTRY | _CODE | _DOSES)
-US_VACCINATIONS = Layout("owid-us-vaccinations", {"date": "date", "province": "location"} | _DOSES)
+US_VACCINATIONS = Layout(
+    "owid-us-vaccinations", {"date": "date", "province": "location"} | _DOSES, unless=("vaccine",)
+)

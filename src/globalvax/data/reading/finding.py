@@ -36,9 +36,13 @@ class Layout:
     required: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
     wide: bool = False
+    unless: tuple[str, ...] = ()
+    """Headers that mark a publisher's other file, with the same columns and another meaning."""
 
     def match(self, header: Sequence[str]) -> dict[str, int] | None:
         keys, columns = [*map(key_of, header)], {}
+        if any(key_of(title) in keys for title in self.unless):
+            return None
         for name, titles in {**self.required, **self.optional}.items():
             found = [keys.index(key) for key in map(key_of, titles.split("|")) if key in keys]
             if found:
