@@ -23,15 +23,17 @@ class Meter:
         self._began = time.monotonic()
         self._at_start = self._share_done()
 
+    def _is_ready(self, job: Job) -> bool:
+        return not any(need in self._left for need in job.needs)
+
     def _part_done(self, job: Job) -> float:
-        if not job.parts or any(need in self._left for need in job.needs):
+        if not job.parts or not self._is_ready(job):
             return 0.0
         return sum((self._out / part).exists() for part in job.parts) / len(job.parts)
 
     def _share_done(self) -> float:
         for output, job in list(self._left.items()):
-            ready = not any(need in self._left for need in job.needs)
-            if ready and (self._out / output).exists():
+            if self._is_ready(job) and (self._out / output).exists():
                 del self._left[output]
         left = sum(job.seconds * (1 - self._part_done(job)) for job in self._left.values())
         return 1 - left / self._total
@@ -45,10 +47,11 @@ class Meter:
             clock += f", about {timedelta(seconds=round(left))} left"
         if not self._left:
             return share, "done", clock
-        rule = next(iter(self._left.values())).rule
-        total = Counter(job.rule for job in self._jobs)[rule]
-        waiting = sum(job.rule == rule for job in self._left.values())
-        return share, f"{rule} {total - waiting}/{total}", clock
+        totals = Counter(job.rule for job in self._jobs)
+        waiting = Counter(job.rule for job in self._left.values())
+        ready = {job.rule for job in self._left.values() if self._is_ready(job)}
+        rule = next(rule for rule in totals if rule in ready)
+        return share, f"{rule} {totals[rule] - waiting[rule]}/{totals[rule]}", clock
 
 
 class Display:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -178,11 +179,13 @@ def find_tables(
 
 
 def read_table(path: Path, layout: Layout, options: DataOptions | None = None) -> Table:
-    """The one table of `layout` that a setting points to."""
+    """The one table of `layout` that a setting points to. Its notes are shown at once."""
     if not path.is_file():
         raise InputError(f"{path} is not a file. Check the name.")
     for table in find_tables(path, str(path), [layout], options or DataOptions()):
         if isinstance(table, Table) and len(table):
+            for note in table.notes:
+                print(f"Note: {note}", file=sys.stderr)
             return table
     titles = ", ".join(one.split("|")[0] for one in layout.required.values())
     raise InputError(f"{path} has no rows under a header of {titles}. Add them.")

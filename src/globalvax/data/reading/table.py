@@ -20,7 +20,7 @@ Texts = NDArray[np.object_]
 def _distinct(cells: Texts) -> tuple[Ints, list[str]]:
     """Each distinct text is parsed once, which is what makes large files quick."""
     codes, texts = pd.factorize(cells.ravel())
-    return codes.reshape(cells.shape), [text.strip() for text in texts]
+    return codes.reshape(cells.shape), [text.replace("\u00a0", " ").strip() for text in texts]
 
 
 @dataclass(eq=False)

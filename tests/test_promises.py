@@ -1,0 +1,34 @@
+"""What users rely on from one release to the next."""
+
+import hashlib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import globalvax
+from globalvax.config import load_settings
+from globalvax.engine import Mixing, Region
+from globalvax.version import MODEL_VERSION
+
+STORED = Path(__file__).with_name("stored")
+FINGERPRINTS = {1: "66cea2224fbd1ff7166c78831719bbe5"}
+
+
+def test_the_engine_gives_other_numbers_only_under_a_new_model_version():
+    """Caches are keyed by the version, so a change without it would mix old runs with new."""
+    region = Region(50_000, Mixing(15, 0.5, 0.9), 3, seniors_first=True)
+    region.start_outbreak()
+    counts = region.advance(150, 0.014, 200, 1.5)
+    assert hashlib.md5(counts.tobytes()).hexdigest() == FINGERPRINTS[MODEL_VERSION]
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda folder: folder.name)
+def test_results_of_every_released_format_open_whole(folder, tmp_path):
+    """Each folder is a tiny synthetic run, as that format version stored it. Never rewrite one."""
+    results, then = globalvax.open_results(folder), pd.read_csv(folder / "summary.csv")
+    now = results.summary().assign(format_version=then.format_version).replace("", None)
+    pd.testing.assert_frame_equal(now[then.columns].astype(then.dtypes), then, atol=1e-6)
+    assert results["projection/deaths"].sum() == pytest.approx(results["totals/deaths"].sum().item())
+    (tmp_path / "again.yaml").write_text(pd.Series(results.attributes["config"]).to_json())
+    assert load_settings([tmp_path / "again.yaml"]).scenarios == tuple(then.scenario)
