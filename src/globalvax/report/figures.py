@@ -35,7 +35,7 @@ def _scenarios(figure: Figure, found: Findings) -> None:
         axes.barh([row["scenario"] for row in rows], mean, color=COLOURS[4])
         axes.hlines(range(len(rows)), low, high, color="black", linewidth=1)
         axes.set_xlabel(
-            f"{outcome.capitalize()} averted ({unit}); mean and {found.interval:.0%} range"
+            f"{outcome.capitalize()} averted ({unit})\nMean and {found.interval:.0%} range"
         )
 
 
