@@ -29,6 +29,7 @@ def test_results_of_every_released_format_open_whole(folder, tmp_path):
     results, then = globalvax.open_results(folder), pd.read_csv(folder / "summary.csv")
     now = results.summary().assign(format_version=then.format_version).replace("", None)
     pd.testing.assert_frame_equal(now[then.columns].astype(then.dtypes), then, atol=1e-6)
-    assert results["projection/deaths"].sum() == pytest.approx(results["totals/deaths"].sum().item())
+    daily, totals = (results[f"{group}/deaths"].sum().item() for group in ("projection", "totals"))
+    assert daily == pytest.approx(totals)
     (tmp_path / "again.yaml").write_text(pd.Series(results.attributes["config"]).to_json())
     assert load_settings([tmp_path / "again.yaml"]).scenarios == tuple(then.scenario)
