@@ -36,7 +36,8 @@ function rankedBars(id, rows, key, title) {
     marker: { color: COLOURS[4] },
     error_x: { array: gap("_high", 1), arrayminus: gap("_low", -1), color: "#222", thickness: 1, width: 3 },
   };
-  draw(id, [bars], title, "", { height: 90 + 24 * rows.length, yaxis: { autorange: "reversed", type: "category", dtick: 1 } });
+  const yaxis = { autorange: "reversed", type: "category", dtick: 1 };
+  draw(id, [bars], title, "", { height: 90 + 24 * rows.length, xaxis: { nticks: 4 }, yaxis });
 }
 
 function fillRows(id, rows) {

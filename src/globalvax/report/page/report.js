@@ -13,7 +13,7 @@ function drawEquity() {
     marker: { size: 11, symbol: symbols[n % 5], color: COLOURS[n % COLOURS.length], opacity: 0.85 },
   }));
   const line = { ...at(frontier), name: "frontier, as planned", mode: "lines", line: { dash: "dash", color: "#666" } };
-  const layout = isNarrow() ? { height: 620 } : { height: 430, legend: { x: 1.02, y: 1 } };
+  const layout = isNarrow() ? { height: 380 + 24 * points.length } : { height: 430, legend: { x: 1.02, y: 1 } };
   draw("equity", [line, ...points], "Lowest coverage of any region (%)", "Deaths averted", layout);
 }
 
