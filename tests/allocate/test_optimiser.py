@@ -82,6 +82,13 @@ def test_no_plan_overspends_goes_negative_or_overfills(known, share, floor, seed
         assert np.all(weekly.sum(axis=1) >= limits.least - slack)
 
 
+def test_the_frontier_falls_where_the_least_covered_have_least_to_gain():
+    known = situation([1e6] * 2, [0, 0], [0, 0], [1000, 1000], days=56)
+    floors, solutions = plans_for(known, Constraints(), 3000, stakes=[1, 100]).frontier()
+    assert floors[[0, -1]] == pytest.approx([0, 3000 * 56 / 2e6], abs=1e-4)
+    assert np.all(np.diff([solution.worth for solution in solutions]) < 0)
+
+
 def test_adaptive_turns_to_a_surge_once_it_is_seen_and_not_before():
     known = situation([1e6] * 2, [0, 0], [0, 0], [1000, 1000], days=56)
     plans = plans_for(known, Constraints(), 3000, stakes=[100, 120])

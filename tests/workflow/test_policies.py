@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -44,15 +45,20 @@ def test_plans_are_made_judged_and_listed_and_a_new_budget_only_solves_again(res
     expected = dict(zip(results.scenarios, results.read("plan/objective"), strict=True))
     assert expected["optimal"] >= expected["population"] > 0
     frontier = pd.read_csv(resumed.out / "equity.csv").query("source == 'optimiser'")
-    assert frontier.averted_deaths.iloc[0] > frontier.averted_deaths.iloc[-1]
+    # Kenya has both the lowest coverage and the most to gain, so here fairness costs nothing.
+    assert table.query("scenario == 'optimal' and courses > 1").country.unique().tolist() == ["KEN"]
+    assert frontier.averted_deaths.tolist() == pytest.approx([expected["optimal"]] * 6)
 
     first = resumed.numbers()
     resumed.run(*SETTINGS, "allocation.budget=3e5", "allocation.minimum_coverage=0.1")
     assert set(dict(resumed.jobs_run())).isdisjoint({"select_fit", "outlook", "respond"})
-    resumed.run(
-        *SETTINGS, "allocation.budget=2e5", "projection.ranks=1", options=["--", "-R", "project"]
-    )
+    again = *SETTINGS, "allocation.budget=2e5", "projection.ranks=1"
+    assert "To finish" in resumed.run(*again, options=["--", "--forcerun", "project"])
     assert "project" in dict(resumed.jobs_run())
+    for run in (resumed.out / "runs").iterdir():
+        shutil.rmtree(run)
+    resumed.run(*again)
+    assert StoredResults(resumed.out).attributes["projection_ranks"] == 1
     assert resumed.numbers() == first
 
 

@@ -60,8 +60,16 @@ def _execute(
         process, log = controller.detach(folder, [w for w in sys.argv[1:] if w != "--detach"])
         screen.print(f"Running on {socket.gethostname()} as process {process}.")
         screen.print(f"Follow it: tail -f {shlex.quote(str(log))}\nStop it: kill {process}")
-    elif (folder / sheet.target).exists() and not controller.only_asks(extra):
+    elif controller.only_asks(extra):
+        return
+    elif (folder / sheet.target).exists():
         _print_outcome(settings, folder)
+    else:
+        # As with --until, or --forcerun, which reruns a job but not those that follow it.
+        screen.print(
+            "Snakemake stopped before the results, so any in the folder are an earlier run's. "
+            "To finish, run again without the arguments after `--`."
+        )
 
 
 def run(
