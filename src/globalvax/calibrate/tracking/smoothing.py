@@ -54,7 +54,6 @@ class Smooth:
     root: Floats
     shock: float
     noise: float
-    misfit: float
 
 
 def basis(days: int, ahead: int = 0) -> Floats:
@@ -131,13 +130,9 @@ def smooth(
         shock2 = _learn(dynamics.shock, dynamics.prior_weeks, steady * jolts, np.ones(size - 2))
         if np.abs(slopes @ step)[-LEVEL_WEEKS:].max(initial=0) < _CLOSE_ENOUGH and round_number > 8:
             break
-    misfit = np.log(variance) + (_TAIL_FREEDOM + 1) * np.log1p(
-        residual**2 / variance / _TAIL_FREEDOM
-    )
     return Smooth(
         coefficients,
         np.linalg.cholesky(covariance[::-1, ::-1])[::-1],
         float(np.sqrt(shock2)),
         float(np.sqrt(noise2)),
-        float(misfit[-2 * LEVEL_WEEKS :].sum()),
     )
