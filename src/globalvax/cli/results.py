@@ -1,7 +1,6 @@
 """`globalvax inspect`, `export` and `diff`."""
 
 import json
-import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,18 +12,10 @@ _Stored = Annotated[Path, typer.Argument(metavar="FILE.h5", help="Or a folder wi
 _Json = Annotated[bool, typer.Option("--json", help="Everything, for scripts.")]
 
 
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [*map(_plain, value)]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def _print_json(found: dict[str, Any]) -> None:
-    print(json.dumps(_plain(found), indent=1, default=str))
+    from globalvax.report.plain import plain
+
+    print(json.dumps(plain(found), indent=1, default=str))
 
 
 def inspect(

@@ -5,27 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from globalvax.arrays import Floats
+from globalvax.report.grouping import Grouping
 from globalvax.report.summary import OUTCOMES, Row, with_interval
 from globalvax.store.results import StoredResults
-
-
-class Grouping:
-    """Sums regions, which are along the last axis but one, by a label of `/regions`."""
-
-    def __init__(self, results: StoredResults, label: str) -> None:
-        labels = (
-            np.array(["World"] * len(results.regions))
-            if label == "world"
-            else results.read(f"regions/{label}")
-        )
-        self.names = list(dict.fromkeys(labels.tolist()))
-        self._members = [np.flatnonzero(labels == name) for name in self.names]
-        self.population = self.total(results.read("regions/population")[:, None].astype(float))[
-            :, 0
-        ]
-
-    def total(self, values: Floats) -> Floats:
-        return np.stack([values[..., rows, :].sum(axis=-2) for rows in self._members], axis=-2)
 
 
 def doses_per_course(results: StoredResults) -> float:
@@ -38,15 +20,14 @@ def doses_per_course(results: StoredResults) -> float:
 def allocation_rows(results: StoredResults) -> Iterator[Row]:
     countries, dates = Grouping(results, "country"), results.read("plan/date")
     starts, interval = np.arange(0, len(dates), 7), results.config["projection"]["interval"]
-    population, doses = results.read("regions/population")[:, None], doses_per_course(results)
+    population, doses = countries.population[:, None], doses_per_course(results)
 
     def weekly(name: str, *scenario: int) -> Floats:
-        return countries.total(np.add.reduceat(results.read(name, scenario), starts, axis=-1))
+        by_region = np.add.reduceat(results.read(name, scenario), starts, axis=-1)
+        return countries.total(by_region, axis=-2)
 
-    own, before = (
-        weekly("plan/own_courses"),
-        countries.total(results.read("regions/vaccinated")[:, None]),
-    )
+    own = weekly("plan/own_courses")
+    before = countries.total(results.read("regions/vaccinated"))[:, None]
     baseline = {outcome: weekly(f"projection/{outcome}", 0) for outcome in OUTCOMES}
     for number, scenario in enumerate(results.scenarios):
         extra, given = (
@@ -58,9 +39,7 @@ def allocation_rows(results: StoredResults) -> Iterator[Row]:
             "doses": extra * doses,
             "own_courses": own,
             "not_given": np.maximum(0, own + extra - given),
-            "coverage": np.minimum(
-                1, (before + given.cumsum(axis=1)) / countries.population[:, None]
-            ),
+            "coverage": np.minimum(1, (before + given.cumsum(axis=1)) / population),
         }
         for outcome in OUTCOMES:
             averted = baseline[outcome] - weekly(f"projection/{outcome}", number)
@@ -68,8 +47,7 @@ def allocation_rows(results: StoredResults) -> Iterator[Row]:
         for name in ("marginal_deaths", "marginal_objective"):
             columns[name] = np.full(own.shape, np.nan)
             if f"plan/{name}" in results:
-                weighted = countries.total(results.read(f"plan/{name}", number) * population)
-                columns[name] = weighted / countries.population[:, None]
+                columns[name] = countries.mean(results.read(f"plan/{name}", number), axis=-2)
         for row, week in np.ndindex(own.shape):
             place = {"scenario": scenario, "country": countries.names[row], "week": week + 1}
             values = {name: column[row, week] for name, column in columns.items()}

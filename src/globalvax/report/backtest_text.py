@@ -5,6 +5,7 @@ from typing import Any
 
 from rich.console import Console
 
+from globalvax.report.plain import read_rows
 from globalvax.report.terminal import SYNTHETIC_NOTICE, plain_table, short
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import SCHEMAS
@@ -12,12 +13,7 @@ from globalvax.store.schema import SCHEMAS
 
 def headline_scores(backtest: StoredResults) -> list[dict[str, Any]]:
     """The rows that cover several weeks."""
-    columns = {
-        name: backtest.read(f"scores/{name}").tolist() for name in SCHEMAS["backtest"]["scores"]
-    }
-    rows = (
-        dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)
-    )
+    rows = read_rows(backtest, "scores", SCHEMAS["backtest"]["scores"])
     return [row for row in rows if not row["horizon"].startswith("week")]
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.report.allocation import Grouping
-from globalvax.report.summary import Row, scenario_table, totals
+from globalvax.report.grouping import Grouping
+from globalvax.report.summary import Row, totals
 from globalvax.store.results import StoredResults
 
 
@@ -22,11 +22,11 @@ def final_coverage(results: StoredResults) -> Floats:
     return np.asarray(np.minimum(1, vaccinated / results.read("regions/population")))
 
 
-def equity_rows(results: StoredResults) -> list[Row]:
+def equity_rows(results: StoredResults, summaries: list[Row], coverages: Floats) -> list[Row]:
     """Each scenario as the projection judged it, then the frontier as the optimiser expects it."""
     population, rows = results.read("regions/population"), []
-    groupings = {label: Grouping(results, label) for label in ("income_group", "who_region")}
-    for summary, coverage in zip(scenario_table(results), final_coverage(results), strict=True):
+    groupings = [Grouping(results, label) for label in ("income_group", "who_region")]
+    for summary, coverage in zip(summaries, coverages, strict=True):
         row = {"scenario": summary["scenario"], "source": "projection", "data": results.data_kind}
         row |= {"extra_courses_per_day": summary["extra_courses_per_day"]}
         row |= {"minimum_coverage": coverage.min(), "gini": gini(coverage, population)}
@@ -34,11 +34,9 @@ def equity_rows(results: StoredResults) -> list[Row]:
             key: summary[key]
             for key in ("averted_deaths", "averted_deaths_low", "averted_deaths_high")
         }
-        for grouping in groupings.values():
-            covered = grouping.total((coverage * population)[:, None])[:, 0] / grouping.population
-            row |= dict(
-                sorted(zip((f"coverage {name}" for name in grouping.names), covered, strict=True))
-            )
+        for grouping in groupings:
+            covered = sorted(zip(grouping.names, grouping.mean(coverage), strict=True))
+            row |= {f"coverage {name}": share for name, share in covered}
         rows.append(row)
     if "plan/floor" in results:
         blank = dict.fromkeys(rows[0], np.nan) | {"scenario": "frontier", "source": "optimiser"}

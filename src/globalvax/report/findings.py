@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.report.allocation import Grouping
 from globalvax.report.equity import equity_rows, final_coverage
+from globalvax.report.grouping import Grouping
 from globalvax.report.summary import OUTCOMES, Row, scenario_table, totals, with_interval
 from globalvax.store.results import StoredResults
 
@@ -21,8 +21,9 @@ _INCOME_ORDER = ("Low income", "Lower middle income", "Upper middle income", "Hi
 class Findings:
     def __init__(self, results: StoredResults) -> None:
         self.results, self.interval = results, results.config["projection"]["interval"]
-        self.rows, self.equity = scenario_table(results), equity_rows(results)
-        self.countries, self.coverage = Grouping(results, "country"), final_coverage(results)
+        self.rows, self.coverage = scenario_table(results), final_coverage(results)
+        self.equity = equity_rows(results, self.rows, self.coverage)
+        self.countries = Grouping(results, "country")
 
     @cached_property
     def ranked(self) -> list[Row]:
@@ -45,12 +46,11 @@ class Findings:
         """Totals over the projection, by scenario and by region or group."""
 
         def grouped(values: Floats) -> Floats:
-            return grouping.total(values[..., None])[..., 0] if grouping else values
+            return grouping.total(values) if grouping else values
 
-        population = self.results.read("regions/population").astype(np.float64)
         found = {
             "extra": grouped(self.results.read("plan/extra_courses").sum(axis=-1)),
-            "coverage": grouped(self.coverage * population) / grouped(population),
+            "coverage": grouping.mean(self.coverage) if grouping else self.coverage,
         }
         for outcome in OUTCOMES:
             runs = grouped(totals(self.results, outcome)).swapaxes(0, 1)
@@ -66,7 +66,7 @@ class Findings:
         income_of = dict(zip(*labels, strict=True))
         incomes = np.array([income_of[country] for country in self.countries.names])
         # A plan that ends on a band's edge misses it by a fraction of an agent.
-        bands = np.digitize(self.by_place(self.countries)["coverage"] + 1e-4, COVERAGE_EDGES)
+        bands = np.digitize(self.countries.mean(self.coverage) + 1e-4, COVERAGE_EDGES)
         counted = bands[..., None] == np.arange(len(COVERAGE_BANDS))
         order = dict.fromkeys((*_INCOME_ORDER, *incomes.tolist()))
         return {name: counted[:, incomes == name].sum(axis=1) for name in order if name in incomes}

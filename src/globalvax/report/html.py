@@ -1,61 +1,21 @@
-"""`report.html`: one file that works offline."""
+"""`report.html` of a global run."""
 
-import importlib.util
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
 from globalvax.report import quality
 from globalvax.report.backtest_text import headline_scores
-from globalvax.report.comparison import flat_settings
-from globalvax.report.findings import COLOURS, COVERAGE_BANDS, Findings
-from globalvax.report.terminal import short
+from globalvax.report.findings import COVERAGE_BANDS, Findings
+from globalvax.report.plain import plain, read_rows
+from globalvax.report.rendering import render
 from globalvax.report.world_map import map_shapes
-from globalvax.store.atomic import write_atomically
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import RESULTS
 
-_PAGE = Path(__file__).with_name("page")
-_LISTED = 10
-
-
-def plain(value: Any, digits: int = 9) -> Any:
-    """For JSON, with so many significant digits, and null for NaN."""
-    if isinstance(value, dict):
-        return {key: plain(item, digits) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist(), digits)
-    if isinstance(value, list | tuple):
-        return [plain(item, digits) for item in value]
-    if isinstance(value, float):
-        return float(f"{value:.{digits}g}") if value - value == 0 else None
-    return value
-
-
-def render(template: str, path: Path, **values: Any) -> None:
-    """Everything from a user's files is escaped, in the page and in its data."""
-    pages = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_PAGE), autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    pages.filters |= {"short": short, "whole": "{:,.0f}".format, "percent": "{:.0%}".format}
-    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    # Plotly's Python side is slow to import, and only its script is needed.
-    plotly = importlib.util.find_spec("plotly")
-    library = Path(str(plotly and plotly.origin)).with_name("package_data") / "plotly.min.js"
-    page = pages.get_template(template).render(
-        plotly=library.read_text("utf-8"), colours=COLOURS, **values
-    )
-    write_atomically(path, page.encode())
-
-
-def provenance(results: StoredResults) -> dict[str, Any]:
-    settings = [
-        (key, value) for key, value in flat_settings(results.config) if value not in (None, "", [])
-    ]
-    return {"facts": results.attributes, "synthetic": results.synthetic, "settings": settings}
+_LISTED, _DIGITS = 10, 9
 
 
 def _worst_fits(results: StoredResults) -> tuple[str, list[tuple[str, float]]]:
@@ -66,15 +26,15 @@ def _worst_fits(results: StoredResults) -> tuple[str, list[tuple[str, float]]]:
 
 
 def _changes(results: StoredResults) -> dict[str, Any]:
-    columns = {name: results.read(f"changes/{name}").tolist() for name in RESULTS["changes"]}
-    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    rows = read_rows(results, "changes", RESULTS["changes"])
     notable = [
         row
         for row in rows
         if row["rule"] in ("backlog", "falling total", "no reports", "impossible")
     ]
     notable.sort(key=lambda row: -abs(row["amount"]))
-    return {"counts": Counter(columns["rule"]).most_common(), "notable": notable[:300]}
+    counts = Counter(row["rule"] for row in rows).most_common()
+    return {"counts": counts, "notable": notable[:300]}
 
 
 def _page_data(found: Findings) -> dict[str, Any]:
@@ -91,10 +51,10 @@ def _page_data(found: Findings) -> dict[str, Any]:
         ],
         "population": plain(results.read("regions/population")),
         "countries": [name_of.get(country, country) for country in found.countries.names],
-        "ranked": plain(found.ranked),
-        "equity": plain(found.equity),
-        "regions": plain(found.by_place()),
-        "byCountry": plain(found.by_place(found.countries)),
+        "ranked": plain(found.ranked, _DIGITS),
+        "equity": plain(found.equity, _DIGITS),
+        "regions": plain(found.by_place(), _DIGITS),
+        "byCountry": plain(found.by_place(found.countries), _DIGITS),
         "bands": COVERAGE_BANDS,
         "incomes": plain(list(found.coverage_bands().items())),
         "validation": plain(found.validation(), 4),
@@ -109,9 +69,8 @@ def write_report(found: Findings, backtest: StoredResults | None, path: Path) ->
     rivals = [row["scenario"] for row in ranked[1:2]] + [row["comparator"] for row in ranked[:1]]
     render(
         "report.html",
+        results,
         path,
-        **provenance(results),
-        config=results.config,
         data=_page_data(found),
         dates=results.read("projection/date")[[0, -1]],
         rows=found.rows,

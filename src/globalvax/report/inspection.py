@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import h5py
-import numpy as np
 
 from globalvax.errors import InputError
 from globalvax.report import quality
@@ -124,19 +123,3 @@ def inspect(path: Path, region: str | None, scenario: str | None) -> dict[str, A
     elif kind == "backtest":
         found["scores"] = headline_scores(stored)
     return found
-
-
-def bar_chart(past: Any, ahead: Any, width: int, height: int = 8) -> list[str]:
-    """Daily values as columns of blocks: solid for the past, and shaded for the projection."""
-    days = np.append(past, ahead)
-    parts = np.array_split(np.arange(len(days)), min(width, len(days)))
-    means = np.array([days[part].mean() for part in parts])
-    eighths = np.round(means / (means.max() or 1) * 8 * height).astype(int)
-    lines = [
-        "".join(
-            (" ▁▂▃▄▅▆▇█" if part[0] < len(past) else "   ░░░░░░")[np.clip(top - 8 * level, 0, 8)]
-            for top, part in zip(eighths, parts, strict=True)
-        )
-        for level in reversed(range(height))
-    ]
-    return [f"{means.max():,.0f} cases a day at the top", *lines]

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from rich.console import Console
 
 from globalvax.report.backtest_text import print_scores
-from globalvax.report.inspection import bar_chart
-from globalvax.report.local import print_strategies
+from globalvax.report.local_text import print_strategies
 from globalvax.report.summary import OUTCOMES
 from globalvax.report.terminal import SYNTHETIC_NOTICE, print_summary, short, with_range
 from globalvax.store.results import StoredResults
@@ -61,6 +61,22 @@ def _print_contents(found: dict[str, Any], console: Console) -> None:
         console.print(f"Fit: {_figures(found['figures'])}")
 
 
+def _bar_chart(past: Any, ahead: Any, width: int, height: int = 8) -> list[str]:
+    """Daily values as columns of blocks: solid for the past, and shaded for the projection."""
+    days = np.append(past, ahead)
+    parts = np.array_split(np.arange(len(days)), min(width, len(days)))
+    means = np.array([days[part].mean() for part in parts])
+    eighths = np.round(means / (means.max() or 1) * 8 * height).astype(int)
+    lines = [
+        "".join(
+            (" ▁▂▃▄▅▆▇█" if part[0] < len(past) else "   ░░░░░░")[np.clip(top - 8 * level, 0, 8)]
+            for top, part in zip(eighths, parts, strict=True)
+        )
+        for level in reversed(range(height))
+    ]
+    return [f"{means.max():,.0f} cases a day at the top", *lines]
+
+
 def _print_slice(part: dict[str, Any], console: Console) -> None:
     console.print(f"\n{part['name']}, under {part['scenario']}", style="bold")
     console.print(f"Extra courses: {short(part['extra_courses'])}")
@@ -70,7 +86,7 @@ def _print_slice(part: dict[str, Any], console: Console) -> None:
     if "fit" in part:
         console.print(f"Fit: {_figures(part['fit'])}")
     console.print()
-    for line in bar_chart(part["past_cases"], part["projected_cases"], min(78, console.width)):
+    for line in _bar_chart(part["past_cases"], part["projected_cases"], min(78, console.width)):
         console.print(line)
     console.print(f"From {part['first_date']}: █ reported, ░ projected")
 

@@ -1,14 +1,9 @@
-"""The summary and the report of a study inside a country."""
-
-from pathlib import Path
-from typing import Any
+"""What a study inside a country found, as a table and in sentences."""
 
 import numpy as np
-from rich.console import Console
 
 from globalvax.arrays import Floats
 from globalvax.report.summary import Row, with_interval
-from globalvax.report.terminal import SYNTHETIC_NOTICE, plain_table
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import SCHEMAS
 
@@ -23,14 +18,14 @@ HEADLINES = {
 }
 
 
-def _series(results: StoredResults) -> dict[str, Floats]:
+def percent_series(results: StoredResults) -> dict[str, Floats]:
     names = (name for name in SCHEMAS["local"]["series"] if f"series/{name}" in results)
     return {name: 100 * results.read(f"series/{name}") for name in names}
 
 
 def strategy_table(results: StoredResults) -> list[Row]:
     """Percent of the people, and for the differences from `none`, percent of its mean."""
-    series, interval = _series(results), results.config["projection"]["interval"]
+    series, interval = percent_series(results), results.config["projection"]["interval"]
     measures = {f"peak_{name}": series[name].max(axis=-1) for name in _PEAKS if name in series}
     measures |= {name: series[name][..., -1] for name in _FINALS if name in series}
     changes = {
@@ -96,43 +91,3 @@ def findings(results: StoredResults, rows: list[Row]) -> list[str]:
                 f"{best[name]:.3g}% of the people ({spread})."
             )
     return lines
-
-
-def print_strategies(results: StoredResults, console: Console) -> None:
-    rows = strategy_table(results)
-    if results.synthetic:
-        console.print(SYNTHETIC_NOTICE, *results.attributes["warnings"], style="bold yellow")
-    names = [name for name in HEADLINES if name in rows[0]]
-    table = plain_table(
-        "case", "strategy", *(name.replace("_", "\n") for name in names), title="Means, in percent"
-    )
-    for row in rows:
-        table.add_row(row["case"], row["strategy"], *(f"{row[name] + 0:.2f}" for name in names))
-    console.print(table)
-    console.print("\n".join(findings(results, rows)))
-
-
-def write_local_report(results: StoredResults, path: Path) -> None:
-    from globalvax.report.html import plain, provenance, render
-
-    rows = strategy_table(results)
-    data: dict[str, Any] = {name: results.read(f"series/{name}") for name in ("case", "strategy")}
-    data |= {
-        "series": {name: one.mean(axis=2) for name, one in _series(results).items()},
-        "rows": rows,
-    }
-    for group in ("equations", "cells", "allocation"):
-        if group in results:
-            variables = SCHEMAS["local"][group]
-            names = {*variables, *(name for one in variables.values() for name in one.dimensions)}
-            data[group] = {name: results.read(f"{group}/{name}") for name in sorted(names)}
-    render(
-        "local.html",
-        path,
-        **provenance(results),
-        config=results.config,
-        findings=findings(results, rows),
-        columns={name: title for name, title in HEADLINES.items() if name in rows[0]},
-        rows=rows,
-        data=plain(data, 7),
-    )

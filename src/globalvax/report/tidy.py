@@ -9,7 +9,8 @@ import pandas as pd
 import xarray
 
 from globalvax.errors import InputError
-from globalvax.report.allocation import Grouping, allocation_rows
+from globalvax.report.allocation import allocation_rows
+from globalvax.report.grouping import Grouping
 from globalvax.report.summary import OUTCOMES, scenario_table, with_interval
 from globalvax.store.hdf5 import open_stored
 from globalvax.store.labelled import read_values
@@ -76,7 +77,7 @@ class Results:
         index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
 
         def runs(name: str, scenario: int) -> Any:
-            values = places.total(stored.read(f"projection/{name}", scenario))
+            values = places.total(stored.read(f"projection/{name}", scenario), axis=-2)
             return values if daily else values.sum(axis=-1)
 
         baseline = {name: runs(name, 0) for name in OUTCOMES}

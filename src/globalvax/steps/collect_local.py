@@ -10,7 +10,7 @@ from globalvax.local.districts.city import AGES, Districts, share_courses
 from globalvax.local.districts.model import equations
 from globalvax.local.districts.settings import DistrictsSettings
 from globalvax.report.csv_files import write_rows
-from globalvax.report.local import strategy_table, write_local_report
+from globalvax.report.local import strategy_table
 from globalvax.store.hdf5 import read_arrays
 from globalvax.store.receipts import write_receipt
 from globalvax.store.results import StoredResults, write_results
@@ -61,6 +61,8 @@ def _own_groups(task: Task, days: int) -> dict[str, dict[str, Any]]:
 
 
 def run(task: Task, out: Path) -> None:
+    from globalvax.report.local_html import write_local_report
+
     runs = [
         [read_arrays(Path(name), "strategy runs") for name in own]
         for own in task.run_files.values()
@@ -78,6 +80,7 @@ def run(task: Task, out: Path) -> None:
     groups = {"series": series, **_own_groups(task, days - 1)}
     write_results(stored, task.attributes | {"config": task.config}, groups, "local")
     results = StoredResults(stored, "local")
-    write_rows(summary, strategy_table(results))
-    write_local_report(results, report)
+    rows = strategy_table(results)
+    write_rows(summary, rows)
+    write_local_report(results, rows, report)
     write_receipt(out)
