@@ -3,7 +3,7 @@ import pytest
 
 from globalvax.allocate.scenarios import budget_of
 from globalvax.config import load_settings
-from globalvax.pipeline.inputs import load_inputs
+from globalvax.pipeline.loading import load_inputs
 from globalvax.pipeline.prepare import prepare
 
 

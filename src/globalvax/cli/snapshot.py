@@ -32,7 +32,7 @@ def check(
 
     from globalvax.config import load_settings
     from globalvax.data import listing
-    from globalvax.pipeline.inputs import read_snapshot
+    from globalvax.pipeline.loading import read_snapshot
     from globalvax.store.atomic import write_atomically
 
     settings = load_settings([settings_file] if settings_file else [], assignments or [])

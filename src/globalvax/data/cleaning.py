@@ -11,6 +11,7 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 
+LATE_START = "late start"
 _BLIP_DAYS, _LONGEST_SKIP, _NEIGHBOUR_DAYS = 7, 35, 14
 _LEAST_SKIPPED_A_DAY = 2
 _LEAST_BACKLOG, _TIMES_THE_HIGHEST, _TIMES_THE_MEAN, _TIMES_UNCONFIRMED = 30, 3, 7, 20
@@ -101,7 +102,7 @@ def fill_gaps(series: Cleaning, length: int) -> Floats:
         series.note(days[index + 1], "gap", rise, f"{rise:,.0f} is spread over {span} days")
     if days[0] > 0 and totals[0] >= _LEAST_TOTAL:
         detail = f"the first report is already {totals[0]:,.0f}; it counts on that day"
-        series.note(days[0], "late start", totals[0], detail)
+        series.note(days[0], LATE_START, totals[0], detail)
     if missing := length - 1 - days[-1]:
         series.note(days[-1], "early end", 0, f"the {missing} days after it are not yet reported")
     return np.interp(np.arange(length), days, totals, left=0)

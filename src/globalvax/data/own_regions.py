@@ -1,4 +1,4 @@
-"""A user's own regions, which join or replace the built-in ones, and own travel hours."""
+"""A user's own regions, which join or replace the built-in ones."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,6 @@ REGIONS = Layout(
     | {"latitude": "latitude|lat"}
     | {"longitude": "longitude|lon|long"},
 )
-TRAVEL = Layout("travel", {"from": "from|origin", "to": "to|destination", "hours": "hours"})
 _UNKNOWN = "Unknown"
 _MOST_PEOPLE = 10**10
 
@@ -109,22 +108,3 @@ def with_own_regions(known: RegionTable, tables: Sequence[Table]) -> RegionTable
         tuple(row for row in kept if row.id not in divided),
         tuple(row for row in kept if row.id in divided),
     )
-
-
-def read_hours(tables: Sequence[Table], regions: RegionTable) -> dict[tuple[str, str], float]:
-    """Hours by origin and destination. One direction stands for both, unless both are given."""
-    places, hours = Places(regions), {}
-    for table in tables:
-        values = table.numbers(["hours"], whole=False)[:, 0]
-        for row, names in enumerate(zip(table.texts("from"), table.texts("to"), strict=True)):
-            ends = []
-            for column, name in zip(("from", "to"), names, strict=True):
-                found = places.named(name) or [*filter(None, [places.country(name)])]
-                if len(found) != 1:
-                    table.fail(row, column, f"{name!r} is not the id or name of one region.")
-                ends.append(found[0])
-            origin, destination = ends
-            if origin != destination and not values[row] > 0:
-                table.fail(row, "hours", "give a number above zero.")
-            hours[origin, destination] = float(values[row])
-    return {(there, here): time for (here, there), time in hours.items()} | hours

@@ -10,7 +10,7 @@ from globalvax.arrays import Dates, Floats
 from globalvax.data.places import Places
 from globalvax.data.reading.finding import Layout, key_of
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import SERIES, Rows, Source, build_source
+from globalvax.data.sources import DOSES_PER_COURSE, SERIES, Rows, Source, build_source
 
 _PREFIXES = {"total": "cumulative", "cumulative": "cumulative", "new": "daily"}
 _PREFIXES |= {"daily": "daily", "weekly": "weekly"}
@@ -93,7 +93,7 @@ def _read(table: Table, places: Places) -> list[Source]:
     if not names:
         table.fail(None, "date", "no column of cases, deaths or doses follows. Add one.")
     rows, dates, values = _locate(table, places), table.dates("date"), table.numbers(names)
-    values *= [2 if name == "courses" else 1 for name in names]
+    values *= [DOSES_PER_COURSE if name == "courses" else 1 for name in names]
     sources = {
         name: build_source(
             table, rows, name.replace("courses", "doses"), "any", dates, values[:, [column]]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from globalvax.arrays import Floats
-from globalvax.data import own_regions, plain_table, publishers, risks
+from globalvax.data import own_regions, plain_table, publishers, risks, travel
 from globalvax.data.files import hash_file, list_files
 from globalvax.data.options import DataOptions
 from globalvax.data.places import Places
@@ -23,7 +23,7 @@ _READERS = [*publishers.READERS, (plain_table.PLAIN, plain_table.read_plain)]
 LAYOUTS = [
     risks.COVERAGE_DB,
     *(one for one, _ in _READERS),
-    own_regions.TRAVEL,
+    travel.TRAVEL,
     own_regions.REGIONS,
 ]
 
@@ -46,7 +46,7 @@ class Reports:
     def rank(self, source: Source) -> tuple[int, int]:
         """Lower is better: first by `data.prefer`, then by layout."""
         prefer = self.options.prefer
-        wishes = [place for place, wish in enumerate(prefer) if is_wished(wish, source)]
+        wishes = [place for place, wish in enumerate(prefer) if _is_wished(wish, source)]
         return min(wishes, default=len(prefer)), publishers.PREFERENCE.index(source.layout)
 
     def choose(self, region: str, series: str, until: np.datetime64 | None = None) -> Source | None:
@@ -68,9 +68,13 @@ class Reports:
         return reporting[0] if reporting else min(listing, key=self.rank, default=None)
 
 
-def is_wished(wish: str, source: Source) -> bool:
+def _names_layout(wish: str, layout: str) -> bool:
+    return f"{layout}-".startswith(f"{wish.lower()}-")
+
+
+def _is_wished(wish: str, source: Source) -> bool:
     """A wish is a layout, a publisher, or a file."""
-    return f"{source.layout}-".startswith(f"{wish.lower()}-") or wish in source.file.split("/")
+    return _names_layout(wish, source.layout) or wish in source.file.split("/")
 
 
 def _read_tables(files: dict[str, Path], options: DataOptions) -> tuple[list[Table], list[str]]:
@@ -91,8 +95,8 @@ def _read_tables(files: dict[str, Path], options: DataOptions) -> tuple[list[Tab
 
 def _check_wishes(options: DataOptions, sources: Sequence[Source]) -> None:
     for wish in options.prefer:
-        is_layout = any(f"{one}-".startswith(f"{wish.lower()}-") for one in publishers.PREFERENCE)
-        if not is_layout and not any(is_wished(wish, source) for source in sources):
+        is_layout = any(_names_layout(wish, one) for one in publishers.PREFERENCE)
+        if not is_layout and not any(_is_wished(wish, source) for source in sources):
             raise InputError(
                 f"Setting data.prefer: {wish!r} is no file of the snapshot, and no layout. "
                 f"The layouts are {', '.join(publishers.PREFERENCE)}."
@@ -120,19 +124,18 @@ def read_reports(
     regions, places = select(everywhere, ids), Places(everywhere)
     sources = [one for layout, read in _READERS for one in read(by_layout[layout.name], places)]
     _check_wishes(options, sources)
+    del by_layout["coverage-db"][:-1]  # Releases overlap, so their counts must not add up.
     others = {"coverage-db": "risk by age and sex", "regions": "regions", "travel": "travel hours"}
     return Reports(
         folder,
         options,
         everywhere,
         regions,
-        own_regions.read_hours(by_layout["travel"], everywhere),
+        travel.read_hours(by_layout["travel"], everywhere),
         sources,
-        risks.read_counts(by_layout["coverage-db"][-1:], places),
+        risks.read_counts(by_layout["coverage-db"], places),
         {
-            what: ", ".join(
-                table.name for table in by_layout[layout][-1 if "db" in layout else 0 :]
-            )
+            what: ", ".join(table.name for table in by_layout[layout])
             for layout, what in others.items()
             if by_layout[layout]
         },

@@ -7,15 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalvax.arrays import Dates, Floats, Ints
-from globalvax.data.cleaning import add_parts, clean_series
+from globalvax.data.cleaning import LATE_START, add_parts, clean_series
 from globalvax.data.options import MOST_DAYS
 from globalvax.data.regions import RegionTable
 from globalvax.data.reports import Reports
 from globalvax.data.risks import group_risks
-from globalvax.data.sources import SERIES, Source
+from globalvax.data.sources import DOSES_PER_COURSE, SERIES, Source
 from globalvax.errors import InputError
-
-DOSES_PER_COURSE = 2
 
 
 @dataclass(frozen=True)
@@ -47,6 +45,12 @@ class Snapshot:
     fatality: Floats
     changes: tuple[Change, ...]
     sources: dict[str, str]
+
+    def opening_days(self) -> dict[tuple[str, str], int]:
+        """By region and series, where the first report came late and already had a total."""
+        first = self.dates[0].item()
+        late = (one for one in self.changes if one.rule == LATE_START)
+        return {(one.region, one.series): (one.date - first).days for one in late}
 
 
 def _on_dates(source: Source, region: str, dates: Dates) -> Floats:

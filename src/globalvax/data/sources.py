@@ -12,6 +12,7 @@ from globalvax.data.places import Places
 from globalvax.data.reading.table import Table, Texts
 
 SERIES = ("cases", "deaths", "doses")
+DOSES_PER_COURSE = 2
 
 
 @dataclass(eq=False)

@@ -6,12 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalvax.arrays import Floats
+from globalvax.data.places import Places
+from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.table import Table
 from globalvax.data.regions import Facts, RegionTable
 from globalvax.errors import InputError
 
 _EARTH_KM, _KM_AN_HOUR, _HOURS_ON_THE_GROUND = 6371.0, 800.0, 1.0
 _NEAREST_KM = 10.0
 Hours = Mapping[tuple[str, str], float]
+TRAVEL = Layout("travel", {"from": "from|origin", "to": "to|destination", "hours": "hours"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,25 @@ class Travel:
 
     international: Floats
     domestic: Floats
+
+
+def read_hours(tables: Sequence[Table], regions: RegionTable) -> dict[tuple[str, str], float]:
+    """Hours by origin and destination. One direction stands for both, unless both are given."""
+    places, hours = Places(regions), {}
+    for table in tables:
+        values = table.numbers(["hours"], whole=False)[:, 0]
+        for row, names in enumerate(zip(table.texts("from"), table.texts("to"), strict=True)):
+            ends = []
+            for column, name in zip(("from", "to"), names, strict=True):
+                found = places.named(name) or [*filter(None, [places.country(name)])]
+                if len(found) != 1:
+                    table.fail(row, column, f"{name!r} is not the id or name of one region.")
+                ends.append(found[0])
+            origin, destination = ends
+            if origin != destination and not values[row] > 0:
+                table.fail(row, "hours", "give a number above zero.")
+            hours[origin, destination] = float(values[row])
+    return {(there, here): time for (here, there), time in hours.items()} | hours
 
 
 def _kilometres(places: Sequence[Facts]) -> Floats:

@@ -19,9 +19,10 @@ from globalvax.data.places import Places
 from globalvax.data.snapshot import as_reported
 from globalvax.errors import InputError
 from globalvax.pipeline import costs
-from globalvax.pipeline.inputs import Inputs, read_inputs, see_until
+from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import JobList
-from globalvax.pipeline.result_jobs import add_publication, provenance, run_folder
+from globalvax.pipeline.loading import read_snapshot, see_until, snapshot_folder
+from globalvax.pipeline.publication_jobs import add_publication, run_folder
 from globalvax.pipeline.sheet import Job
 from globalvax.pipeline.tracking_jobs import infected_agents, tracking_problems
 from globalvax.steps import forecast, score
@@ -108,7 +109,7 @@ def add_backtest(jobs: JobList, settings: Settings, kernels: Job) -> None:
         # The hubs forecast countries without their territories.
         without = settings.data.model_copy(update={"territories": False})
         settings = settings.model_copy(update={"data": without})
-    reports, hubs = read_inputs(settings, jobs.out), None
+    reports, hubs = read_snapshot(settings, snapshot_folder(settings, jobs.out)), None
     if settings.backtest.hubs:
         hubs = read_hubs(Path(settings.backtest.hubs).expanduser(), Places(reports.everywhere))
         if settings.regions == "all":
@@ -124,7 +125,7 @@ def add_backtest(jobs: JobList, settings: Settings, kernels: Job) -> None:
         lines.append([np.outer(inputs.recent(target), lengths) for target in TARGETS])
     task = score.Task(
         __version__,
-        provenance(inputs),
+        inputs.provenance(),
         tuple(map(str, dates)),
         reports.regions.ids,
         days,

@@ -17,7 +17,7 @@ from globalvax.local.districts.city import CITY_SHARES, Districts, quezon_city
 from globalvax.local.trajectories.city import from_points, synthetic_city
 from globalvax.local.venues.people import PAPERS_COUNTRIES, Country, country_with
 from globalvax.pipeline.jobs import JobList
-from globalvax.pipeline.result_jobs import add_publication, run_folder
+from globalvax.pipeline.publication_jobs import add_publication, run_folder
 from globalvax.pipeline.sheet import Job
 from globalvax.report.allocation import doses_per_course
 from globalvax.steps import collect_local, run_strategy, survey

@@ -12,8 +12,9 @@ from globalvax.pipeline import costs
 from globalvax.pipeline.backtest_jobs import add_backtest
 from globalvax.pipeline.folders import cache_folder, out_folder
 from globalvax.pipeline.grid_jobs import add_grid_fits
-from globalvax.pipeline.inputs import Inputs, load_inputs
+from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import JobList
+from globalvax.pipeline.loading import load_inputs
 from globalvax.pipeline.local_jobs import add_local_study
 from globalvax.pipeline.projection_jobs import add_projection
 from globalvax.pipeline.result_jobs import add_results

@@ -12,12 +12,12 @@ from globalvax.data.files import hash_file
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import JobList
+from globalvax.pipeline.publication_jobs import add_publication, run_folder
 from globalvax.pipeline.sheet import Job
-from globalvax.steps import collect, publish, summarise
+from globalvax.steps import collect, summarise
 from globalvax.store.atomic import write_atomically
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import RESULTS
-from globalvax.store.tasks import digest_of
 from globalvax.version import __version__
 
 
@@ -43,20 +43,6 @@ def _changes(inputs: Inputs) -> dict[str, list[Any]]:
     return {name: [row[name] for row in rows] for name in RESULTS["changes"]}
 
 
-def provenance(inputs: Inputs) -> dict[str, Any]:
-    return {
-        "synthetic": int(inputs.synthetic),
-        "snapshot": inputs.reports.hashes,
-        "sources": inputs.seen.sources,
-        "warnings": inputs.reports.notes
-        + inputs.settings.cautions() * (inputs.settings.study != "backtest"),
-    }
-
-
-def run_folder(label: object, task: Any) -> str:
-    return f"{publish.RUNS}/{label}-{digest_of(task)[:8]}"
-
-
 def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job) -> collect.Task:
     settings, seen, observed = inputs.settings, inputs.seen, inputs.observed
     comparators = (
@@ -65,7 +51,7 @@ def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job)
     return collect.Task(
         __version__,
         settings.without_site(),
-        provenance(inputs),
+        inputs.provenance(),
         _regions(inputs),
         _changes(inputs),
         str(seen.dates[0]),
@@ -80,16 +66,6 @@ def _collection(inputs: Inputs, fits: Sequence[Job], plan: Job, projection: Job)
         plan.output,
         projection.output,
         settings.as_plain(),
-    )
-
-
-def add_publication(
-    jobs: JobList, folder: str, names: tuple[str, ...], needs: Sequence[Job]
-) -> None:
-    """Each run keeps its files in a folder of its own. The top of the output has the latest's."""
-    products = [*names, *(f"{folder}/{name}" for name in names)]
-    jobs.add(
-        "publish", publish.Task(folder, names), needs=needs, products=products, **costs.TRIVIAL
     )
 
 
