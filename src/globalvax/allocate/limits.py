@@ -40,8 +40,11 @@ def week_lengths(days: int) -> Ints:
     return np.diff(week_starts(days), append=days)
 
 
-def to_days(weekly: Floats, daily_budget: Floats) -> Floats:
-    days = len(daily_budget)
+def to_weeks(daily: Floats) -> Floats:
+    return np.add.reduceat(daily, week_starts(daily.shape[-1]), axis=-1)
+
+
+def to_days(weekly: Floats, days: int) -> Floats:
     return np.repeat(weekly / week_lengths(days), week_lengths(days), axis=-1)
 
 
@@ -96,7 +99,7 @@ def build_limits(situation: Situation, rule: Constraints, daily_budget: Floats) 
     _name_clash(situation, wants, allows)
     most = np.min(list(allows.values()), axis=0)
     limits = Limits(
-        np.add.reduceat(daily_budget, week_starts(days)),
+        to_weeks(daily_budget),
         np.outer(spare, week_lengths(days)).astype(np.float64),
         np.minimum(most, np.max(list(wants.values()), axis=0)),
         most,

@@ -37,6 +37,9 @@ class Sharing:
         weeks = np.minimum(np.arange(situation.days) // 7, len(self.weekly_budget) - 1)
         return np.take(np.array(self.weekly_budget) / 7, weeks)
 
+    def mean(self, situation: Situation) -> float:
+        return float(self.daily(situation).mean())
+
 
 def minimum_of(name: str) -> float | None:
     """The coverage that `minimum-T` or its comparator is sized for."""
@@ -91,7 +94,7 @@ def extra_courses(name: str, situation: Situation, sharing: Sharing) -> Floats:
         return situation.share_out(budget_of(situation, name), situation.supply)
     if minimum_of(name) is not None:
         return _to_minimum(situation, name)
-    budget = float(sharing.daily(situation).mean())
+    budget = sharing.mean(situation)
     if name in ("population", "seniors"):
         return situation.share_out(budget, getattr(situation, name))
     if name == "covax":

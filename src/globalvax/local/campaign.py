@@ -18,6 +18,10 @@ def chance_for(*names: int | str) -> np.random.Generator:
     return np.random.default_rng(derive_seed(*names))
 
 
+def willing(agents: int, uptake: float, seed: int) -> Bools:
+    return chance_for(seed, "registration").random(agents) < uptake
+
+
 def queue(priority: Floats, eligible: Bools, seed: int) -> Ints:
     """The eligible, highest priority first. Ties fall the same way under every strategy."""
     shuffled = chance_for(seed, "queue").permutation(len(priority))

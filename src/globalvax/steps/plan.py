@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.allocate import scenarios
-from globalvax.allocate.limits import Constraints, to_days, week_starts
+from globalvax.allocate.limits import Constraints, to_days, to_weeks
 from globalvax.allocate.own_policies import OwnPolicy
 from globalvax.allocate.response import Gains, weekly_gains
 from globalvax.allocate.scenarios import Sharing
@@ -42,11 +42,10 @@ class Task:
 
 
 def _by_rule(task: Task, name: str, situation: Situation) -> Floats:
-    budget = task.sharing.daily(situation)
     if name in task.own_plans:
-        return to_days(task.own_plans[name], budget)
+        return to_days(task.own_plans[name], situation.days)
     if name in task.own_policies:
-        rates = task.own_policies[name].rates(situation, float(budget.mean()))
+        rates = task.own_policies[name].rates(situation, task.sharing.mean(situation))
     else:
         rates = scenarios.extra_courses(name, situation, task.sharing)
     return scenarios.over_days(name, rates, situation, task.sharing)
@@ -63,9 +62,8 @@ def _optimise(
     situation, budget = task.situation, task.sharing.daily(task.situation)
 
     def gains(case_weight: float, death_weights: tuple[float, ...]) -> Gains:
-        averted = case_weight * response["cases"] + (response["deaths_by_age"] * death_weights).sum(
-            -1
-        )
+        for_deaths = (response["deaths_by_age"] * death_weights).sum(axis=-1)
+        averted = case_weight * response["cases"] + for_deaths
         return weekly_gains(response["amounts"], averted, situation.days)
 
     objective, deaths = gains(rule.case_weight, rule.death_weights), gains(0, (1, 1, 1))
@@ -74,9 +72,9 @@ def _optimise(
     for name in filter(scenarios.needs_responses, task.scenarios):
         floor = scenarios.floor_of(name)
         solution = plans.solve(rule.constraints.minimum_coverage if floor is None else floor)
-        extra[name], bounds[name] = to_days(solution.weekly, budget), solution.bound
+        extra[name], bounds[name] = to_days(solution.weekly, situation.days), solution.bound
     floors, frontier = plans.frontier()
-    weekly = [np.add.reduceat(extra[one], week_starts(situation.days), 1) for one in task.scenarios]
+    weekly = [to_weeks(extra[one]) for one in task.scenarios]
     arrays: dict[str, Any] = {
         "objective": [*map(objective.worth, weekly)],
         "objective_bound": list(bounds.values()),

@@ -36,6 +36,9 @@ class Districts:
         children = np.minimum(child_share, 1 - seniors)
         return np.column_stack([children, 1 - children - seniors, seniors])
 
+    def people_by_age(self, child_share: float) -> Floats:
+        return self.population[:, None] * self.age_shares(child_share)
+
     def factor_chances(self, child_share: float) -> Floats:
         """By district, age and factor: the chance of having it. Workers are adults."""
         possible = self.age_shares(child_share) @ _AT_AGE.T
@@ -61,7 +64,7 @@ def share_courses(settings: DistrictsSettings, districts: Districts, strategy: s
 
     A course weighs the priority factors that its group's mean person has.
     """
-    people = districts.population[:, None] * districts.age_shares(settings.child_share)
+    people = districts.people_by_age(settings.child_share)
     eligible = people * (1 - settings.infected_share) * [settings.vaccinate_children, 1, 1]
     total = min(settings.courses * (strategy != "none"), eligible.sum())
     weights = districts.factor_chances(settings.child_share) @ factor_weights(settings, strategy)

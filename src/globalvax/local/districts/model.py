@@ -6,7 +6,7 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import Vaccine
-from globalvax.local.campaign import NEVER, Campaign, chance_for, queue
+from globalvax.local.campaign import NEVER, Campaign, chance_for, queue, willing
 from globalvax.local.districts.city import MOBILE, Districts, factor_weights, share_courses
 from globalvax.local.districts.settings import DistrictsSettings
 from globalvax.local.equations import solve_seir
@@ -43,7 +43,7 @@ class _People:
         self, settings: DistrictsSettings, districts: Districts, agents: int, seed: int
     ) -> None:
         chance = self._chance = chance_for(seed, "people")
-        groups = districts.population[:, None] * districts.age_shares(settings.child_share)
+        groups = districts.people_by_age(settings.child_share)
         self.group = chance.choice(groups.size, agents, p=groups.ravel() / groups.sum())
         district, self.age = np.divmod(self.group, groups.shape[1])
         chances = districts.factor_chances(settings.child_share)[district, self.age]
@@ -98,16 +98,13 @@ def run_districts(
         Campaign.empty(agents, vaccines, seed),
     )
     courses = share_courses(settings, districts, strategy) * agents / districts.population.sum()
-    willing, chance = (
-        chance_for(seed, "registration").random(agents) < uptake,
-        chance_for(seed, "days"),
-    )
+    chance = chance_for(seed, "days")
     state, since = np.where(people.first, INFECTIOUS, SUSCEPTIBLE), np.zeros(agents, np.int64)
     risks, stages, counts = campaign.risks("efficacy"), campaign.stages()[campaign.product], []
     for day in range(days + 1):
         if day == settings.pulse_day:
             priority = people.factors @ factor_weights(settings, strategy)
-            order = queue(priority, willing & (state == SUSCEPTIBLE), seed)
+            order = queue(priority, willing(agents, uptake, seed) & (state == SUSCEPTIBLE), seed)
             _give_pulse(campaign, order, people.group, courses, day)
         vaccinated = campaign.first_day != NEVER
         protected = (state == RECOVERED) | (vaccinated & (state != DEAD))

@@ -49,7 +49,7 @@ def run_epidemic(
         for mean in (settings.latent_days, settings.infectious_days)
     )
     infected = np.full(people, _NEVER)
-    first = chance.choice(people, max(1, round(settings.infected_share * people)), replace=False)
+    first = chance.choice(people, settings.first_infected(people), replace=False)
     infected[first], latent[first], exposure[first] = 0, 0, np.inf
     _spread(np.ascontiguousarray(cells.T), exposure, latent, sick, infected, days * HOURS)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import Vaccine
-from globalvax.local.campaign import Campaign, chance_for, queue
+from globalvax.local.campaign import Campaign, chance_for, queue, willing
 from globalvax.local.equations import solve_seir
 from globalvax.local.trajectories.city import City, encounters
 from globalvax.local.trajectories.epidemic import run_epidemic
@@ -24,7 +24,7 @@ def equations(
     settings: TrajectoriesSettings, beta: float, people: int, days: int
 ) -> dict[str, Floats]:
     rates = 1 / settings.latent_days, 1 / settings.infectious_days
-    first = max(1, round(settings.infected_share * people)) / people
+    first = settings.first_infected(people) / people
     return solve_seir(
         lambda _, susceptible, infectious: beta * susceptible * infectious, *rates, first, days
     )
@@ -44,11 +44,9 @@ def survey(settings: TrajectoriesSettings, city: City, days: int, seed: int) -> 
         for run in range(settings.survey_runs)
     )
     attack, homes = sum(runs, np.zeros(len(cells))) / settings.survey_runs, cells[:, 0]
-    by_cell, residents = (
-        _mean_within(homes, attack),
-        np.unique(homes, return_index=True, return_counts=True),
-    )
-    place = [_mean_within(homes, city.places[:, 0, axis])[residents[1]] for axis in (0, 1)]
+    by_cell = _mean_within(homes, attack)
+    _, one_of_each, residents = np.unique(homes, return_index=True, return_counts=True)
+    place = [_mean_within(homes, city.places[:, 0, axis])[one_of_each] for axis in (0, 1)]
     return {
         "person_cells": cells,
         "by_cell": by_cell,
@@ -57,8 +55,8 @@ def survey(settings: TrajectoriesSettings, city: City, days: int, seed: int) -> 
         "encounters/theta": theta,
         "cells/latitude": place[0],
         "cells/longitude": place[1],
-        "cells/residents": residents[2],
-        "cells/attack_rate": by_cell[residents[1]],
+        "cells/residents": residents,
+        "cells/attack_rate": by_cell[one_of_each],
         **{
             f"equations/{name}": one
             for name, one in equations(settings, k.mean() * theta, len(cells), days).items()
@@ -80,8 +78,8 @@ def run_trajectories(
     cells, space, age = (surveyed[name] for name in ("person_cells", "by_cell", "by_age"))
     people, risk = len(cells), np.ones(len(cells))
     priority = {"age": age, "space": space, "space-and-age": space * age}.get(strategy, risk)
-    willing = chance_for(seed, "registration").random(people) < uptake
-    chosen = queue(priority, willing, seed)[: 0 if strategy == "none" else round(coverage * people)]
+    courses = 0 if strategy == "none" else round(coverage * people)
+    chosen = queue(priority, willing(people, uptake, seed), seed)[:courses]
     campaign = Campaign.empty(people, vaccines, seed)
     risk[chosen] = campaign.risks("efficacy")[2 + 2 * campaign.product[chosen]]
     series = run_epidemic(settings, cells, float(surveyed["theta"]), risk, days, seed)[0]

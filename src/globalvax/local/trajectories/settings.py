@@ -38,3 +38,6 @@ class TrajectoriesSettings(Section):
     """Width of the age groups that `age` ranks by their attack rate."""
     controlled_below: Share = 0.05
     """Mean attack rate under which the epidemic counts as controlled."""
+
+    def first_infected(self, people: int) -> int:
+        return max(1, round(self.infected_share * people))

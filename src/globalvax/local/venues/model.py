@@ -7,7 +7,7 @@ import numpy as np
 from globalvax.arrays import Floats
 from globalvax.engine import Vaccine
 from globalvax.engine.layout import Records
-from globalvax.local.campaign import NEVER, Campaign, chance_for, queue
+from globalvax.local.campaign import NEVER, Campaign, chance_for, queue, willing
 from globalvax.local.venues import days as kernels
 from globalvax.local.venues.people import Country, first_rooms, make_people
 from globalvax.local.venues.settings import VenuesSettings
@@ -70,9 +70,8 @@ def run_venues(
         make_people(settings, country, agents, seed),
         Campaign.empty(agents, vaccines, seed),
     )
-    registered = chance_for(seed, "registration").random(agents) < uptake
     if strategy != "none":
-        eligible = registered & (people["age"] >= settings.youngest_vaccinated)
+        eligible = willing(agents, uptake, seed) & (people["age"] >= settings.youngest_vaccinated)
         campaign.roll_out(queue(priority(strategy, people), eligible, seed), doses * agents)
     states = np.zeros(agents, kernels.STATE)
     states["first_dose"], states["product"], states["infected"] = (
