@@ -20,10 +20,8 @@ class OwnPolicy:
     function: str
 
     def rates(self, situation: Situation, budget: float) -> Floats:
-        place, names = (
-            f"{self.file}, {self.function}",
-            {"__name__": "policy", "__file__": self.file},
-        )
+        place = f"{self.file}, {self.function}"
+        names = {"__name__": "policy", "__file__": self.file}
         try:
             exec(compile(self.source, self.file, "exec"), names)
             if not callable(policy := names.get(self.function)):

@@ -46,11 +46,9 @@ def _execute(
     from globalvax.pipeline.folders import claim, out_folder, wait_until_quiet
     from globalvax.pipeline.prepare import prepare
 
-    profile_folder, folder, screen = (
-        controller.find_profile(profile),
-        out_folder(settings),
-        console(),
-    )
+    profile_folder = controller.find_profile(profile)
+    folder = out_folder(settings)
+    screen = console()
     with claim(folder), wait_until_quiet(folder) as lock:
         sheet = prepare(settings)
         screen.print(f"{len(sheet.pending)} of {len(sheet.jobs)} jobs to run in {folder}")

@@ -25,10 +25,8 @@ def simulate(
     from globalvax.engine import COLUMNS, Mixing, Region
     from globalvax.store.atomic import write_atomically
 
-    mixing, lines = (
-        Mixing(group_size, in_group, sick_contacts),
-        [",".join(("seed", "day", *COLUMNS))],
-    )
+    mixing = Mixing(group_size, in_group, sick_contacts)
+    lines = [",".join(("seed", "day", *COLUMNS))]
     courses = np.where(np.arange(1, days + 1) >= vaccinate_from, courses_per_day, 0)
     for seed in range(seeds):
         region = Region(agents, mixing, seed, seniors_first=seniors_first)

@@ -88,10 +88,8 @@ def _truth(reports: data.Reports, last: np.datetime64, dates: Dates, days: int) 
 
 
 def _add_forecast(jobs: JobList, inputs: Inputs, days: int, kernels: Job) -> Job:
-    problems, members = (
-        tracking_problems(inputs, days),
-        inputs.settings.calibration.tracking.members,
-    )
+    problems = tracking_problems(inputs, days)
+    members = inputs.settings.calibration.tracking.members
     fits = [costs.tracking(members // 8, one.agents, *infected_agents(one)) for one in problems]
     agents = sum(problem.agents for problem in problems)
     projection = costs.projection(members, len(problems), agents, days)

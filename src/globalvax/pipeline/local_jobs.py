@@ -96,10 +96,8 @@ def _template(jobs: JobList, settings: Settings) -> tuple[run_strategy.Task, lis
         settings.seed,
     )
     if settings.study == "venues":
-        countries, doses = (
-            [*map(_country, own.places)],
-            [_doses(settings, one) for one in own.places],
-        )
+        countries = [*map(_country, own.places)]
+        doses = [_doses(settings, one) for one in own.places]
         return replace(task, cases=own.places, countries=tuple(countries), doses=doses), []
     if settings.study == "districts":
         read = (

@@ -30,10 +30,8 @@ def allocation_rows(results: StoredResults) -> Iterator[Row]:
     before = countries.total(results.read("regions/vaccinated"))[:, None]
     baseline = {outcome: weekly(f"projection/{outcome}", 0) for outcome in OUTCOMES}
     for number, scenario in enumerate(results.scenarios):
-        extra, given = (
-            weekly("plan/extra_courses", number),
-            weekly("projection/courses", number).mean(axis=0),
-        )
+        extra = weekly("plan/extra_courses", number)
+        given = weekly("projection/courses", number).mean(axis=0)
         columns = {
             "courses": extra,
             "doses": extra * doses,

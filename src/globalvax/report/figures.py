@@ -64,10 +64,8 @@ def _coverage(figure: Figure, found: Findings) -> None:
     shown = list(
         dict.fromkeys([found.rows[0]["scenario"], *(row["scenario"] for row in found.ranked[:1])])
     )
-    panels, bands = (
-        figure.subplots(1, len(shown), sharey=True, squeeze=False)[0],
-        found.coverage_bands(),
-    )
+    panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    bands = found.coverage_bands()
     for axes, scenario in zip(panels, shown, strict=True):
         below = np.zeros(len(COVERAGE_BANDS))
         for number, (income, counts) in enumerate(bands.items()):

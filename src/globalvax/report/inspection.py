@@ -70,10 +70,8 @@ def _find(kind: str, wanted: str, ids: list[str], names: list[str]) -> int:
 
 
 def _slice(results: StoredResults, region: str | None, scenario: str | None) -> dict[str, Any]:
-    names, interval = (
-        results.read("regions/name").tolist(),
-        results.config["projection"]["interval"],
-    )
+    names = results.read("regions/name").tolist()
+    interval = results.config["projection"]["interval"]
     number = _find("scenario", scenario, results.scenarios, []) if scenario else 0
     row = _find("region", region, results.regions, names) if region else None
     rows = slice(None) if row is None else slice(row, row + 1)

@@ -40,11 +40,9 @@ def strategy_table(results: StoredResults) -> list[Row]:
             measures[name] = (
                 sign * 100 * (measures[measure] - none) / np.where(usual > 0, usual, np.nan)
             )
-    cases, strategies, rows = (
-        results.read("series/case").tolist(),
-        results.read("series/strategy").tolist(),
-        [],
-    )
+    cases = results.read("series/case").tolist()
+    strategies = results.read("series/strategy").tolist()
+    rows = []
     for case, strategy in np.ndindex(len(cases), len(strategies)):
         row: Row = {
             "case": cases[case],
@@ -61,10 +59,8 @@ def findings(results: StoredResults, rows: list[Row]) -> list[str]:
     """The answer, in sentences."""
     lines, tried = [], [row for row in rows if row["strategy"] != "none"]
     if results.config["study"] == "trajectories":
-        k, limit = (
-            results.read("encounters/encounters"),
-            results.config["trajectories"]["controlled_below"],
-        )
+        k = results.read("encounters/encounters")
+        limit = results.config["trajectories"]["controlled_below"]
         lines.append(
             f"A person has k = {k.mean():.2f} encounters a day "
             f"(standard deviation {k.std():.2f} over {len(k)} repeats)."

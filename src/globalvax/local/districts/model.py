@@ -60,10 +60,8 @@ class _People:
         sides = np.maximum(1, np.round(np.sqrt(cells))).astype(np.int64)
         self._side, self.cells = sides[district], int((sides**2).sum())
         self._first_cell = (np.cumsum(sides**2) - sides**2)[district]
-        self._spot, self._commuting = (
-            chance.integers(self._side, size=(2, agents)),
-            settings.commuting,
-        )
+        self._spot = chance.integers(self._side, size=(2, agents))
+        self._commuting = settings.commuting
 
     def walk(self) -> Ints:
         """Everyone's cell for the next day, after a step to a neighbouring one."""
@@ -93,10 +91,8 @@ def run_districts(
     seed: int,
 ) -> dict[str, Floats]:
     """Shares of the people by day."""
-    people, campaign = (
-        _People(settings, districts, agents, seed),
-        Campaign.empty(agents, vaccines, seed),
-    )
+    people = _People(settings, districts, agents, seed)
+    campaign = Campaign.empty(agents, vaccines, seed)
     courses = share_courses(settings, districts, strategy) * agents / districts.population.sum()
     chance = chance_for(seed, "days")
     state, since = np.where(people.first, INFECTIOUS, SUSCEPTIBLE), np.zeros(agents, np.int64)

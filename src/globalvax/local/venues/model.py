@@ -25,10 +25,8 @@ def priority(strategy: str, people: Records) -> Floats:
 
 
 def _calendar(settings: VenuesSettings, agents: int, days: int) -> Records:
-    first, calendar = (
-        first_rooms(settings, agents),
-        np.zeros((days, len(settings.kinds)), kernels.KIND),
-    )
+    first = first_rooms(settings, agents)
+    calendar = np.zeros((days, len(settings.kinds)), kernels.KIND)
     calendar["first_room"], calendar["rooms"] = first[:-1], np.diff(first)
     calendar["visits_below"] = (
         np.cumsum([one.visits for one in settings.kinds.values()]) / kernels.VISITS
@@ -66,19 +64,15 @@ def run_venues(
     seed: int,
 ) -> dict[str, Floats]:
     """Shares of the people by day. `doses` is each day's, for each inhabitant."""
-    people, campaign = (
-        make_people(settings, country, agents, seed),
-        Campaign.empty(agents, vaccines, seed),
-    )
+    people = make_people(settings, country, agents, seed)
+    campaign = Campaign.empty(agents, vaccines, seed)
     if strategy != "none":
         eligible = willing(agents, uptake, seed) & (people["age"] >= settings.youngest_vaccinated)
         campaign.roll_out(queue(priority(strategy, people), eligible, seed), doses * agents)
     states = np.zeros(agents, kernels.STATE)
-    states["first_dose"], states["product"], states["infected"] = (
-        campaign.first_day,
-        campaign.product,
-        NEVER,
-    )
+    states["first_dose"] = campaign.first_day
+    states["product"] = campaign.product
+    states["infected"] = NEVER
     risks = np.array([(kind.risk, kind.masked_risk) for kind in settings.kinds.values()])
     onward = campaign.risks("against_transmission", settings.partial_against_transmission)
     counts = kernels.run_days(

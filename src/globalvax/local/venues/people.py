@@ -65,11 +65,9 @@ def _ages(settings: VenuesSettings, country: Country, agents: int, seed: int) ->
 
 def make_people(settings: VenuesSettings, country: Country, agents: int, seed: int) -> Records:
     chance, people = chance_for(seed, "people"), np.zeros(agents, PERSON)
-    names, kinds, first = (
-        list(settings.kinds),
-        settings.kinds.values(),
-        first_rooms(settings, agents),
-    )
+    names = list(settings.kinds)
+    kinds = settings.kinds.values()
+    first = first_rooms(settings, agents)
     ages = people["age"] = _ages(settings, country, agents, seed)
     people["severity"] = np.digitize(ages, _SEVERITY_EDGES)
     people["home"] = np.sort(chance.integers(first[1], size=agents))
