@@ -7,7 +7,7 @@ because the nodes of one cluster may differ.
 
 import hashlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -34,20 +34,31 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    compiler = partial(numba.njit, nogil=True, no_cfunc_wrapper=True, error_model="numpy")
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, compiler(cache=True)(function))
     except RuntimeError:  # No folder is writable, so every process compiles for itself.
-        return stage(function)
+        return cast(Function, compiler()(function))
     finally:
         numba.config.CACHE_DIR = users_folder
 
 
+def _for_kernels(function: Function, **options: Any) -> Function:
+    # Without the wrappers through which Python and C would call it, it compiles sooner.
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **unwrapped, **options)(function))
+
+
 def stage(function: Function) -> Function:
     """Compile a loop that only kernels call."""
-    return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    return _for_kernels(function)
 
 
 def inline(function: Function) -> Function:
     """Compile a small function into the loops that call it."""
-    compiler = numba.njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")
-    return cast(Function, compiler(function))
+    return _for_kernels(function, forceinline=True)
+
+
+def expand(function: Function) -> Function:
+    """Paste a function into its callers. A compiled one could not return a view of a record."""
+    return _for_kernels(function, inline="always")

@@ -92,7 +92,6 @@ def test_a_vaccinated_region_dies_at_the_target_rate():
     demography = with_fatality(DEFAULT, at_risk, at_risk, 0.02)
     region = Region(4_000_000, Mixing(15, 0.3, 0.9), 3, demography=demography, seniors_first=True)
     region.advance(1, 0, courses=800_000)
-    region.advance(1, 0, imports=1)
     region.start_outbreak(5000, 0)
     region.advance(45, 0.016)
     *_, deaths, cases, _ = region.advance(60, 0)[-1]

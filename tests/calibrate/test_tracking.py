@@ -86,7 +86,7 @@ def test_agents_follow_the_history_and_carry_it_on():
 def test_a_member_does_not_depend_on_the_others_made():
     known = simulated(1)[0]
     alone, among = next(Ensemble(known).family(1, 9)), members_of(known, 16)[8]
-    assert all(np.array_equal(alone[name], among[name]) for name in ("recovered", "drivers"))
+    assert all(np.array_equal(alone[name], among[name]) for name in ("agent_bytes", "drivers"))
 
 
 def test_a_region_with_no_cases_fits_and_stays_quiet():
@@ -120,7 +120,7 @@ def test_a_foreseen_variant_changes_only_the_future():
     known = simulated(2)[0]
     variant = replace(known, rule=replace(known.rule, variants=(Variant(DAYS + 4, 10, 1.5, 0, 2),)))
     plain, changed = (members_of(one)[0] for one in (known, variant))
-    assert np.array_equal(plain["recovered"], changed["recovered"])
+    assert np.array_equal(plain["agent_bytes"], changed["agent_bytes"])
     ratio = (
         changed["drivers"][:, [layout.TRANSMISSION, layout.SEVERITY]] / plain["drivers"][:, [0, 4]]
     )

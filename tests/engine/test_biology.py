@@ -16,14 +16,21 @@ def region(vaccine, courses=AGENTS, **options):
     return made
 
 
-def infections_of_one_day(made, **drivers):
-    """By 20,000 new infections on their most infectious day, whom no vaccine has cured."""
-    made = made.copy()
-    made.advance(1, 0, imports=20_000)
-    made.advance(5, 0)
-    before = made.counters()[layout.INFECTED]
-    made.advance(1, 0.05, **drivers)
-    return made.counters()[layout.INFECTED] - before
+def infections_of_one_day(past, **drivers):
+    """By 20,000 new infections on their most infectious day, whom no vaccine has cured.
+
+    The sum over four futures, which brings the standard error of a ratio under 0.005.
+    """
+    total = 0
+    for future in range(4):
+        made = past.copy()
+        made.reseed(future)
+        made.advance(1, 0, imports=20_000)
+        made.advance(5, 0)
+        before = made.counters()[layout.INFECTED]
+        made.advance(1, 0.05, **drivers)
+        total += made.counters()[layout.INFECTED] - before
+    return total
 
 
 @pytest.fixture(scope="module")

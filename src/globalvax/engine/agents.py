@@ -1,55 +1,73 @@
-"""An agent's byte, and the attributes that follow from its index."""
+"""An agent's two bits, and the attributes that follow from its index."""
 
 from typing import Any
 
 import numpy as np
 
-from globalvax.compiling import inline, kernel
-from globalvax.engine.draws import draw, pick
-from globalvax.engine.layout import (
-    AGENT_MASK,
-    GROUP_TABLE,
-    STATUS_SHIFT,
-    Bytes,
-    Record,
-    Records,
-)
+from globalvax.compiling import inline, stage
+from globalvax.engine.batches import rows
+from globalvax.engine.draws import draw, pick, shuffled
+from globalvax.engine.layout import GROUP_TABLE, Bytes, Record
 
 
 @inline
-def byte_of(status: int, weight: int) -> int:
-    return status << STATUS_SHIFT | weight
+def state_of(agents: Bytes, agent: int) -> Any:
+    return agents[np.uint64(agent >> 2)] >> (2 * agent & 6) & 3
 
 
 @inline
-def birth_weight(key: np.uint64, most_contacts: int, agent: int) -> Any:
-    fraction = draw(key, agent) >> np.uint64(32)
-    return np.uint8((fraction * np.uint64(most_contacts) >> np.uint64(32)) + np.uint64(1))
+def change_state(agents: Bytes, agent: int, before: int, after: int) -> None:
+    agents[np.uint64(agent >> 2)] ^= (before ^ after) << (2 * agent & 6)
 
 
-@kernel
-def fill_susceptible(holder: Records, agents: Bytes) -> None:
-    key, most_contacts = holder[0].weight_key, holder[0].most_contacts
-    for agent in range(len(agents)):
-        agents[agent] = birth_weight(key, most_contacts, agent)
+@inline
+def is_first_sick(rules: Record, tally: Record, agent: int) -> Any:
+    """Those sick on day 0 are the first few of a shuffle, so that no list of them is needed."""
+    return shuffled(rules.first_sick_keys, rules.index_bits, agent) < tally.first_sick_below
+
+
+@inline
+def weight_of(rules: Record, tally: Record, agent: int) -> Any:
+    """The contact weight in health. The papers give the middle one to those sick on day 0."""
+    drawn = draw(rules.weight_key, agent) >> np.uint64(32)
+    own = np.int64(drawn * np.uint64(np.uint32(rules.most_contacts)) >> np.uint64(32)) + 1
+    middle = max(1, rules.most_contacts >> 1)
+    return middle if is_first_sick(rules, tally, agent) else own
+
+
+@inline
+def sick_weight_of(rules: Record, tally: Record, agent: int) -> Any:
+    weight = weight_of(rules, tally, agent) * rules.sick_contacts
+    return np.int64(np.floor(weight) if is_first_sick(rules, tally, agent) else np.rint(weight))
 
 
 @inline
 def place_of(rules: Record, agent: int) -> Any:
-    """The agent's place in the vaccination queue: a keyed shuffle of all indices.
+    """The agent's place in the vaccination queue.
 
-    Each round is one-to-one on numbers of `place_bits` bits. Shuffling again until the result is
-    an index makes it one-to-one on indices.
+    Shuffling again until the result is an index makes the shuffle one-to-one on indices.
     """
-    mask = (np.uint64(1) << rules.place_bits) - np.uint64(1)
-    half = (rules.place_bits + np.uint64(1)) >> np.uint64(1)
-    place = np.uint64(agent)
-    while True:
-        for turn in range(3):
-            place = ((place + rules.place_keys[turn]) * np.uint64(0xD1342543DE82EF95)) & mask
-            place ^= place >> half
-        if np.int64(place) < rules.agents:
-            return np.int64(place)
+    place = shuffled(rules.place_keys, rules.index_bits, agent)
+    while place >= rules.agents:
+        place = shuffled(rules.place_keys, rules.index_bits, place)
+    return place
+
+
+@stage
+def find_places(rules: Record, tally: Record, batch: Record) -> None:
+    """`other` becomes `place_of` each agent, or 0 while the queue is closed."""
+    count, everyone = batch.count, rules.agents
+    for row in rows(batch):
+        batch.other[row] = batch.agent[row] if tally.queue_open and row < count else 0
+    beyond, least = tally.queue_open, 0
+    while beyond:
+        beyond = 0
+        for row in rows(batch):
+            before = batch.other[row]
+            after = shuffled(rules.place_keys, rules.index_bits, before)
+            batch.other[row] = place = after if before >= least else before
+            beyond |= place >= everyone
+        least = everyone
 
 
 @inline
@@ -60,11 +78,6 @@ def tier_of(rules: Record, place: int) -> Any:
 @inline
 def group_of(rules: Record, agent: int, place: int) -> Any:
     return pick(rules, GROUP_TABLE + tier_of(rules, place), draw(rules.group_key, agent))
-
-
-@inline
-def agent_of(record: Record) -> Any:
-    return record.identity & AGENT_MASK
 
 
 @inline

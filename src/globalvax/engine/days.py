@@ -1,7 +1,5 @@
 """The order of a day: Algorithm 1 of Li and Huang, for one region."""
 
-import numpy as np
-
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
 from globalvax.engine.infection import import_infections, wane
@@ -19,7 +17,7 @@ from globalvax.engine.layout import (
     Bytes,
     Records,
 )
-from globalvax.engine.meetings import BLOCK, MEETING, hold_meetings
+from globalvax.engine.meetings import hold_meetings, new_tails
 from globalvax.engine.progression import progress
 from globalvax.engine.vaccination import vaccinate
 
@@ -29,8 +27,9 @@ def run_days(
     holder: Records,
     tallies: Records,
     agents: Bytes,
-    infections: Records,
+    pages: Records,
     turns: Ints,
+    batches: Records,
     drivers: Floats,
     counts: Ints,
     most_cases: int,
@@ -40,28 +39,26 @@ def run_days(
     It stops after the day on which cases pass `most_cases`.
     """
     rules, tally = holder[0], tallies[0]
-    scratch = np.empty((2, BLOCK * rules.most_contacts + 1), MEETING)
-    tails = np.empty((rules.most_contacts + 1, rules.most_contacts + 2))
-    due = np.empty(BLOCK, np.int64)
+    tails = new_tails()
     for row in range(len(drivers)):
         today = drivers[row]
         tally.day += 1
         tally.severity, tally.escape = today[SEVERITY], today[ESCAPE]
         if today[WANING] and tally.counts[RECOVERED]:
-            wane(rules, tally, agents, today[WANING])
+            wane(rules, tally, agents, today[WANING], batches[0])
         if today[IMPORTS]:
-            infections = import_infections(
-                rules, tally, agents, infections, today[IMPORTS], today[IMPORT_CHANCE]
+            pages = import_infections(
+                rules, tally, agents, pages, today[IMPORTS], today[IMPORT_CHANCE], batches[0]
             )
-        infections = hold_meetings(
-            rules, tally, agents, infections, turns, today[TRANSMISSION], scratch, tails
+        pages = hold_meetings(
+            rules, tally, agents, pages, turns, today[TRANSMISSION], batches, tails
         )
-        vaccinate(rules, tally, infections, int(today[COURSES]))
-        progress(rules, tally, agents, infections, turns, due)
+        vaccinate(rules, tally, pages, int(today[COURSES]), batches)
+        progress(rules, tally, agents, pages, turns, batches)
         for tier in range(TIERS * rules.timed):
             turns[tally.day, tier] = tally.served[tier]
         for column in range(counts.shape[1]):
             counts[row, column] = tally.counts[column]
         if tally.counts[CASES] > most_cases:
             break
-    return infections
+    return pages

@@ -7,14 +7,13 @@ so results do not depend on the order of work, and two scenarios share their luc
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from globalvax.compiling import inline
 from globalvax.engine.layout import GUIDE_BITS, Record
 
 Bits = np.uint64
+_STIR = 0xD1342543DE82EF95
+_UNSTIR = pow(_STIR, -1, 2**64)
 
 
 @inline
@@ -32,17 +31,10 @@ def uniform(bits: Bits) -> Any:
     return np.int64(bits >> np.uint64(11)) * 2.0**-53
 
 
-def _high_product(_context: Any, _left: Any, _right: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        wide = ir.IntType(128)
-        product = builder.mul(*(builder.zext(argument, wide) for argument in arguments))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
-
-    return types.int64(types.uint64, types.int64), generate
-
-
-below = intrinsic(_high_product)
-"""`below(bits, n)` is a whole number in [0, n): the top half of the 128-bit product."""
+@inline
+def below(bits: Bits, count: int) -> Any:
+    """A whole number in [0, `count`). Each has its due chance to within `count` in 2**53."""
+    return np.int64(uniform(bits) * count)
 
 
 @inline
@@ -58,3 +50,25 @@ def pick(rules: Record, table: int, bits: Bits) -> Any:
     while bits >> np.uint64(33) >= rules.bounds[table, outcome]:
         outcome += 1
     return outcome
+
+
+@inline
+def shuffled(keys: Any, width: Bits, number: int) -> Any:
+    """Where a keyed shuffle of all numbers of `width` bits takes `number`."""
+    mask, half = (np.uint64(1) << width) - np.uint64(1), (width + np.uint64(1)) >> np.uint64(1)
+    bits = np.uint64(number)
+    for turn in range(3):
+        bits = ((bits + keys[turn]) * np.uint64(_STIR)) & mask
+        bits ^= bits >> half
+    return np.int64(bits)
+
+
+@inline
+def unshuffled(keys: Any, width: Bits, number: int) -> Any:
+    """The inverse of `shuffled`."""
+    mask, half = (np.uint64(1) << width) - np.uint64(1), (width + np.uint64(1)) >> np.uint64(1)
+    bits = np.uint64(number)
+    for turn in range(2, -1, -1):
+        bits ^= bits >> half
+        bits = (bits * np.uint64(_UNSTIR) - keys[turn]) & mask
+    return np.int64(bits)

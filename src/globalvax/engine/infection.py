@@ -1,10 +1,10 @@
-"""Who can be infected, and how an infection starts: by a meeting, by travel, or on day 0."""
+"""How an infection starts, whether by a meeting or by travel, and how immunity ends."""
 
 import numpy as np
 
-from globalvax.arrays import Ints
-from globalvax.compiling import inline, kernel, stage
-from globalvax.engine.agents import agent_of, byte_of, place_of
+from globalvax.compiling import inline, stage
+from globalvax.engine.agents import change_state, find_places, state_of, weight_of
+from globalvax.engine.batches import FULL, narrow, rows
 from globalvax.engine.draws import below, draw, pick, uniform
 from globalvax.engine.layout import (
     AGENT_BITS,
@@ -12,134 +12,105 @@ from globalvax.engine.layout import (
     COURSE_TABLE,
     EPOCH_DAYS,
     INFECTED,
+    IS_OTHER,
+    IS_RECOVERED,
+    IS_SUSCEPTIBLE,
     RECOVERED,
-    STATUS_SHIFT,
     SUSCEPTIBLE,
-    WEIGHT_MASK,
     WILL_CLEAR,
     WILL_SICKEN,
     Bytes,
     Record,
     Records,
 )
-from globalvax.engine.progression import fall_sick
+from globalvax.engine.records import locate, with_room
 
 
 @inline
-def is_susceptible(byte: int) -> bool:
-    return byte >> STATUS_SHIFT == SUSCEPTIBLE
+def _claim(agents: Bytes, batch: Record, before: int, after: int) -> None:
+    """Change the agents who are in state `before`, and keep only them, each once."""
+    for row in range(batch.count):
+        agent = batch.agent[row]
+        batch.flag[row] = found = state_of(agents, agent) == before
+        change_state(agents, agent, before, after if found else before)
+    narrow(batch, True)
 
 
 @stage
-def with_room(tally: Record, infections: Records, more: int) -> Records:
-    """The list of infections, moved to a longer array if `more` would not fit."""
-    needed = tally.records + more
-    if needed <= len(infections):
-        return infections
-    longer = np.empty(needed + needed // 2, infections.dtype)
-    for index in range(tally.records):
-        longer[index] = infections[index]
-    return longer
-
-
-@inline
-def infect(
-    rules: Record, tally: Record, record: Record, agent: int, place: int, weight: int
-) -> int:
-    """Fill `record` for an agent infected today, and return the agent's new byte."""
-    record.identity = agent + (rules.reinfection * (tally.day // EPOCH_DAYS) << AGENT_BITS)
-    course = pick(rules, COURSE_TABLE, draw(tally.course_key, record.identity))
-    days, symptomatic = course >> 1, course & 1
-    before_symptoms = max(days - rules.presymptomatic_days, 1)
-    record.place = place
-    record.day = tally.day
-    record.meets_from = before_symptoms if symptomatic else rules.silent_latent_days
-    record.changes_at = days - 1
-    record.healthy_weight = record.weight = weight
-    record.fate = WILL_SICKEN if symptomatic else WILL_CLEAR
-    record.passed_over = 0
-    tally.records += 1
-    tally.counts[SUSCEPTIBLE] -= 1
-    tally.counts[ASYMPTOMATIC] += 1
-    tally.counts[INFECTED] += 1
-    return byte_of(ASYMPTOMATIC, weight)
+def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: Record) -> Records:
+    """Infect those of the batch who are susceptible, and empty it."""
+    _claim(agents, batch, IS_SUSCEPTIBLE, IS_OTHER)
+    find_places(rules, tally, batch)
+    epoch = rules.reinfection * (tally.day // EPOCH_DAYS) << AGENT_BITS
+    for row in rows(batch):
+        batch.weight[row] = weight_of(rules, tally, batch.agent[row])
+        batch.bits[row] = draw(tally.course_key, batch.agent[row] + epoch)
+    count, first, today = batch.count, tally.records, tally.day
+    early, latent = rules.presymptomatic_days, rules.silent_latent_days
+    pages = with_room(tally, pages, count)
+    for row in range(count):
+        course = pick(rules, COURSE_TABLE, batch.bits[row])
+        days, symptomatic = course >> 1, course & 1
+        page, slot = locate(pages, first + row)
+        page.identity[slot] = batch.agent[row] + epoch
+        page.place[slot] = batch.other[row]
+        page.day[slot] = today
+        page.meets_from[slot] = latent + (max(days - early, 1) - latent) * symptomatic
+        page.changes_at[slot] = days - 1
+        page.weight[slot] = batch.weight[row]
+        page.fate[slot] = WILL_SICKEN if symptomatic else WILL_CLEAR
+        page.passed_over[slot] = 0
+    tally.records += count
+    tally.counts[SUSCEPTIBLE] -= count
+    tally.counts[ASYMPTOMATIC] += count
+    tally.counts[INFECTED] += count
+    batch.count = 0
+    return pages
 
 
 @stage
-def infect_if_susceptible(
-    rules: Record, tally: Record, agents: Bytes, infections: Records, agent: int
-) -> bool:
-    if not is_susceptible(agents[agent]):
-        return False
-    place = place_of(rules, agent) if tally.queue_open else 0
-    agents[agent] = infect(rules, tally, infections[tally.records], agent, place, agents[agent])
-    return True
+def pick_agents(rules: Record, key: np.uint64, first: int, stop: int, batch: Record) -> None:
+    """Fill the batch with as many as fit of the random picks numbered `first` to `stop`."""
+    batch.count = min(FULL, stop - first)
+    for row in rows(batch):
+        batch.bits[row] = bits = draw(key, first + row)
+        batch.agent[row] = below(bits, rules.agents)
 
 
 @stage
 def import_infections(
-    rules: Record, tally: Record, agents: Bytes, infections: Records, picks: float, chance: float
+    rules: Record,
+    tally: Record,
+    agents: Bytes,
+    pages: Records,
+    picks: float,
+    chance: float,
+    batch: Record,
 ) -> Records:
     """Pick agents at random, and infect each with `chance`. A fraction of a pick is a gamble."""
     today = draw(tally.import_key, tally.day)
-    count = int(picks + uniform(draw(today, 0)))
-    infections = with_room(tally, infections, count)
-    for number in range(1, count + 1):
-        if uniform(draw(today, 2 * number)) < chance:
-            agent = below(draw(today, 2 * number + 1), rules.agents)
-            infect_if_susceptible(rules, tally, agents, infections, agent)
-    return infections
+    count = int(picks + uniform(draw(today, -1)))
+    for first in range(0, count, FULL):
+        pick_agents(rules, today, first, count, batch)
+        for row in rows(batch):
+            batch.flag[row] = uniform(draw(batch.bits[row], 1)) < chance
+        narrow(batch, True)
+        pages = infect(rules, tally, agents, pages, batch)
+    return pages
 
 
 @stage
-def wane(rules: Record, tally: Record, agents: Bytes, share: float) -> None:
+def wane(rules: Record, tally: Record, agents: Bytes, share: float, batch: Record) -> None:
     """Make each recovered agent susceptible with chance `share`, by picking agents at random."""
-    today, freed = draw(tally.wane_key, tally.day), 0
-    for number in range(int(uniform(draw(today, -1)) - rules.agents * np.log1p(-share))):
-        agent = np.uint64(below(draw(today, number), rules.agents))
-        if agents[agent] >> STATUS_SHIFT == RECOVERED:
-            agents[agent] &= WEIGHT_MASK
-            freed += 1
-    tally.counts[RECOVERED] -= freed
-    tally.counts[SUSCEPTIBLE] += freed
-
-
-@inline
-def _heads(bits: np.uint64, tosses: int) -> int:
-    heads = 0
-    for toss in range(tosses):
-        heads += int(np.int64(bits >> np.uint64(toss)) & 1)
-    return heads
-
-
-@kernel
-def start_outbreak(
-    holder: Records,
-    tallies: Records,
-    agents: Bytes,
-    infections: Records,
-    turns: Ints,
-    asymptomatic: int,
-    sick: int,
-    sick_weight: int,
-) -> Records:
-    """Make the first infections, already some days into their state."""
-    rules, tally = holder[0], tallies[0]
-    infections = with_room(tally, infections, asymptomatic + sick)
-    key = draw(tally.import_key, -1 - tally.day)
-    tries = 0
-    for number in range(asymptomatic + sick):
-        while not infect_if_susceptible(
-            rules, tally, agents, infections, below(draw(key, tries), rules.agents)
-        ):
-            tries += 1
-        record = infections[tally.records - 1]
-        spent = _heads(draw(key, -1 - number), 5 if number < asymptomatic else 8)
-        record.day = tally.day + 1 - spent  # so that its age tomorrow is `spent`
-        if number < asymptomatic:
-            record.meets_from = spent if spent >= 2 else max(record.meets_from, spent + 1)
-        else:
-            record.healthy_weight = max(1, rules.most_contacts // 2)
-            agents[agent_of(record)] = fall_sick(rules, tally, turns, record, 0, sick_weight)
-        record.changes_at = max(record.changes_at, spent)
-    return infections
+    today = draw(tally.wane_key, tally.day)
+    count = int(uniform(draw(today, -1)) - rules.agents * np.log1p(-share))
+    for first in range(0, count, FULL):
+        pick_agents(rules, today, first, count, batch)
+        # Most picks find nobody recovered, and only reading is far quicker than `_claim`.
+        for row in range(batch.count):
+            batch.flag[row] = state_of(agents, batch.agent[row])
+        narrow(batch, IS_RECOVERED)
+        _claim(agents, batch, IS_RECOVERED, IS_SUSCEPTIBLE)
+        tally.counts[RECOVERED] -= batch.count
+        tally.counts[SUSCEPTIBLE] += batch.count
+    batch.count = 0

@@ -1,8 +1,7 @@
 """How a region lies in memory.
 
-An agent is one byte: its status in the top three bits, its current contact weight in the other
-five. Its demographic group, its place in the vaccination queue and its vaccine are functions of
-its index. Only agents with a running infection have a record.
+An agent is two bits. Its contact weight, its demographic group, its place in the vaccination queue
+and its vaccine are functions of its index. Only agents with a running infection have a record.
 """
 
 from typing import Any, TypeAlias
@@ -30,26 +29,28 @@ DRIVERS = {
 """What may change from day to day, with its default and its highest value."""
 TRANSMISSION, COURSES, IMPORTS, IMPORT_CHANCE, SEVERITY, ESCAPE, WANING = range(len(DRIVERS))
 
-STATUS_SHIFT = 5
-WEIGHT_MASK = (1 << STATUS_SHIFT) - 1
+# An agent's two bits tell only what meetings and waning need to know. OTHER is A, or dead.
+IS_SUSCEPTIBLE, IS_RECOVERED, IS_OTHER, IS_SICK = range(4)
+AGENTS_PER_BYTE = 4
 
 # What happens at an infection's next change. The last three are not eligible for a vaccine.
 WILL_CLEAR, WILL_SICKEN, WILL_RECOVER, WILL_DIE, DIED = range(5)
 
-INFECTION = np.dtype(
-    [
-        ("identity", "i8"),  # the agent, and above it the epoch of the infection
-        ("place", "i8"),  # in the vaccination queue, once that is open
-        ("day", "i2"),  # of infection; "age" is the days since
-        ("meets_from", "u1"),  # an age
-        ("changes_at", "u1"),  # an age
-        ("healthy_weight", "u1"),
-        ("weight", "u1"),
-        ("fate", "u1"),
-        ("passed_over", "u1"),  # its turn for a vaccine came while it was sick
-    ],
-    align=True,
-)
+RECORD_FIELDS = {
+    "identity": "i8",  # the agent, and above it the epoch of the infection
+    "place": "i8",  # in the vaccination queue, once that is open
+    "day": "i2",  # of infection; "age" is the days since
+    "meets_from": "u1",  # an age
+    "changes_at": "u1",  # an age
+    "weight": "u1",
+    "fate": "u1",
+    "passed_over": "u1",  # its turn for a vaccine came while it was sick
+}
+PAGE_BITS = 9
+PAGE_SIZE = 1 << PAGE_BITS
+PAGE = np.dtype([(name, kind, (PAGE_SIZE,)) for name, kind in RECORD_FIELDS.items()], align=True)
+"""Records lie in pages, a column for each field, so that a scan of one field is vectorised."""
+
 AGENT_BITS, EPOCH_DAYS = 40, 64
 """With reinfection, an agent's draws change every epoch, or it would repeat its last infection."""
 AGENT_MASK = (1 << AGENT_BITS) - 1
@@ -74,6 +75,7 @@ RULES = np.dtype(
         ("agents", "i8"),
         ("group_size", "i8"),
         ("in_group", "f8"),
+        ("sick_contacts", "f8"),
         ("most_contacts", "i8"),
         ("silent_latent_days", "i8"),
         ("presymptomatic_days", "i8"),
@@ -81,17 +83,18 @@ RULES = np.dtype(
         ("group_key", "u8"),
         ("product_key", "u8"),
         ("place_keys", "u8", (3,)),
-        ("place_bits", "u8"),
+        ("first_sick_keys", "u8", (3,)),
+        ("index_bits", "u8"),
         ("tier_start", "i8", (TIERS + 1,)),
         ("tier_stop", "i8", (TIERS,)),  # where those who will not take a vaccine begin
         ("reinfection", "i8"),
         ("timed", "i8"),  # whether protection depends on the days since vaccination
         ("blocks_onward", "i8"),
+        ("blocks_death", "i8"),
         ("top_susceptibility", "f8"),
         ("susceptibility", "f8", (GROUPS,)),
         ("fatality", "f8", (GROUPS,)),
         *((name, "f8", (PRODUCTS,)) for name in PRODUCT_FACTS),
-        ("sick_weight", "u1", (WEIGHT_MASK + 1,)),
         ("bounds", "u4", (TABLES, OUTCOMES)),
         ("guide", "u1", (TABLES, 1 << GUIDE_BITS)),
     ],
@@ -114,6 +117,7 @@ TALLY = np.dtype(
         ("counts", "i8", (COUNTERS,)),
         ("severity", "f8"),  # today's drivers
         ("escape", "f8"),
+        ("first_sick_below", "i8"),  # see `agents.is_first_sick`
         ("queue_open", "i8"),
         ("served", "i8", (TIERS,)),  # places whose turn has come
         ("waiting", "i8", (TIERS,)),  # passed over, recovered since, and still unvaccinated

@@ -3,132 +3,107 @@
 About 99 meetings in 100 would transmit to nobody. So each infectious agent draws how many of its
 meetings would infect the most susceptible partner possible; only those get a partner, and are then
 thinned by the partner's own susceptibility. This is the same process in distribution.
-
-Each step runs over a block at a time and keeps its survivors without branching, so that the
-processor overlaps the memory reads of many meetings.
 """
 
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import group_of, place_of
-from globalvax.engine.draws import below, draw, leftover, uniform
-from globalvax.engine.infection import infect, is_susceptible, with_room
-from globalvax.engine.layout import AGENT_MASK, WEIGHT_MASK, Bytes, Record, Records
+from globalvax.engine.agents import find_places, group_of
+from globalvax.engine.batches import FULL, narrow, rows, sift
+from globalvax.engine.draws import draw, uniform
+from globalvax.engine.infection import infect
+from globalvax.engine.layout import AGENT_MASK, Bytes, Record, Records
+from globalvax.engine.partners import arrange, draw_partners
 from globalvax.engine.protection import risk_of_infection, risk_to_others
+from globalvax.engine.records import pages_for, used_slots
 
-BLOCK = 1024
-AGE_BITS = 7
-
-MEETING = np.dtype([("bits", "u8"), ("agent", "i8"), ("span", "i8")], align=True)
-"""Scratch for one meeting. While it seeks a partner, that is among `span` agents from `agent`."""
+_AGE_BITS, _HELD_BITS = 7, 5
 
 
 @stage
 def _fill_tails(tails: Floats, chance: float) -> None:
-    """`tails[n, k]` becomes the chance that at least k of n meetings could transmit."""
-    tails[0, 0], tails[0, 1] = 1.0, 0.0
-    for held in range(1, len(tails)):
-        tails[held, 0], tails[held, held + 1] = 1.0, 0.0
-        for least in range(1, held + 1):
-            before = tails[held - 1, least]
-            tails[held, least] = before + chance * (tails[held - 1, least - 1] - before)
+    """`tails[k, n]` becomes the chance that at least k of n meetings could transmit."""
+    tails[0], tails[1:, 0] = 1.0, 0.0
+    for held in range(1, tails.shape[1]):
+        for least in range(1, len(tails)):
+            before = tails[least, held - 1]
+            tails[least, held] = before + chance * (tails[least - 1, held - 1] - before)
 
 
 @stage
-def _find_hosts(tally: Record, block: Records, tails: Floats, hosts: Records) -> int:
-    """List the agents with at least one meeting that could transmit. `span` is their weight."""
-    today, key, count = tally.day, tally.meet_key, 0
-    for index in range(len(block)):
-        record = block[index]
-        age = today - record.day
-        held = np.uint64(record.weight * (age >= record.meets_from))
-        bits = draw(key, (record.identity << AGE_BITS) + age)
-        host = hosts[np.uint64(count)]
-        host.bits, host.agent, host.span = bits, record.identity, held
-        count += uniform(bits) < tails[held, 1]
-    return count
+def _find_hosts(
+    tally: Record, page: Record, slots: int, chance: float, scratch: Record, hosts: Record
+) -> None:
+    """Add the page's agents who may hold a meeting that could transmit, each with its meetings.
+
+    Meetings times `chance` is a bound on that, and needs no table.
+    """
+    today, key = tally.day, tally.meet_key
+    scratch.count = slots
+    for slot in rows(scratch):
+        identity, age = page.identity[slot], today - page.day[slot]
+        held = page.weight[slot] * (age >= page.meets_from[slot])
+        scratch.bits[slot] = bits = draw(key, (identity << _AGE_BITS) + age)
+        scratch.agent[slot] = (identity & AGENT_MASK) << _HELD_BITS | held
+        scratch.flag[slot] = uniform(bits) < held * chance
+    sift(scratch, True, hosts)
+    scratch.count = 0
+
+
+@stage
+def _list_meetings(hosts: Record, number: int, tail: Floats, meetings: Record) -> None:
+    """Keep the hosts who have `number` or more such meetings, and add that one of each."""
+    for row in rows(hosts):
+        held = np.uint64(hosts.agent[row] & (1 << _HELD_BITS) - 1)
+        hosts.flag[row] = uniform(hosts.bits[row]) < tail[held]
+    narrow(hosts, True)
+    bits, agents = meetings.bits[meetings.count :], meetings.agent[meetings.count :]
+    for row in rows(hosts):
+        bits[row], agents[row] = draw(hosts.bits[row], number), hosts.agent[row] >> _HELD_BITS
+    meetings.count += hosts.count
+
+
+@stage
+def _drop_harmless(rules: Record, tally: Record, turns: Ints, meetings: Record) -> None:
+    """Drop the meetings that the host's vaccine makes harmless."""
+    find_places(rules, tally, meetings)
+    for row in range(meetings.count):
+        onward = risk_to_others(rules, tally, turns, meetings.agent[row], meetings.other[row])
+        meetings.flag[row] = uniform(meetings.bits[row] << np.uint64(32)) < onward
+    narrow(meetings, True)
+
+
+@stage
+def _thin(rules: Record, tally: Record, turns: Ints, partners: Record, scale: float) -> None:
+    """Keep the partners whom the meeting infects."""
+    find_places(rules, tally, partners)
+    for row in range(partners.count):
+        agent, place, risk = partners.agent[row], partners.other[row], scale
+        if tally.queue_open:
+            risk *= risk_of_infection(rules, tally, turns, agent, place)
+        risk *= rules.susceptibility[group_of(rules, agent, place)]
+        partners.flag[row] = uniform(draw(partners.bits[row], 2)) < risk
+    narrow(partners, True)
 
 
 @inline
-def arrange(rules: Record, meeting: Record, host: int, bits: np.uint64) -> None:
-    """Set a meeting inside its host's mixing group, or anywhere."""
-    size, everyone = rules.group_size, rules.agents
-    group_start = host - np.int64(np.uint64(host) % np.uint64(size))
-    inside = uniform(bits) < rules.in_group
-    meeting.bits = bits
-    meeting.agent = group_start * inside
-    meeting.span = everyone + (min(size, everyone - group_start) - everyone) * inside
-
-
-@stage
-def _list_meetings(
-    rules: Record, tally: Record, turns: Ints, hosts: Records, tails: Floats, meetings: Records
-) -> int:
-    """List those meetings, less any that the host's vaccine makes harmless."""
-    count = 0
-    for index in range(len(hosts)):
-        host, agent = hosts[index], hosts[index].agent & AGENT_MASK
-        luck, number, onward = uniform(host.bits), 1, 1.0
-        if rules.blocks_onward:
-            onward = risk_to_others(rules, tally, turns, agent, place_of(rules, agent))
-        while luck < tails[host.span, number]:
-            bits = draw(host.bits, number)
-            arrange(rules, meetings[np.uint64(count)], agent, bits)
-            count += uniform(bits << np.uint64(32)) < onward
-            number += 1
-    return count
-
-
-@stage
-def draw_partners(rules: Record, agents: Bytes, meetings: Records, partners: Records) -> int:
-    """Draw partners in proportion to weight, by rejection, and list the susceptible ones."""
-    most_contacts, pending, count = rules.most_contacts, len(meetings), 0
-    while pending:
-        rejected = 0
-        for index in range(pending):
-            meeting = meetings[index]
-            bits, start, span = draw(meeting.bits, 1), meeting.agent, meeting.span
-            agent = start + below(bits, span)
-            byte = agents[np.uint64(agent)]
-            accepted = below(leftover(bits, span), most_contacts) < (byte & WEIGHT_MASK)
-            partner = partners[np.uint64(count)]
-            partner.bits, partner.agent = bits, agent
-            count += accepted & is_susceptible(byte)
-            again = meetings[np.uint64(rejected)]
-            again.bits, again.agent, again.span = bits, start, span
-            rejected += not accepted
-        pending = rejected
-    return count
-
-
-@stage
-def _thin(rules: Record, tally: Record, turns: Ints, partners: Records, scale: float) -> int:
-    """Keep the partners whom the meeting infects. `span` becomes their place in the queue."""
-    count = 0
-    for index in range(len(partners)):
-        agent, place, risk = partners[index].agent, 0, scale
-        if tally.queue_open:
-            place = place_of(rules, agent)
-            risk *= risk_of_infection(rules, tally, turns, agent, place)
-        risk *= rules.susceptibility[group_of(rules, agent, place)]
-        luck = uniform(draw(partners[index].bits, 2))
-        kept = partners[np.uint64(count)]
-        kept.agent, kept.span = agent, place
-        count += luck < risk
-    return count
-
-
-@stage
-def _infect_partners(
-    rules: Record, tally: Record, agents: Bytes, infections: Records, partners: Records
-) -> None:
-    for index in range(len(partners)):
-        agent, place = partners[index].agent, partners[index].span
-        byte = agents[agent]
-        if is_susceptible(byte):  # Two meetings can find the same partner.
-            agents[agent] = infect(rules, tally, infections[tally.records], agent, place, byte)
+def _hold(
+    rules: Record,
+    tally: Record,
+    agents: Bytes,
+    pages: Records,
+    turns: Ints,
+    batches: Records,
+    scale: float,
+) -> Records:
+    meetings, scratch, partners = batches[1], batches[2], batches[3]
+    if rules.blocks_onward:
+        _drop_harmless(rules, tally, turns, meetings)
+    arrange(rules, meetings)
+    draw_partners(rules, tally, agents, meetings, scratch, partners)
+    _thin(rules, tally, turns, partners, scale)
+    return infect(rules, tally, agents, pages, partners)
 
 
 @stage
@@ -136,23 +111,36 @@ def hold_meetings(
     rules: Record,
     tally: Record,
     agents: Bytes,
-    infections: Records,
+    pages: Records,
     turns: Ints,
     transmission: float,
-    scratch: Records,
+    batches: Records,
     tails: Floats,
 ) -> Records:
     chance = min(1.0, transmission * rules.top_susceptibility)
     if chance == 0 or tally.records == 0:
-        return infections
-    _fill_tails(tails, chance)
-    meetings, found = scratch[0], scratch[1]
-    listed = tally.records
-    for start in range(0, listed, BLOCK):
-        count = _find_hosts(tally, infections[start : min(start + BLOCK, listed)], tails, found)
-        count = _list_meetings(rules, tally, turns, found[:count], tails, meetings)
-        count = draw_partners(rules, agents, meetings[:count], found)
-        count = _thin(rules, tally, turns, found[:count], transmission / chance)
-        infections = with_room(tally, infections, count)
-        _infect_partners(rules, tally, agents, infections, found[:count])
-    return infections
+        return pages
+    if tails[1, 1] != chance:
+        _fill_tails(tails, chance)
+    hosts, meetings, listed = batches[0], batches[1], tally.records
+    for page in range(pages_for(listed)):
+        _find_hosts(tally, pages[page], used_slots(listed, page), chance, batches[2], hosts)
+        if hosts.count < FULL and page + 1 < pages_for(listed):
+            continue
+        number = 0
+        while hosts.count:
+            number += 1
+            _list_meetings(hosts, number, tails[number], meetings)
+            if meetings.count >= FULL:
+                pages = _hold(rules, tally, agents, pages, turns, batches, transmission / chance)
+    if meetings.count:
+        pages = _hold(rules, tally, agents, pages, turns, batches, transmission / chance)
+    return pages
+
+
+@inline
+def new_tails() -> Floats:
+    """Wide enough for any number of `_HELD_BITS`, which the junk rows of a batch may hold."""
+    tails = np.empty(((1 << _HELD_BITS) + 1, 1 << _HELD_BITS))
+    tails[1, 1] = 0.0
+    return tails

@@ -1,40 +1,48 @@
-"""Agents at rest: about a bit each, since nearly all are susceptible or recovered."""
+"""Agents at rest. Most are susceptible, so only the bytes that hold any other are kept."""
 
 import numpy as np
 
-from globalvax.arrays import Ints
 from globalvax.compiling import kernel
-from globalvax.engine.agents import birth_weight
-from globalvax.engine.layout import RECOVERED, STATUS_SHIFT, Bytes, Records
-
-# Agents are handled a stretch at a time, so that a billion need no temporary of their own size.
-_STRETCH = 1 << 22
-_PLAIN_RECOVERED = np.uint8(RECOVERED << STATUS_SHIFT)
+from globalvax.engine.layout import Bytes
 
 
 @kernel
-def _toggle_birth_weights(holder: Records, stretch: Bytes, first_agent: int) -> None:
-    key, most_contacts = holder[0].weight_key, holder[0].most_contacts
-    for index in range(len(stretch)):
-        stretch[index] ^= birth_weight(key, most_contacts, first_agent + index)
+def _pack(agents: Bytes, marks: Bytes, kept: Bytes) -> None:
+    count = 0
+    for index in range(len(marks)):
+        mark = 0
+        for bit in range(8):
+            kept[np.uint64(count)] = byte = agents[8 * index + bit]
+            mark |= (byte != 0) << bit
+            count += byte != 0
+        marks[index] = mark
 
 
-def pack_agents(rules: Records, agents: Bytes) -> tuple[Bytes, Ints, Bytes]:
-    """One bit for each agent that is simply recovered, then the index and byte of all others."""
-    recovered, others = [], []
-    for start in range(0, len(agents), _STRETCH):
-        change = agents[start : start + _STRETCH].copy()
-        _toggle_birth_weights(rules, change, start)
-        plain = change == _PLAIN_RECOVERED
-        recovered.append(np.packbits(plain))
-        others.append(start + np.flatnonzero((change != 0) & ~plain))
-    indices = np.concatenate(others)
-    return np.concatenate(recovered), indices, agents[indices]
+@kernel
+def _unpack(marks: Bytes, kept: Bytes, agents: Bytes) -> None:
+    count, last = 0, len(kept) - 1
+    for index in range(len(marks)):
+        mark = marks[index]
+        if mark:  # Memory that is never written costs nothing.
+            for bit in range(8):
+                agents[8 * index + bit] = kept[np.uint64(min(count, last))] * (mark >> bit & 1)
+                count += mark >> bit & 1
 
 
-def unpack_agents(rules: Records, recovered: Bytes, others: Ints, other_bytes: Bytes) -> Bytes:
-    agents = np.unpackbits(recovered, count=int(rules[0]["agents"]))
-    agents *= _PLAIN_RECOVERED
-    _toggle_birth_weights(rules, agents, 0)
-    agents[others] = other_bytes
+def all_susceptible(agents: int) -> Bytes:
+    """In whole eights of bytes, as marks cover them."""
+    return np.zeros(-(-agents // 32) * 8, np.uint8)
+
+
+def pack_agents(agents: Bytes) -> tuple[Bytes, Bytes]:
+    """A bit for each byte, set if it is not zero, and those bytes."""
+    marks = np.empty(len(agents) // 8, np.uint8)
+    kept = np.empty(np.count_nonzero(agents) + 1, np.uint8)
+    _pack(agents, marks, kept)
+    return marks, kept[:-1]
+
+
+def unpack_agents(marks: Bytes, kept: Bytes) -> Bytes:
+    agents = np.zeros(8 * len(marks), np.uint8)
+    _unpack(marks, kept, agents)
     return agents

@@ -1,51 +1,67 @@
 """What meetings would do if they were held now, measured without holding any."""
 
-import numpy as np
-
 from globalvax.arrays import Ints
-from globalvax.compiling import kernel
-from globalvax.engine.agents import agent_of, group_of, place_of
-from globalvax.engine.draws import below, draw
-from globalvax.engine.layout import DIED, WEIGHT_MASK, Bytes, Records
-from globalvax.engine.meetings import MEETING, arrange, draw_partners
+from globalvax.compiling import inline, kernel
+from globalvax.engine.agents import find_places, group_of, weight_of
+from globalvax.engine.batches import FULL
+from globalvax.engine.draws import Bits, below, draw
+from globalvax.engine.layout import DIED, Bytes, Record, Records
+from globalvax.engine.partners import arrange, draw_partners
 from globalvax.engine.protection import risk_of_death, risk_of_infection, risk_to_others
+from globalvax.engine.records import agent_at, locate, pages_for, used_slots
 
 # With fewer running infections, their own groups say little of those of the next ones.
 _FEW = 30
 
 
 @kernel
-def meetings_tomorrow(tallies: Records, infections: Records) -> int:
-    tally, total = tallies[0], 0
-    for index in range(tally.records):
-        record = infections[index]
-        total += record.weight * (tally.day + 1 - record.day >= record.meets_from)
+def meetings_tomorrow(tallies: Records, pages: Records) -> int:
+    tomorrow, listed, total = tallies[0].day + 1, tallies[0].records, 0
+    for number in range(pages_for(listed)):
+        page = pages[number]
+        for slot in range(used_slots(listed, number)):
+            total += page.weight[slot] * (tomorrow - page.day[slot] >= page.meets_from[slot])
     return total
+
+
+@inline
+def _imagined_host(rules: Record, tally: Record, pages: Records, bits: Bits) -> int:
+    if tally.records >= _FEW:
+        page, slot = locate(pages, below(bits, tally.records))
+        if page.fate[slot] != DIED:
+            return int(agent_at(page, slot))
+    return int(below(bits, rules.agents))
 
 
 @kernel
 def probe(
-    holder: Records, tallies: Records, agents: Bytes, infections: Records, turns: Ints, count: int
+    holder: Records,
+    tallies: Records,
+    agents: Bytes,
+    pages: Records,
+    turns: Ints,
+    batches: Records,
+    count: int,
 ) -> tuple[float, float, float]:
     """See `Region.probe`."""
-    rules, tally = holder[0], tallies[0]
-    meetings, partners = np.empty(count, MEETING), np.empty(count + 1, MEETING)
+    rules, tally, meetings, partners = holder[0], tallies[0], batches[0], batches[2]
     key = draw(tally.queue_key, -1)
-    for number in range(count):
-        bits = draw(key, number)
-        host = below(draw(bits, 3), rules.agents)
-        if tally.records >= _FEW:
-            record = infections[below(draw(bits, 3), tally.records)]
-            host = host if record.fate == DIED else agent_of(record)
-        arrange(rules, meetings[number], host, bits)
     risk = spreading = fatal = 1e-12
-    for index in range(draw_partners(rules, agents, meetings, partners)):
-        agent = partners[index].agent
-        place = place_of(rules, agent)
-        group = group_of(rules, agent, place)
-        own = rules.susceptibility[group] * risk_of_infection(rules, tally, turns, agent, place)
-        onward = risk_to_others(rules, tally, turns, agent, place)
-        risk += own
-        spreading += own * onward * (agents[agent] & WEIGHT_MASK)
-        fatal += own * rules.fatality[group] * risk_of_death(rules, tally, turns, agent, place)
+    for first in range(0, count, FULL):
+        meetings.count = min(FULL, count - first)
+        for row in range(meetings.count):
+            meetings.bits[row] = bits = draw(key, first + row)
+            meetings.agent[row] = _imagined_host(rules, tally, pages, draw(bits, 3))
+        arrange(rules, meetings)
+        draw_partners(rules, tally, agents, meetings, batches[1], partners)
+        find_places(rules, tally, partners)
+        for row in range(partners.count):
+            agent, place = partners.agent[row], partners.other[row]
+            group = group_of(rules, agent, place)
+            own = rules.susceptibility[group] * risk_of_infection(rules, tally, turns, agent, place)
+            onward = risk_to_others(rules, tally, turns, agent, place)
+            risk += own
+            spreading += own * onward * weight_of(rules, tally, agent)
+            fatal += own * rules.fatality[group] * risk_of_death(rules, tally, turns, agent, place)
+        partners.count = 0
     return risk / count, spreading / risk, fatal / risk

@@ -1,7 +1,6 @@
 """One region's agents: the papers' ABM object."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, Self
@@ -11,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import layout
-from globalvax.engine.agents import fill_susceptible
+from globalvax.engine.batches import workspace
 from globalvax.engine.days import run_days
-from globalvax.engine.infection import start_outbreak
-from globalvax.engine.packing import pack_agents, unpack_agents
+from globalvax.engine.layout import Bytes, Records
+from globalvax.engine.outbreak import start_outbreak
+from globalvax.engine.packing import all_susceptible, pack_agents, unpack_agents
 from globalvax.engine.parameters import (
     DEFAULT_VACCINES,
     Demography,
@@ -24,6 +24,7 @@ from globalvax.engine.parameters import (
     require_within,
 )
 from globalvax.engine.probing import meetings_tomorrow, probe
+from globalvax.engine.records import copy_pages, flatten, paginate
 from globalvax.engine.rules import build_rules
 from globalvax.engine.vaccination import open_queue
 from globalvax.errors import InputError
@@ -56,11 +57,10 @@ class Region:
         self._tally = np.zeros(1, layout.TALLY)
         self._tally["counts"][0, layout.SUSCEPTIBLE] = agents
         self._tally["severity"] = 1
-        self._infections = np.empty(0, layout.INFECTION)
+        self._pages = np.empty(0, layout.PAGE)
         self._turns = np.zeros((1, layout.TIERS), np.int64)
         self._label(demography or _DEFAULT_DEMOGRAPHY, seniors_first)
-        self._bytes = np.empty(agents, np.uint8)
-        fill_susceptible(self._rules, self._bytes)
+        self._bytes = all_susceptible(self.agents)
         self.reseed(seed)
         if seniors_first:
             self._open_queue()
@@ -94,7 +94,15 @@ class Region:
 
     def _open_queue(self) -> None:
         if not self._tally["queue_open"][0]:
-            self._infections = open_queue(self._rules, self._tally, self._bytes, self._infections)
+            self._pages = open_queue(self._rules, self._tally, self._bytes, self._pages)
+
+    def _state(self) -> tuple[Records, Records, Bytes, Records, Ints, Records]:
+        """What kernels take first."""
+        return self._rules, self._tally, self._bytes, self._pages, self._turns, workspace()
+
+    @property
+    def _records(self) -> int:
+        return int(self._tally["records"][0])
 
     @property
     def day(self) -> int:
@@ -124,22 +132,14 @@ class Region:
     def start_outbreak(self, asymptomatic: int = 122, sick: int = 100) -> None:
         """Put random susceptible agents part of the way through A and I. The sick are cases."""
         require_within("the number of first infections", min(asymptomatic, sick), 0)
-        if asymptomatic + sick > self.counts()[layout.SUSCEPTIBLE]:
+        if self.counters()[layout.INFECTED]:
+            raise InputError("An outbreak can start only in a region that has had no infection.")
+        if asymptomatic + sick > self.agents:
             raise InputError(
                 f"The outbreak starts with {asymptomatic + sick} infections, more than there are "
                 "susceptible agents. Use more agents."
             )
-        weight = math.floor(max(1, self.disease.most_contacts // 2) * self.mixing.sick_contacts)
-        self._infections = start_outbreak(
-            self._rules,
-            self._tally,
-            self._bytes,
-            self._infections,
-            self._turns,
-            asymptomatic,
-            sick,
-            weight,
-        )
+        self._pages = start_outbreak(*self._state(), asymptomatic, sick)
 
     def advance(
         self,
@@ -193,19 +193,10 @@ class Region:
         self._days_run += len(drivers)
         if self._timed and self._days_run >= len(self._turns):
             self._turns = np.resize(self._turns, (self._days_run + _SPARE_DAYS, layout.TIERS))
-        self._infections = run_days(
-            self._rules,
-            self._tally,
-            self._bytes,
-            self._infections,
-            self._turns,
-            drivers,
-            counts,
-            most_cases,
-        )
+        self._pages = run_days(*self._state(), drivers, counts, most_cases)
 
     def meetings_tomorrow(self) -> int:
-        return meetings_tomorrow(self._tally, self._infections)
+        return meetings_tomorrow(self._tally, self._pages)
 
     def probe(self, meetings: int) -> tuple[float, float, float]:
         """Three means over so many imagined meetings, which change nothing.
@@ -214,21 +205,18 @@ class Region:
         infected would spread it; and their fatality at a severity of 1.
         """
         self._open_queue()
-        return probe(self._rules, self._tally, self._bytes, self._infections, self._turns, meetings)
+        return probe(*self._state(), meetings)
 
     def copy(self) -> Self:
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__)
         twin._tally, twin._bytes = self._tally.copy(), self._bytes.copy()
         twin._turns = self._turns.copy()
-        twin._infections = self._listed().view(np.uint8).copy().view(layout.INFECTION)
+        twin._pages = copy_pages(self._pages, self._records)
         return twin
 
-    def _listed(self) -> layout.Records:
-        return self._infections[: self._tally["records"][0]]
-
     def save(self) -> dict[str, NDArray[Any]]:
-        """The whole state as plain arrays of numbers, at about a bit an agent."""
+        """The whole state as plain arrays of numbers."""
         description = {
             "agents": self.agents,
             "seed": self.seed,
@@ -240,15 +228,14 @@ class Region:
             "demography": asdict(self.demography),
         }
         text = json.dumps(description, default=lambda value: value.tolist())
-        recovered, others, other_bytes = pack_agents(self._rules, self._bytes)
+        marks, kept = pack_agents(self._bytes)
         return {
             "description": np.frombuffer(text.encode(), np.uint8),
             "tally": self._tally.copy(),
-            "infections": self._listed().copy(),
+            "infections": flatten(self._pages, self._records),
             "turns": self._turns[: self.day + 1].copy(),
-            "recovered": recovered,
-            "others": others,
-            "other_bytes": other_bytes,
+            "agent_marks": marks,
+            "agent_bytes": kept,
         }
 
     @classmethod
@@ -264,18 +251,8 @@ class Region:
             facts["uptake"],
         )
         region._label(Demography(**facts["demography"]), facts["seniors_first"])
-        region._tally = _by_name(saved["tally"], layout.TALLY)
+        region._tally = saved["tally"].astype(layout.TALLY)
         region._days_run, region._turns = int(region._tally["day"][0]), saved["turns"].copy()
-        region._infections = _by_name(saved["infections"], layout.INFECTION)
-        region._bytes = unpack_agents(
-            region._rules, saved["recovered"], saved["others"], saved["other_bytes"]
-        )
+        region._pages = paginate(saved["infections"])
+        region._bytes = unpack_agents(saved["agent_marks"], saved["agent_bytes"])
         return region
-
-
-def _by_name(saved: layout.Records, dtype: np.dtype[Any]) -> layout.Records:
-    """Copy field by field, so that a saved state outlives a change of layout."""
-    records = np.zeros(len(saved), dtype)
-    for name in saved.dtype.names or ():
-        records[name] = saved[name]
-    return records

@@ -41,6 +41,7 @@ def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
         rules[name][: len(vaccines)] = [getattr(vaccine, name) for vaccine in vaccines]
     rules["timed"] = any(vaccine.full_days or vaccine.fading for vaccine in vaccines)
     rules["blocks_onward"] = any(vaccine.against_transmission for vaccine in vaccines)
+    rules["blocks_death"] = any(vaccine.against_death for vaccine in vaccines)
     return holder
 
 
@@ -74,11 +75,12 @@ def build_rules(
     rules["agents"] = agents
     rules["group_size"] = mixing.group_size
     rules["in_group"] = mixing.in_group
-    rules["sick_weight"] = np.round(np.arange(layout.WEIGHT_MASK + 1) * mixing.sick_contacts)
+    rules["sick_contacts"] = mixing.sick_contacts
     for key in ("weight_key", "group_key", "product_key"):
         rules[key] = derive_seed(seed, key)
-    rules["place_keys"] = [derive_seed(seed, "place_key", turn) for turn in range(3)]
-    rules["place_bits"] = max(2, (agents - 1).bit_length())
+    for keys in ("place_keys", "first_sick_keys"):
+        rules[keys] = [derive_seed(seed, keys, turn) for turn in range(3)]
+    rules["index_bits"] = max(2, (agents - 1).bit_length())
     _set_groups(rules, demography, seniors_first)
     starts = rules["tier_start"]
     rules["tier_stop"] = starts[:-1] + np.round(np.diff(starts) * uptake)
