@@ -75,12 +75,19 @@ def tier_of(rules: Record, place: int) -> Any:
     return np.int64(place >= rules.tier_start[1])
 
 
-@inline
-def group_of(rules: Record, agent: int, place: int) -> Any:
-    return pick(rules, GROUP_TABLE + tier_of(rules, place), draw(rules.group_key, agent))
+@stage
+def find_groups(rules: Record, tally: Record, batch: Record) -> None:
+    """`other` becomes each agent's demographic group."""
+    find_places(rules, tally, batch)
+    for row in rows(batch):
+        batch.weight[row] = draw(rules.group_key, batch.agent[row])
+        batch.other[row] = GROUP_TABLE + tier_of(rules, batch.other[row])
+    for row in range(batch.count):
+        table = np.uint64(batch.other[row])
+        batch.other[row] = pick(rules, table, np.uint64(batch.weight[row]))
 
 
 @inline
 def had_turn(rules: Record, tally: Record, place: int) -> Any:
-    tier = tier_of(rules, place)
-    return place < rules.tier_start[tier] + tally.served[tier]
+    second = rules.tier_start[1]
+    return (place < tally.served[0]) | (place >= second) & (place < second + tally.served[1])

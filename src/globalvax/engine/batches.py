@@ -30,6 +30,7 @@ BATCH = np.dtype(
         # `sift` moves only the two above.
         ("other", "i8", (_ROOM,)),
         ("weight", "i8", (_ROOM,)),
+        ("share", "f8", (_ROOM,)),
         ("flag", "u1", (_ROOM,)),
         ("count", "i8"),
     ],

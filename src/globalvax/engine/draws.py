@@ -46,10 +46,10 @@ def leftover(bits: Bits, count: int) -> Bits:
 @inline
 def pick(rules: Record, table: int, bits: Bits) -> Any:
     """An outcome of one of the discrete distributions. Its guide leads straight to most."""
-    outcome = np.int64(rules.guide[table, bits >> np.uint64(64 - GUIDE_BITS)])
+    outcome = np.uint64(rules.guide[table, bits >> np.uint64(64 - GUIDE_BITS)])
     while bits >> np.uint64(33) >= rules.bounds[table, outcome]:
-        outcome += 1
-    return outcome
+        outcome += np.uint64(1)
+    return np.int64(outcome)
 
 
 @inline

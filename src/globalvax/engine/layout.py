@@ -89,7 +89,6 @@ RULES = np.dtype(
         ("tier_stop", "i8", (TIERS,)),  # where those who will not take a vaccine begin
         ("reinfection", "i8"),
         ("timed", "i8"),  # whether protection depends on the days since vaccination
-        ("blocks_onward", "i8"),
         ("blocks_death", "i8"),
         ("top_susceptibility", "f8"),
         ("susceptibility", "f8", (GROUPS,)),

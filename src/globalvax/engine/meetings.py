@@ -9,13 +9,13 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import find_places, group_of
+from globalvax.engine.agents import find_groups
 from globalvax.engine.batches import FULL, narrow, rows, sift
 from globalvax.engine.draws import draw, uniform
 from globalvax.engine.infection import infect
 from globalvax.engine.layout import AGENT_MASK, Bytes, Record, Records
 from globalvax.engine.partners import arrange, draw_partners
-from globalvax.engine.protection import risk_of_infection, risk_to_others
+from globalvax.engine.protection import drop_protected
 from globalvax.engine.records import pages_for, used_slots
 
 _AGE_BITS, _HELD_BITS = 7, 5
@@ -65,25 +65,13 @@ def _list_meetings(hosts: Record, number: int, tail: Floats, meetings: Record) -
 
 
 @stage
-def _drop_harmless(rules: Record, tally: Record, turns: Ints, meetings: Record) -> None:
-    """Drop the meetings that the host's vaccine makes harmless."""
-    find_places(rules, tally, meetings)
-    for row in range(meetings.count):
-        onward = risk_to_others(rules, tally, turns, meetings.agent[row], meetings.other[row])
-        meetings.flag[row] = uniform(meetings.bits[row] << np.uint64(32)) < onward
-    narrow(meetings, True)
-
-
-@stage
-def _thin(rules: Record, tally: Record, turns: Ints, partners: Record, scale: float) -> None:
-    """Keep the partners whom the meeting infects."""
-    find_places(rules, tally, partners)
+def _thin(rules: Record, tally: Record, partners: Record, scale: float) -> None:
+    """Keep the partners whom the meeting would infect, but for a vaccine."""
+    find_groups(rules, tally, partners)
     for row in range(partners.count):
-        agent, place, risk = partners.agent[row], partners.other[row], scale
-        if tally.queue_open:
-            risk *= risk_of_infection(rules, tally, turns, agent, place)
-        risk *= rules.susceptibility[group_of(rules, agent, place)]
-        partners.flag[row] = uniform(draw(partners.bits[row], 2)) < risk
+        partners.share[row] = rules.susceptibility[np.uint64(partners.other[row])]
+    for row in rows(partners):
+        partners.flag[row] = uniform(draw(partners.bits[row], 2)) < scale * partners.share[row]
     narrow(partners, True)
 
 
@@ -98,11 +86,11 @@ def _hold(
     scale: float,
 ) -> Records:
     meetings, scratch, partners = batches[1], batches[2], batches[3]
-    if rules.blocks_onward:
-        _drop_harmless(rules, tally, turns, meetings)
+    drop_protected(rules, tally, turns, rules.against_transmission, meetings, scratch)
     arrange(rules, meetings)
     draw_partners(rules, tally, agents, meetings, scratch, partners)
-    _thin(rules, tally, turns, partners, scale)
+    _thin(rules, tally, partners, scale)
+    drop_protected(rules, tally, turns, rules.efficacy, partners, scratch)
     return infect(rules, tally, agents, pages, partners)
 
 

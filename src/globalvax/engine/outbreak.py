@@ -53,7 +53,7 @@ def start_outbreak(
             page.changes_at[slot] = 0
             batch.agent[index - first] = index
         batch.count = tally.records - first
-        fall_sick(rules, tally, agents, pages, turns, batch)
+        fall_sick(rules, tally, agents, pages, turns, batch, batches[1])
     for first in range(0, asymptomatic, FULL):
         position = _next_in_shuffle(rules, position, min(FULL, asymptomatic - first), batch)
         pages = infect(rules, tally, agents, pages, batch)

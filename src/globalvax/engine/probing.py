@@ -2,12 +2,12 @@
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel
-from globalvax.engine.agents import find_places, group_of, weight_of
+from globalvax.engine.agents import find_groups, place_of, weight_of
 from globalvax.engine.batches import FULL
 from globalvax.engine.draws import Bits, below, draw
 from globalvax.engine.layout import DIED, Bytes, Record, Records
 from globalvax.engine.partners import arrange, draw_partners
-from globalvax.engine.protection import risk_of_death, risk_of_infection, risk_to_others
+from globalvax.engine.protection import risk_left, risk_of_death
 from globalvax.engine.records import agent_at, locate, pages_for, used_slots
 
 # With fewer running infections, their own groups say little of those of the next ones.
@@ -54,12 +54,13 @@ def probe(
             meetings.agent[row] = _imagined_host(rules, tally, pages, draw(bits, 3))
         arrange(rules, meetings)
         draw_partners(rules, tally, agents, meetings, batches[1], partners)
-        find_places(rules, tally, partners)
+        find_groups(rules, tally, partners)
         for row in range(partners.count):
-            agent, place = partners.agent[row], partners.other[row]
-            group = group_of(rules, agent, place)
-            own = rules.susceptibility[group] * risk_of_infection(rules, tally, turns, agent, place)
-            onward = risk_to_others(rules, tally, turns, agent, place)
+            agent, group = partners.agent[row], partners.other[row]
+            place = place_of(rules, agent)
+            own = risk_left(rules, tally, turns, rules.efficacy, agent, place)
+            own *= rules.susceptibility[group]
+            onward = risk_left(rules, tally, turns, rules.against_transmission, agent, place)
             risk += own
             spreading += own * onward * weight_of(rules, tally, agent)
             fatal += own * rules.fatality[group] * risk_of_death(rules, tally, turns, agent, place)

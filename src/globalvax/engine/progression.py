@@ -4,7 +4,14 @@ import numpy as np
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import change_state, group_of, had_turn, sick_weight_of, tier_of
+from globalvax.engine.agents import (
+    change_state,
+    find_groups,
+    had_turn,
+    place_of,
+    sick_weight_of,
+    tier_of,
+)
 from globalvax.engine.batches import FULL, list_flagged, rows
 from globalvax.engine.draws import draw, pick, uniform
 from globalvax.engine.layout import (
@@ -14,6 +21,7 @@ from globalvax.engine.layout import (
     DEAD,
     DIED,
     FATAL_LOAD,
+    GROUPS,
     IS_OTHER,
     IS_RECOVERED,
     IS_SICK,
@@ -23,6 +31,7 @@ from globalvax.engine.layout import (
     RECOVERED,
     SICK,
     SICK_DAYS_TABLE,
+    VACCINATED,
     WILL_DIE,
     WILL_RECOVER,
     WILL_SICKEN,
@@ -33,36 +42,61 @@ from globalvax.engine.layout import (
 from globalvax.engine.protection import risk_of_death
 from globalvax.engine.records import agent_at, locate, overwrite, pages_for, used_slots
 
+# Two bits for each group, which a loop reads without leaving its vectors.
+_AGE_OF_GROUP = sum(group // 2 % 3 << 2 * group for group in range(GROUPS))
+
+
+@stage
+def _find_fatality(rules: Record, tally: Record, turns: Ints, cases: Record) -> None:
+    """`share` becomes each case's chance of death, which is also added to the tally."""
+    find_groups(rules, tally, cases)
+    for row in range(cases.count):
+        cases.share[row] = min(1.0, tally.severity * rules.fatality[np.uint64(cases.other[row])])
+    for row in range(cases.count * rules.blocks_death * (tally.counts[VACCINATED] > 0)):
+        agent = cases.agent[row]
+        cases.share[row] *= risk_of_death(rules, tally, turns, agent, place_of(rules, agent))
+    for age in range(3):
+        load = 0
+        for row in range(cases.count):
+            of_age = _AGE_OF_GROUP >> 2 * cases.other[row] & 3 == age
+            load += np.int64(cases.share[row] * LOAD_UNIT) * of_age
+        tally.counts[LOAD_BY_AGE + age] += load
+        tally.counts[FATAL_LOAD] += load
+
 
 @stage
 def fall_sick(
-    rules: Record, tally: Record, agents: Bytes, pages: Records, turns: Ints, due: Record
+    rules: Record,
+    tally: Record,
+    agents: Bytes,
+    pages: Records,
+    turns: Ints,
+    due: Record,
+    cases: Record,
 ) -> None:
     """Make a case of each record whose index is in `due.agent`, and empty that."""
-    for row in range(due.count):
+    count = cases.count = due.count
+    for row in range(count):
         page, slot = locate(pages, due.agent[row])
         due.other[row] = page.identity[slot]
-        change_state(agents, agent_at(page, slot), IS_OTHER, IS_SICK)
     for row in rows(due):
+        cases.agent[row] = agent = due.other[row] & AGENT_MASK
         due.bits[row] = draw(tally.onset_key, due.other[row])
-        due.weight[row] = sick_weight_of(rules, tally, due.other[row] & AGENT_MASK)
-    for row in range(due.count):
+        due.weight[row] = sick_weight_of(rules, tally, agent)
+    for row in range(count):
+        change_state(agents, cases.agent[row], IS_OTHER, IS_SICK)
+    _find_fatality(rules, tally, turns, cases)
+    for row in range(count):
         page, slot = locate(pages, due.agent[row])
-        agent, place, bits = agent_at(page, slot), page.place[slot], due.bits[row]
-        group = group_of(rules, agent, place)
-        fatality = min(1.0, tally.severity * rules.fatality[group])
-        if rules.blocks_death:
-            fatality *= risk_of_death(rules, tally, turns, agent, place)
-        tally.counts[FATAL_LOAD] += int(fatality * LOAD_UNIT)
-        tally.counts[LOAD_BY_AGE + np.uint64(group) // 2 % 3] += int(fatality * LOAD_UNIT)
-        page.fate[slot] = WILL_DIE if uniform(bits << np.uint64(32)) < fatality else WILL_RECOVER
+        dies = uniform(due.bits[row] << np.uint64(32)) < cases.share[row]
+        page.fate[slot] = WILL_DIE if dies else WILL_RECOVER
         page.meets_from[slot] = page.changes_at[slot] + 1
-        page.changes_at[slot] += pick(rules, SICK_DAYS_TABLE, bits)
+        page.changes_at[slot] += pick(rules, SICK_DAYS_TABLE, due.bits[row])
         page.weight[slot] = due.weight[row]
-    tally.counts[ASYMPTOMATIC] -= due.count
-    tally.counts[SICK] += due.count
-    tally.counts[CASES] += due.count
-    due.count = 0
+    tally.counts[ASYMPTOMATIC] -= count
+    tally.counts[SICK] += count
+    tally.counts[CASES] += count
+    due.count = cases.count = 0
 
 
 @inline
@@ -119,7 +153,7 @@ def progress(
     for number in range(pages_for(tally.records)):
         _list_due(tally, pages, number, True, scratch, due)
         if due.count >= FULL or number + 1 == pages_for(tally.records):
-            fall_sick(rules, tally, agents, pages, turns, due)
+            fall_sick(rules, tally, agents, pages, turns, due, batches[2])
     # From the end, so that a record which fills a gap has always been seen already.
     for number in range(pages_for(tally.records) - 1, -1, -1):
         _list_due(tally, pages, number, False, scratch, due)

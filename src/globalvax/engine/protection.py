@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from globalvax.arrays import Ints
-from globalvax.compiling import inline
-from globalvax.engine.agents import had_turn, tier_of
-from globalvax.engine.draws import draw, pick
-from globalvax.engine.layout import PRODUCT_TABLE, Record
+from globalvax.arrays import Floats, Ints
+from globalvax.compiling import inline, stage
+from globalvax.engine.agents import find_places, had_turn, tier_of
+from globalvax.engine.batches import narrow, rows, sift
+from globalvax.engine.draws import draw, pick, uniform
+from globalvax.engine.layout import PRODUCT_TABLE, VACCINATED, Record
 
 
 @inline
@@ -54,17 +55,35 @@ def strength(
 
 
 @inline
-def risk_of_infection(rules: Record, tally: Record, turns: Ints, agent: int, place: int) -> Any:
+def risk_left(
+    rules: Record, tally: Record, turns: Ints, effects: Floats, agent: int, place: int
+) -> Any:
+    """What a vaccine leaves of a risk. `effects` is by product: efficacy, or that on spreading."""
     product = product_of(rules, agent)
     left = strength(rules, tally, turns, product, place)[1]
-    return 1 - rules.efficacy[product] * left * (1 - tally.escape)
+    return 1 - effects[product] * left * (1 - tally.escape)
 
 
-@inline
-def risk_to_others(rules: Record, tally: Record, turns: Ints, agent: int, place: int) -> Any:
-    product = product_of(rules, agent)
-    left = strength(rules, tally, turns, product, place)[1]
-    return 1 - rules.against_transmission[product] * left * (1 - tally.escape)
+@stage
+def drop_protected(
+    rules: Record, tally: Record, turns: Ints, effects: Floats, batch: Record, unsure: Record
+) -> None:
+    """Keep each row with the chance `risk_left`, which is worked out only where it can matter."""
+    least = 1 - effects.max()
+    if least == 1 or tally.counts[VACCINATED] == 0:
+        return
+    find_places(rules, tally, batch)
+    for row in rows(batch):
+        could_drop = uniform(draw(batch.bits[row], 3)) >= least
+        batch.flag[row] = could_drop & had_turn(rules, tally, batch.other[row])
+    sift(batch, True, unsure)
+    narrow(batch, False)
+    find_places(rules, tally, unsure)
+    for row in range(unsure.count):
+        risk = risk_left(rules, tally, turns, effects, unsure.agent[row], unsure.other[row])
+        unsure.flag[row] = uniform(draw(unsure.bits[row], 3)) < risk
+    sift(unsure, True, batch)
+    unsure.count = 0
 
 
 @inline

@@ -193,7 +193,10 @@ class Region:
         self._days_run += len(drivers)
         if self._timed and self._days_run >= len(self._turns):
             self._turns = np.resize(self._turns, (self._days_run + _SPARE_DAYS, layout.TIERS))
-        self._pages = run_days(*self._state(), drivers, counts, most_cases)
+        pages = run_days(*self._state(), drivers, counts, most_cases)
+        if len(pages) != len(self._pages):
+            # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
+            self._pages = pages.view(layout.PAGE)
 
     def meetings_tomorrow(self) -> int:
         return meetings_tomorrow(self._tally, self._pages)

@@ -40,7 +40,6 @@ def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
     for name in layout.PRODUCT_FACTS:
         rules[name][: len(vaccines)] = [getattr(vaccine, name) for vaccine in vaccines]
     rules["timed"] = any(vaccine.full_days or vaccine.fading for vaccine in vaccines)
-    rules["blocks_onward"] = any(vaccine.against_transmission for vaccine in vaccines)
     rules["blocks_death"] = any(vaccine.against_death for vaccine in vaccines)
     return holder
 
