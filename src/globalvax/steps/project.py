@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -99,9 +99,12 @@ def _run_replicates(task: Task, files: list[Path], world: World) -> None:
     finished = world.from_first([*map(_is_finished, files)] if first else None)
     if first:
         print(f"{world.size} ranks; {sum(finished)} of {len(files)} replicates already finished")
+    number = None
     for replicate in np.flatnonzero(np.logical_not(finished)).tolist():
         began, world.exchange_seconds = time.perf_counter(), 0.0
-        member_of = partial(_member, fits, task.members[replicate])
+        if task.members[replicate] != number:  # A grid fit has one member, which is read once.
+            number = task.members[replicate]
+            member_of = cache(partial(_member, fits, number))
         arrays = _replicate(
             task, partial(projector.run, member_of, derive_seed(task.seed, replicate)), plan
         )
