@@ -1,6 +1,9 @@
 """What users rely on from one release to the next."""
 
 import hashlib
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -15,12 +18,15 @@ STORED = Path(__file__).with_name("stored")
 FINGERPRINTS = {2: "ac39760af63800816441aa2d91cb5f4c"}
 
 
-def test_the_engine_gives_other_numbers_only_under_a_new_model_version():
-    """Caches are keyed by the version, so a change without it would mix old runs with new."""
+def fingerprint():
     region = Region(50_000, Mixing(15, 0.5, 0.9), 3, seniors_first=True)
     region.start_outbreak()
-    counts = region.advance(150, 0.014, 200, 1.5)
-    assert hashlib.md5(counts.tobytes()).hexdigest() == FINGERPRINTS[MODEL_VERSION]
+    return hashlib.md5(region.advance(150, 0.014, 200, 1.5).tobytes()).hexdigest()
+
+
+def test_the_engine_gives_other_numbers_only_under_a_new_model_version():
+    """Caches are keyed by the version, so a change without it would mix old runs with new."""
+    assert fingerprint() == FINGERPRINTS[MODEL_VERSION]
 
 
 @pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda folder: folder.name)
@@ -33,3 +39,11 @@ def test_results_of_every_released_format_open_whole(folder, tmp_path):
     assert daily == pytest.approx(totals)
     (tmp_path / "again.yaml").write_text(pd.Series(results.attributes["config"]).to_json())
     assert load_settings([tmp_path / "again.yaml"]).scenarios == tuple(then.scenario)
+
+
+def test_a_processor_without_wide_vectors_gives_the_same_numbers(tmp_path):
+    """The nodes of one cluster may differ, and the compiler writes other code for each."""
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "GLOBALVAX_CACHE": str(tmp_path)}
+    command = [sys.executable, "-c", f"from {__name__} import fingerprint; print(fingerprint())"]
+    found = subprocess.check_output(command, env=plain, cwd=STORED.parents[1], text=True)
+    assert found.strip() == FINGERPRINTS[MODEL_VERSION]

@@ -1,4 +1,4 @@
-"""Work on a few hundred agents at a time, as columns.
+"""Work on about a thousand agents at a time, as columns.
 
 A step of the model is a loop without branches that fills a batch's `flag`, and then a `sift` that
 keeps the rows with one value of it. The compiler vectorises such loops, and the processor overlaps

@@ -29,6 +29,11 @@ DRIVERS = {
 """What may change from day to day, with its default and its highest value."""
 TRANSMISSION, COURSES, IMPORTS, IMPORT_CHANCE, SEVERITY, ESCAPE, WANING = range(len(DRIVERS))
 
+
+def usual_drivers(days: int) -> NDArray[np.float64]:
+    return np.tile([usual for usual, _ in DRIVERS.values()], (days, 1))
+
+
 # An agent's two bits tell only what meetings and waning need to know. OTHER is A, or dead.
 IS_SUSCEPTIBLE, IS_RECOVERED, IS_OTHER, IS_SICK = range(4)
 AGENTS_PER_BYTE = 4
@@ -46,7 +51,7 @@ RECORD_FIELDS = {
     "fate": "u1",
     "passed_over": "u1",  # its turn for a vaccine came while it was sick
 }
-PAGE_BITS = 9
+PAGE_BITS = 10
 PAGE_SIZE = 1 << PAGE_BITS
 PAGE = np.dtype([(name, kind, (PAGE_SIZE,)) for name, kind in RECORD_FIELDS.items()], align=True)
 """Records lie in pages, a column for each field, so that a scan of one field is vectorised."""

@@ -52,7 +52,7 @@ class Region:
         uptake: float = 1.0,
     ) -> None:
         require_within("uptake", uptake, 0, 1)
-        require_within("agents", agents, 1)
+        require_within("agents", agents, 1, layout.AGENT_MASK)
         self._describe(agents, mixing, seed, disease, vaccines, uptake)
         self._tally = np.zeros(1, layout.TALLY)
         self._tally["counts"][0, layout.SUSCEPTIBLE] = agents

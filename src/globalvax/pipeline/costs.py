@@ -7,8 +7,8 @@ from typing import TypedDict
 
 _LIGHT_MB, _NUMBA_MB = 60, 200
 _LIGHT_SECONDS, NUMBA_SECONDS = 0.3, 0.8
-# An agent's byte, and the records of an epidemic at its peak, with room to grow.
-_PEAK_BYTES_PER_AGENT = 25
+# An agent's two bits, and the records of an epidemic at its peak, with room to grow.
+_PEAK_BYTES_PER_AGENT = 15
 
 
 class Cost(TypedDict):
@@ -16,12 +16,12 @@ class Cost(TypedDict):
     mb: float
 
 
-COMPILING = Cost(seconds=6, mb=400)
+COMPILING = Cost(seconds=15, mb=400)
 TRIVIAL = Cost(seconds=_LIGHT_SECONDS, mb=_NUMBA_MB)
 
 
 def grid_runs(runs: int, agents: int, days: int) -> Cost:
-    seconds = runs * agents * 2e-8 * min(1, days / 200)
+    seconds = runs * agents * 1e-8 * min(1, days / 200)
     return Cost(
         seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
     )
@@ -40,21 +40,21 @@ def period_two(agents: int) -> Cost:
 def tracking(families: int, agents: int, infections: float, daily_infections: float) -> Cost:
     """A family runs the past once, and about 450 days' worth of its members' own days."""
     seconds = 0.1 + agents * 2.5e-8 + (infections + 450 * daily_infections) * 2e-7
-    stored = families * 8 * (agents / 8 + 400 * daily_infections)
+    stored = families * 8 * (agents / 32 + min(infections, agents / 4) + 400 * daily_infections)
     return Cost(
         seconds=NUMBA_SECONDS + families * seconds,
-        mb=_NUMBA_MB + (3 * agents + 2 * stored + infections * 8) / 1e6,
+        mb=_NUMBA_MB + (agents + 2 * stored + infections * 8) / 1e6,
     )
 
 
 def responding(runs: int, agents: int, days: int) -> Cost:
     seconds = runs * days * (2e-5 + agents * 6e-12)
-    return Cost(seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * 12 / 1e6)
+    return Cost(seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * 4 / 1e6)
 
 
 def world_mb(agents: float) -> float:
     """One scenario of all regions, in which few are at a peak."""
-    return agents * 1.15 / 1e6
+    return agents * 0.4 / 1e6
 
 
 def outcomes_mb(runs: int, regions: int, days: int) -> float:

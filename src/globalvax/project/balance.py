@@ -6,8 +6,8 @@ from globalvax.arrays import Floats, Ints
 
 
 def expected_seconds(agents: Floats, daily_cases_in_agents: Floats, days: int) -> Floats:
-    """The rough cost of projecting each region once: its copy, its days and its infections."""
-    return 3e-10 * agents + days * (6e-6 + 4e-7 * daily_cases_in_agents)
+    """The rough cost of projecting each region once: its waning, its days and its infections."""
+    return days * (5e-6 + 1e-11 * agents + 3e-7 * daily_cases_in_agents)
 
 
 def assign_ranks(costs: Floats, ranks: int) -> Ints:

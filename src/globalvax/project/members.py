@@ -13,7 +13,7 @@ def drivers_of(fit: FitSummary, member: Member, days: int) -> Floats:
     """A member without a future of its own keeps the fit's transmission."""
     if "drivers" in member:
         return np.array(member["drivers"][:days])
-    drivers = np.tile([usual for usual, _ in layout.DRIVERS.values()], (days, 1))
+    drivers = layout.usual_drivers(days)
     drivers[:, layout.TRANSMISSION] = fit.figures["transmission"]
     return drivers
 

@@ -59,7 +59,7 @@ class Ensemble:
 
     def _drivers_under(self, protection: Floats) -> Floats:
         problem = self._problem
-        drivers = np.tile([usual for usual, _ in layout.DRIVERS.values()], (len(protection), 1))
+        drivers = layout.usual_drivers(len(protection))
         courses = np.round(problem.courses() * problem.agents_per_person)
         drivers[:, layout.COURSES] = np.diff(courses, prepend=0)
         drivers[:, layout.ESCAPE], drivers[:, layout.WANING] = (

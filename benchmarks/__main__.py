@@ -1,0 +1,56 @@
+"""Time the engine beside other agent-based simulators, and as its work and its ranks grow.
+
+An outbreak's time is the CPU time of one core to build a population and run it, without imports
+and compilation. Compare only the figures of one run, on an idle machine.
+"""
+
+import argparse
+import os
+import platform
+import sys
+from collections.abc import Iterator
+from importlib.metadata import version
+
+from rich.console import Console
+
+from benchmarks.table import Row, add_part, new_table
+
+PARTS = ("peers", "memory", "growth", "ranks", "local")
+THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def _measurements(cap: float) -> Iterator[tuple[str, str, Iterator[Row]]]:
+    """Each part's name, title and rows, which are measured only when they are read."""
+    from benchmarks import local, memory, outbreaks, projection
+
+    for outbreak in ("small", "large"):
+        for agents in (100_000, 1_000_000):
+            title = f"A {outbreak} outbreak, {agents:,} agents"
+            yield "peers", title, outbreaks.compare(outbreak, agents, cap)
+    yield "memory", "A large outbreak, 100,000,000 agents", outbreaks.beyond_the_cache(10**8)
+    yield "memory", "One random read of 1 GB", memory.random_reads()
+    yield "growth", "Growth of a projection", projection.growth()
+    yield "ranks", "198 regions, 11 scenarios: speed-up", projection.ranks()
+    yield "local", "Inside a country", local.local_models()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="parts to run")
+    parser.add_argument("--cap", type=float, default=60, help="seconds for a peer in each case")
+    given = parser.parse_args()
+    if not 0 < given.cap < 1e6:
+        parser.error("--cap must be a number of seconds above 0")
+    os.environ.update(dict.fromkeys(THREAD_LIMITS, "1"))  # They are read at import.
+
+    table = new_table()
+    for part, title, rows in _measurements(given.cap):
+        if part in given.only:
+            print(f"{title} ...", file=sys.stderr, flush=True)
+            add_part(table, title, rows)
+    print(f"{platform.machine()}, Python {platform.python_version()}, Numba {version('numba')}")
+    Console(width=130, highlight=False, markup=False).print(table)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""How the coupled projection grows with its size, and shrinks with ranks.
+
+Every region has a steady epidemic, kept up by imports, so that a longer run is more of the same.
+As `python -m benchmarks.projection RANKS SHARES` it is one rank of a timed world.
+"""
+
+import math
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from benchmarks.table import Row
+from globalvax.engine import Disease, Mixing, Region, layout
+from globalvax.importation import MILLION, Importation
+from globalvax.project.meta import Coupling, Start, fixed_supply, project
+from globalvax.project.world import World, join_world
+from globalvax.site.machine import local_launcher
+
+_TRANSMISSION, _IMPORTS_PER_MILLION, _DAILY_COVERAGE = 0.007, 80, 2e-4
+_REPEATS, _NODE_CORES = 5, 24
+
+
+@dataclass(frozen=True)
+class Size:
+    agents: int = MILLION
+    regions: int = 198
+    days: int = 92
+    scenarios: int = 11
+
+
+def _start(index: int, size: Size) -> Start:
+    region = Region(size.agents, Mixing(15, 0.5, 0.99), index, seniors_first=True)
+    region.advance(60, _TRANSMISSION, imports=_IMPORTS_PER_MILLION * size.agents / MILLION)
+    drivers = layout.usual_drivers(size.days)
+    drivers[:, layout.TRANSMISSION] = _TRANSMISSION
+    return Start(index, region, drivers)
+
+
+def _time(size: Size, world: World, shares: int) -> tuple[float, float]:
+    """Seconds on the clock, and infections. The rank holds one of `shares` parts of the world."""
+    ones = np.ones(size.regions)
+    importation = Importation(np.outer(ones, ones) * MILLION, _IMPORTS_PER_MILLION)
+    coupling = Coupling(importation, ones, ones * size.agents, ones, ones, ones)
+    starts = [_start(index, size) for index in range(world.rank, size.regions, shares)]
+    courses = np.full((size.scenarios, size.regions, size.days), _DAILY_COVERAGE * size.agents)
+    world.add_up(ones)  # So that all ranks start together.
+    began, world.exchange_seconds = time.perf_counter(), 0.0
+    counts = project(world, coupling, starts, fixed_supply(courses), size.scenarios, size.days)
+    return time.perf_counter() - began, counts[0].sum() / Disease().symptomatic_share
+
+
+def growth() -> Iterator[Row]:
+    base = Size(regions=20, scenarios=1)
+    sizes = {"20 regions of 1,000,000 agents, 92 days": base}
+    for name in ("agents", "regions", "days"):
+        sizes[f"Ten times the {name}"] = replace(base, **{name: 10 * getattr(base, name)})
+    rounds = [[_time(size, World(), 1) for size in sizes.values()] for _ in range(_REPEATS)]
+    medians = np.median(rounds, axis=0)
+    for name, (seconds, infections) in zip(sizes, medians, strict=True):
+        yield Row(name, seconds, infections, ratio=f"{seconds / medians[0, 0]:.1f}")
+
+
+def _launch(ranks: int, shares: int, copies: int = 1) -> list[float]:
+    """Seconds, infections and seconds in exchange, of the slowest of `copies` separate worlds."""
+    launcher = [*local_launcher(""), "-n", str(ranks)] if ranks > 1 else []
+    command = [*launcher, sys.executable, "-m", __name__, str(ranks), str(shares)]
+    worlds = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(copies)]
+    return max([*map(float, world.communicate()[0].split())] for world in worlds)
+
+
+def ranks() -> Iterator[Row]:
+    cases = (1, 1), (2, 2), (1, 2, 2), (1, _NODE_CORES)
+    rounds = [[_launch(*case) for case in cases] for _ in range(_REPEATS)]
+    one, two, apart, share = np.median(rounds, axis=0)
+
+    def speed_up(case: int) -> str:
+        return f"{statistics.median(each[0][0] / each[case][0] for each in rounds):.2f}"
+
+    yield Row("One rank", *one[:2], ratio="1")
+    yield Row(f"Two ranks, {two[2] / two[0]:.0%} of it in exchange", two[0], ratio=speed_up(1))
+    yield Row("Two halves at once, with no exchange", apart[0], ratio=speed_up(2))
+    # The largest of 24 shares, slowed as two busy cores slow each other here, and with the time
+    # that two ranks spend in exchange once for each level of a tree.
+    estimate = share[0] * max(1, 2 * apart[0] / one[0])
+    estimate += two[2] / two[0] * estimate * math.ceil(math.log2(_NODE_CORES))
+    yield Row("24 ranks: an ESTIMATE", estimate, ratio=f"{one[0] / estimate:.0f}")
+
+
+def _be_a_rank(ranks: int, shares: int) -> None:
+    with join_world(ranks) as world:
+        _time(Size(1000, 2 * ranks, 2, 1), world, ranks)
+        seconds, infections = _time(Size(), world, shares)
+        exchange = world.add_up(np.array([world.exchange_seconds]))[0] / ranks
+        if world.rank == 0:
+            print(seconds, infections, exchange)
+
+
+if __name__ == "__main__":
+    _be_a_rank(*map(int, sys.argv[1:]))
