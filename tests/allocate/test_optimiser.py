@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from globalvax.allocate.adaptive import Adaptive
-from globalvax.allocate.limits import Constraints, Limits, build_limits, supply_needed, week_starts
+from globalvax.allocate.limits import Constraints, Limits, build_limits, supply_needed
 from globalvax.allocate.optimal_plans import OptimalPlans
 from globalvax.allocate.optimiser import optimise
 from globalvax.allocate.response import Gains, trial_amounts, trial_days, weekly_gains
+from globalvax.allocate.weeks import week_starts
 from globalvax.errors import InputError
 from tests.allocate.situations import situation, situations
 

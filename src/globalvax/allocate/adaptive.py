@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.allocate.limits import week_lengths
+from globalvax.allocate.weeks import week_lengths
 from globalvax.arrays import Floats
 
 STEPS = 40

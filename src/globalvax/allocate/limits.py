@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from globalvax.allocate.situation import Situation
-from globalvax.arrays import Floats, Ints
+from globalvax.allocate.weeks import to_weeks, week_lengths
+from globalvax.arrays import Floats
 from globalvax.errors import InputError
 
 _SLACK = 1 + 1e-9
@@ -30,22 +31,6 @@ class Limits:
     capacity: Floats
     least: Floats
     most: Floats
-
-
-def week_starts(days: int) -> Ints:
-    return np.arange(0, days, 7)
-
-
-def week_lengths(days: int) -> Ints:
-    return np.diff(week_starts(days), append=days)
-
-
-def to_weeks(daily: Floats) -> Floats:
-    return np.add.reduceat(daily, week_starts(daily.shape[-1]), axis=-1)
-
-
-def to_days(weekly: Floats, days: int) -> Floats:
-    return np.repeat(weekly / week_lengths(days), week_lengths(days), axis=-1)
 
 
 def _name_clash(situation: Situation, wants: dict[str, Floats], allows: dict[str, Floats]) -> None:

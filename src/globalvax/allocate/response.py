@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.allocate.limits import week_lengths, week_starts
+from globalvax.allocate.weeks import week_lengths, week_starts
 from globalvax.arrays import Floats, Ints
 
 _SHARES_OF_ROOM = (0.03, 0.1, 0.2, 0.35, 0.6, 1.0)

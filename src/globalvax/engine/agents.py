@@ -80,11 +80,10 @@ def find_groups(rules: Record, tally: Record, batch: Record) -> None:
     """`other` becomes each agent's demographic group."""
     find_places(rules, tally, batch)
     for row in rows(batch):
-        batch.weight[row] = draw(rules.group_key, batch.agent[row])
+        batch.spare[row] = draw(rules.group_key, batch.agent[row])
         batch.other[row] = GROUP_TABLE + tier_of(rules, batch.other[row])
     for row in range(batch.count):
-        table = np.uint64(batch.other[row])
-        batch.other[row] = pick(rules, table, np.uint64(batch.weight[row]))
+        batch.other[row] = pick(rules, batch.other[row], np.uint64(batch.spare[row]))
 
 
 @inline

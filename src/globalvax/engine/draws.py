@@ -46,8 +46,9 @@ def leftover(bits: Bits, count: int) -> Bits:
 @inline
 def pick(rules: Record, table: int, bits: Bits) -> Any:
     """An outcome of one of the discrete distributions. Its guide leads straight to most."""
-    outcome = np.uint64(rules.guide[table, bits >> np.uint64(64 - GUIDE_BITS)])
-    while bits >> np.uint64(33) >= rules.bounds[table, outcome]:
+    row = np.uint64(table)
+    outcome = np.uint64(rules.guide[row, bits >> np.uint64(64 - GUIDE_BITS)])
+    while bits >> np.uint64(33) >= rules.bounds[row, outcome]:
         outcome += np.uint64(1)
     return np.int64(outcome)
 

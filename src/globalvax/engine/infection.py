@@ -43,7 +43,7 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
     find_places(rules, tally, batch)
     epoch = rules.reinfection * (tally.day // EPOCH_DAYS) << AGENT_BITS
     for row in rows(batch):
-        batch.weight[row] = weight_of(rules, tally, batch.agent[row])
+        batch.spare[row] = weight_of(rules, tally, batch.agent[row])
         batch.bits[row] = draw(tally.course_key, batch.agent[row] + epoch)
     count, first, today = batch.count, tally.records, tally.day
     early, latent = rules.presymptomatic_days, rules.silent_latent_days
@@ -57,7 +57,7 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
         page.day[slot] = today
         page.meets_from[slot] = latent + (max(days - early, 1) - latent) * symptomatic
         page.changes_at[slot] = days - 1
-        page.weight[slot] = batch.weight[row]
+        page.weight[slot] = batch.spare[row]
         page.fate[slot] = WILL_SICKEN if symptomatic else WILL_CLEAR
         page.passed_over[slot] = 0
     tally.records += count

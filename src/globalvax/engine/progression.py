@@ -82,7 +82,7 @@ def fall_sick(
     for row in rows(due):
         cases.agent[row] = agent = due.other[row] & AGENT_MASK
         due.bits[row] = draw(tally.onset_key, due.other[row])
-        due.weight[row] = sick_weight_of(rules, tally, agent)
+        due.spare[row] = sick_weight_of(rules, tally, agent)
     for row in range(count):
         change_state(agents, cases.agent[row], IS_OTHER, IS_SICK)
     _find_fatality(rules, tally, turns, cases)
@@ -92,7 +92,7 @@ def fall_sick(
         page.fate[slot] = WILL_DIE if dies else WILL_RECOVER
         page.meets_from[slot] = page.changes_at[slot] + 1
         page.changes_at[slot] += pick(rules, SICK_DAYS_TABLE, due.bits[row])
-        page.weight[slot] = due.weight[row]
+        page.weight[slot] = due.spare[row]
     tally.counts[ASYMPTOMATIC] -= count
     tally.counts[SICK] += count
     tally.counts[CASES] += count

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from globalvax.allocate import scenarios
-from globalvax.allocate.limits import build_limits, week_lengths
+from globalvax.allocate.limits import build_limits
 from globalvax.allocate.own_policies import OwnPolicy
 from globalvax.allocate.response import trial_amounts, trial_days
 from globalvax.allocate.situation import Situation
+from globalvax.allocate.weeks import week_lengths
 from globalvax.arrays import Floats
 from globalvax.data.places import Places
 from globalvax.data.plans import read_plan

@@ -19,7 +19,7 @@ def doses_per_course(results: StoredResults) -> float:
 
 def allocation_rows(results: StoredResults) -> Iterator[Row]:
     countries, dates = Grouping(results, "country"), results.read("plan/date")
-    starts, interval = np.arange(0, len(dates), 7), results.config["projection"]["interval"]
+    starts, interval = np.arange(0, len(dates), 7), results.interval
     population, doses = countries.population[:, None], doses_per_course(results)
 
     def weekly(name: str, *scenario: int) -> Floats:

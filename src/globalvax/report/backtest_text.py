@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import Console
 
 from globalvax.report.plain import read_rows
-from globalvax.report.terminal import SYNTHETIC_NOTICE, plain_table, short
+from globalvax.report.terminal import plain_table, short
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import SCHEMAS
 
@@ -18,8 +18,6 @@ def headline_scores(backtest: StoredResults) -> list[dict[str, Any]]:
 
 
 def print_scores(backtest: StoredResults, console: Console) -> None:
-    if backtest.synthetic:
-        console.print(SYNTHETIC_NOTICE, style="bold yellow")
     rows = headline_scores(backtest)
     for group in dict.fromkeys(row["group"] for row in rows):
         own = [row for row in rows if row["group"] == group]

@@ -20,7 +20,7 @@ _INCOME_ORDER = ("Low income", "Lower middle income", "Upper middle income", "Hi
 
 class Findings:
     def __init__(self, results: StoredResults) -> None:
-        self.results, self.interval = results, results.config["projection"]["interval"]
+        self.results, self.interval = results, results.interval
         self.rows, self.coverage = scenario_table(results), final_coverage(results)
         self.equity = equity_rows(results, self.rows, self.coverage)
         self.countries = Grouping(results, "country")

@@ -71,7 +71,7 @@ def _find(kind: str, wanted: str, ids: list[str], names: list[str]) -> int:
 
 def _slice(results: StoredResults, region: str | None, scenario: str | None) -> dict[str, Any]:
     names = results.read("regions/name").tolist()
-    interval = results.config["projection"]["interval"]
+    interval = results.interval
     number = _find("scenario", scenario, results.scenarios, []) if scenario else 0
     row = _find("region", region, results.regions, names) if region else None
     rows = slice(None) if row is None else slice(row, row + 1)

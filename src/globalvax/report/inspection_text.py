@@ -101,10 +101,12 @@ def print_inspection(found: dict[str, Any], console: Console) -> None:
     _print_contents(found, console)
     console.print()
     if found["kind"] in _HEADLINES:
-        print_headlines(Path(found["file"]), console)
+        _HEADLINES[found["kind"]](StoredResults(Path(found["file"]), None), console)
 
 
 def print_headlines(path: Path, console: Console) -> None:
     """The tables that end a run."""
     stored = StoredResults(path, None)
+    if stored.synthetic:
+        console.print(SYNTHETIC_NOTICE, style="bold yellow")
     _HEADLINES[stored.attributes["globalvax_kind"]](stored, console)

@@ -25,7 +25,7 @@ def percent_series(results: StoredResults) -> dict[str, Floats]:
 
 def strategy_table(results: StoredResults) -> list[Row]:
     """Percent of the people, and for the differences from `none`, percent of its mean."""
-    series, interval = percent_series(results), results.config["projection"]["interval"]
+    series, interval = percent_series(results), results.interval
     measures = {f"peak_{name}": series[name].max(axis=-1) for name in _PEAKS if name in series}
     measures |= {name: series[name][..., -1] for name in _FINALS if name in series}
     changes = {

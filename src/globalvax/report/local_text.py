@@ -3,14 +3,14 @@
 from rich.console import Console
 
 from globalvax.report.local import HEADLINES, findings, strategy_table
-from globalvax.report.terminal import SYNTHETIC_NOTICE, plain_table
+from globalvax.report.terminal import plain_table
 from globalvax.store.results import StoredResults
 
 
 def print_strategies(results: StoredResults, console: Console) -> None:
     rows = strategy_table(results)
-    if results.synthetic:
-        console.print(SYNTHETIC_NOTICE, *results.attributes["warnings"], style="bold yellow")
+    for warning in results.attributes["warnings"]:
+        console.print(warning, style="bold yellow")
     names = [name for name in HEADLINES if name in rows[0]]
     table = plain_table(
         "case", "strategy", *(name.replace("_", "\n") for name in names), title="Means, in percent"

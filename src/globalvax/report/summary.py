@@ -41,7 +41,7 @@ def _outcome_columns(
 
 def scenario_table(results: StoredResults) -> list[Row]:
     """One row a scenario. Comparator columns are NaN where the run has no comparator for it."""
-    scenarios, interval = results.scenarios, results.config["projection"]["interval"]
+    scenarios, interval = results.scenarios, results.interval
     world = {name: totals(results, name).sum(axis=-1) for name in (*OUTCOMES, "courses")}
     own, extra = results.read("plan/own_courses"), results.read("plan/extra_courses")
     days, rows = own.shape[1], []

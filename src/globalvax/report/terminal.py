@@ -74,8 +74,6 @@ def quality_lines(results: StoredResults) -> list[str]:
 
 def print_summary(results: StoredResults, console: Console) -> None:
     rows, dates = scenario_table(results), results.read("projection/date")
-    if results.synthetic:
-        console.print(SYNTHETIC_NOTICE, style="bold yellow")
     console.print(
         f"{len(results.regions)} regions, {dates[0]} to {dates[-1]}. Means and "
         f"{rows[0]['interval']:.0%} ranges of {rows[0]['replicates']} paired replicates.\n"

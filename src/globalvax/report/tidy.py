@@ -69,7 +69,7 @@ class Results:
         if by not in GROUPINGS:
             raise InputError(f"Cannot group by {by!r}. Choose one of {', '.join(GROUPINGS)}.")
         stored = self._global()
-        places, interval, frames = Grouping(stored, by), stored.config["projection"]["interval"], []
+        places, interval, frames = Grouping(stored, by), stored.interval, []
         axes: dict[str, Any] = (
             {"replicate": stored.read("projection/replicate")} if replicates else {}
         )

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from globalvax.allocate import scenarios
-from globalvax.allocate.limits import Constraints, to_days, to_weeks
+from globalvax.allocate.limits import Constraints
 from globalvax.allocate.own_policies import OwnPolicy
 from globalvax.allocate.response import Gains, weekly_gains
 from globalvax.allocate.scenarios import Sharing
 from globalvax.allocate.situation import Situation
+from globalvax.allocate.weeks import to_days, to_weeks
 from globalvax.arrays import Floats
 from globalvax.store.hdf5 import read_arrays, write_arrays
 

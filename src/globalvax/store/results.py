@@ -59,6 +59,11 @@ class StoredResults:
         return dict(self.attributes["config"])
 
     @property
+    def interval(self) -> float:
+        """The share of the replicates that a range holds."""
+        return float(self.attributes["config"]["projection"]["interval"])
+
+    @property
     def synthetic(self) -> bool:
         return bool(self.attributes["synthetic"])
 
