@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine.batches import rows
 from globalvax.engine.draws import draw, pick, shuffled
+from globalvax.engine.intrinsics import prefetch
 from globalvax.engine.layout import GROUP_TABLE, Bytes, Record
 
 
@@ -18,6 +20,13 @@ def state_of(agents: Bytes, agent: int) -> Any:
 @inline
 def change_state(agents: Bytes, agent: int, before: int, after: int) -> None:
     agents[np.uint64(agent >> 2)] ^= (before ^ after) << (2 * agent & 6)
+
+
+@inline
+def fetch_states(agents: Bytes, indices: Ints, count: int) -> None:
+    """Ask for all their memory at once, which a loop that changes it would wait for in turn."""
+    for row in range(count):
+        prefetch(agents, indices[row] >> 2)
 
 
 @inline

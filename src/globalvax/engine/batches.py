@@ -10,7 +10,7 @@ import threading
 import numpy as np
 
 from globalvax.compiling import inline
-from globalvax.engine.lanes import LANES, keep_flagged
+from globalvax.engine.intrinsics import LANES, keep_flagged
 from globalvax.engine.layout import PAGE_SIZE, Record, Records
 
 FULL = PAGE_SIZE

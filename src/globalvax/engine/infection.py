@@ -3,7 +3,7 @@
 import numpy as np
 
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import change_state, find_places, state_of, weight_of
+from globalvax.engine.agents import change_state, fetch_states, find_places, state_of, weight_of
 from globalvax.engine.batches import FULL, narrow, rows
 from globalvax.engine.draws import below, draw, pick, uniform
 from globalvax.engine.layout import (
@@ -69,15 +69,6 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
 
 
 @stage
-def pick_agents(rules: Record, key: np.uint64, first: int, stop: int, batch: Record) -> None:
-    """Fill the batch with as many as fit of the random picks numbered `first` to `stop`."""
-    batch.count = min(FULL, stop - first)
-    for row in rows(batch):
-        batch.bits[row] = bits = draw(key, first + row)
-        batch.agent[row] = below(bits, rules.agents)
-
-
-@stage
 def import_infections(
     rules: Record,
     tally: Record,
@@ -91,9 +82,11 @@ def import_infections(
     today = draw(tally.import_key, tally.day)
     count = int(picks + uniform(draw(today, -1)))
     for first in range(0, count, FULL):
-        pick_agents(rules, today, first, count, batch)
+        batch.count = min(FULL, count - first)
         for row in rows(batch):
-            batch.flag[row] = uniform(draw(batch.bits[row], 1)) < chance
+            bits = draw(today, first + row)
+            batch.agent[row] = below(bits, rules.agents)
+            batch.flag[row] = uniform(draw(bits, 1)) < chance
         narrow(batch, True)
         pages = infect(rules, tally, agents, pages, batch)
     return pages
@@ -101,11 +94,18 @@ def import_infections(
 
 @stage
 def wane(rules: Record, tally: Record, agents: Bytes, share: float, batch: Record) -> None:
-    """Make each recovered agent susceptible with chance `share`, by picking agents at random."""
-    today = draw(tally.wane_key, tally.day)
-    count = int(uniform(draw(today, -1)) - rules.agents * np.log1p(-share))
-    for first in range(0, count, FULL):
-        pick_agents(rules, today, first, count, batch)
+    """Make each recovered agent susceptible with chance `share`, by picking agents at random.
+
+    Each batch of picks falls in one stretch of agents, and so in a few pages of memory.
+    """
+    today, picks_per_agent = draw(tally.wane_key, tally.day), -np.log1p(-share)
+    stretch = int(min(rules.agents, FULL / picks_per_agent))
+    for first in range(0, rules.agents, stretch):
+        key, length = draw(today, first), min(stretch, rules.agents - first)
+        batch.count = int(length * picks_per_agent + uniform(draw(key, -1)))
+        for row in rows(batch):
+            batch.agent[row] = first + below(draw(key, row), length)
+        fetch_states(agents, batch.agent, batch.count)
         # Most picks find nobody recovered, and only reading is far quicker than `_claim`.
         for row in range(batch.count):
             batch.flag[row] = state_of(agents, batch.agent[row])

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import sick_weight_of, state_of, weight_of
+from globalvax.engine.agents import fetch_states, sick_weight_of, state_of, weight_of
 from globalvax.engine.batches import narrow, rows, sift
 from globalvax.engine.draws import below, draw, leftover, uniform
 from globalvax.engine.layout import IS_SICK, IS_SUSCEPTIBLE, Bytes, Record
@@ -57,6 +57,7 @@ def _look_up(
 ) -> None:
     for row in rows(passed):
         passed.other[row] = _candidate(rules, passed.agent[row], passed.bits[row])[0]
+    fetch_states(agents, passed.other, passed.count)
     for row in range(passed.count):
         passed.flag[row] = state_of(agents, passed.other[row])
     sift(passed, IS_SICK, again)

@@ -6,6 +6,7 @@ from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine.agents import (
     change_state,
+    fetch_states,
     find_groups,
     had_turn,
     place_of,
@@ -83,6 +84,7 @@ def fall_sick(
         cases.agent[row] = agent = due.other[row] & AGENT_MASK
         due.bits[row] = draw(tally.onset_key, due.other[row])
         due.spare[row] = sick_weight_of(rules, tally, agent)
+    fetch_states(agents, cases.agent, count)
     for row in range(count):
         change_state(agents, cases.agent[row], IS_OTHER, IS_SICK)
     _find_fatality(rules, tally, turns, cases)
@@ -113,13 +115,17 @@ def _die(rules: Record, tally: Record, agents: Bytes, page: Record, slot: int) -
 @stage
 def _end(rules: Record, tally: Record, agents: Bytes, pages: Records, due: Record) -> None:
     """End the infections in `due`, from the last. The list's last record fills each gap."""
+    for row in range(due.count):
+        page, slot = locate(pages, due.agent[row])
+        due.other[row] = agent_at(page, slot)
+    fetch_states(agents, due.other, due.count)
     listed, recovered, were_sick = tally.records, 0, 0
     for row in range(due.count - 1, -1, -1):
         page, slot = locate(pages, due.agent[np.uint64(row)])
         fate = page.fate[slot]
         if fate < WILL_DIE:
             sick = fate == WILL_RECOVER
-            change_state(agents, agent_at(page, slot), IS_OTHER + sick, IS_RECOVERED)
+            change_state(agents, due.other[np.uint64(row)], IS_OTHER + sick, IS_RECOVERED)
             recovered, were_sick = recovered + 1, were_sick + sick
             if page.passed_over[slot]:
                 tally.waiting[tier_of(rules, page.place[slot])] += 1

@@ -63,7 +63,7 @@ def outcomes_mb(runs: int, regions: int, days: int) -> float:
 
 def projection(runs: int, regions: int, agents: float, days: int) -> Cost:
     """`runs` is scenarios times replicates. The agents' memory is not in `mb`: ranks share it."""
-    seconds = runs * days * (regions * 1e-5 + agents * 1e-10)
+    seconds = runs * days * (regions * 1e-5 + agents * 6e-11)
     return Cost(
         seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + 2 * outcomes_mb(runs, regions, days)
     )
