@@ -43,7 +43,7 @@ def tracking(families: int, agents: int, infections: float, daily_infections: fl
     stored = families * 8 * (agents / 32 + min(infections, agents / 4) + 400 * daily_infections)
     return Cost(
         seconds=NUMBA_SECONDS + families * seconds,
-        mb=_NUMBA_MB + (agents + 2 * stored + infections * 8) / 1e6,
+        mb=_NUMBA_MB + (agents + 1.25 * stored + infections * 8) / 1e6,
     )
 
 

@@ -52,7 +52,8 @@ def lack_of_memory(sheet: Sheet, ranks: int, node_mb: int, node_cores: int) -> s
             return (
                 f"Step {job.rule} needs about {needed / 1000:,.1f} GB of memory on one machine, "
                 f"which has {node_mb / 1000:,.1f} GB. Lower agents, regions, projection.replicates "
-                "or projection.days; on a cluster, more projection.ranks use more nodes."
+                "or projection.days, or raise calibration.chunks; on a cluster, more "
+                "projection.ranks use more nodes."
             )
     return None
 
