@@ -86,7 +86,7 @@ def test_one_rank_raising(finished, resumed):
     forget_projection(resumed)
     [fit] = resumed.out.glob("work/select_fit/KEN.*.h5")
     with h5py.File(fit) as file:
-        offset = file["members/0/recovered"].id.get_chunk_info(0).byte_offset
+        offset = file["members/0/agent_bytes"].id.get_chunk_info(0).byte_offset
     content = bytearray(fit.read_bytes())
     content[offset] ^= 1
     fit.write_bytes(content)
