@@ -19,4 +19,6 @@ class Peak:
         return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
     def bytes(self) -> float:
-        return self._highest() - self._before
+        """NaN for a gain so small that memory freed earlier may have hidden most of it."""
+        gain = self._highest() - self._before
+        return gain if gain > 1e6 else math.nan
