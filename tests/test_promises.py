@@ -15,7 +15,7 @@ from globalvax.engine import Mixing, Region
 from globalvax.version import MODEL_VERSION
 
 STORED = Path(__file__).with_name("stored")
-FINGERPRINTS = {2: "ac39760af63800816441aa2d91cb5f4c"}
+FINGERPRINTS = {2: "3b5768d7ef4e54c3f687ecac83c0b6a4"}
 
 
 def fingerprint():

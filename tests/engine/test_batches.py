@@ -47,7 +47,8 @@ def test_sifting_keeps_the_flagged_rows_in_order_and_no_junk(seed, count, alread
 @given(seeds, st.integers(2, 40))
 def test_a_shuffle_stays_within_its_width_and_can_be_undone(seed, width):
     chance = np.random.default_rng(seed)
-    keys, numbers = chance.integers(2**63, size=3, dtype="u8"), chance.integers(2**width, size=50)
+    pairs, numbers = chance.integers(2**63, size=(3, 2)), chance.integers(2**width, size=50)
+    keys = np.array([(a, b | 1, pow(b | 1, -1, 2**64)) for a, b in pairs.tolist()], "u8")
     there, back = there_and_back(keys, np.uint64(width), numbers)
     assert ((there >= 0) & (there < 2**width)).all()
     assert_array_equal(back, numbers)

@@ -205,3 +205,14 @@ def test_a_fraction_of_an_import_is_a_chance_of_one():
     region = Region(4_000_000, Mixing(10, 0.5, 0.5), 3)
     infected = region.agents - region.advance(days, 0.0, 0, imports, chance)[-1, S]
     assert stats.binomtest(infected, days, imports * chance).pvalue > FALSE_ALARM
+
+
+def test_the_first_infections_share_a_group_as_often_as_chance():
+    agents, size, first, seeds, pairs = 300, 10, 22, 4000, 0
+    for seed in range(seeds):
+        region = Region(agents, Mixing(size, 0.5, 0.5), seed)
+        region.start_outbreak(first - 10, 10)
+        in_group = np.bincount(region.save()["infections"]["identity"] // size)
+        pairs += (in_group * (in_group - 1)).sum()
+    chance = first * (first - 1) * (size - 1) / (agents - 1)
+    assert pairs / seeds == pytest.approx(chance, rel=0.025)

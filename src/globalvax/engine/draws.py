@@ -12,8 +12,6 @@ from globalvax.compiling import inline
 from globalvax.engine.layout import GUIDE_BITS, Record
 
 Bits = np.uint64
-_STIR = 0xD1342543DE82EF95
-_UNSTIR = pow(_STIR, -1, 2**64)
 
 
 @inline
@@ -55,11 +53,14 @@ def pick(rules: Record, table: int, bits: Bits) -> Any:
 
 @inline
 def shuffled(keys: Any, width: Bits, number: int) -> Any:
-    """Where a keyed shuffle of all numbers of `width` bits takes `number`."""
+    """Where a keyed shuffle of all numbers of `width` bits takes `number`.
+
+    `keys` has a row for each of three rounds: an offset, an odd factor, and that factor's inverse.
+    """
     mask, half = (np.uint64(1) << width) - np.uint64(1), (width + np.uint64(1)) >> np.uint64(1)
     bits = np.uint64(number)
     for turn in range(3):
-        bits = ((bits + keys[turn]) * np.uint64(_STIR)) & mask
+        bits = ((bits + keys[turn, 0]) * keys[turn, 1]) & mask
         bits ^= bits >> half
     return np.int64(bits)
 
@@ -71,5 +72,5 @@ def unshuffled(keys: Any, width: Bits, number: int) -> Any:
     bits = np.uint64(number)
     for turn in range(2, -1, -1):
         bits ^= bits >> half
-        bits = (bits * np.uint64(_UNSTIR) - keys[turn]) & mask
+        bits = (bits * keys[turn, 2] - keys[turn, 0]) & mask
     return np.int64(bits)

@@ -87,8 +87,8 @@ RULES = np.dtype(
         ("weight_key", "u8"),
         ("group_key", "u8"),
         ("product_key", "u8"),
-        ("place_keys", "u8", (3,)),
-        ("first_sick_keys", "u8", (3,)),
+        ("place_keys", "u8", (3, 3)),
+        ("first_sick_keys", "u8", (3, 3)),
         ("index_bits", "u8"),
         ("tier_start", "i8", (TIERS + 1,)),
         ("tier_stop", "i8", (TIERS,)),  # where those who will not take a vaccine begin

@@ -12,6 +12,7 @@ from globalvax.engine.parameters import SENIOR, Demography, Disease, Mixing, Vac
 from globalvax.errors import InputError
 from globalvax.seeds import derive_seed
 
+_QUEUE_FACTOR = 0xD1342543DE82EF95
 _GUIDE_POINTS = np.arange(1 << layout.GUIDE_BITS, dtype=np.uint32) << (31 - layout.GUIDE_BITS)
 
 
@@ -59,6 +60,12 @@ def _set_groups(rules: Record, demography: Demography, seniors_first: bool) -> N
     rules["fatality"] = demography.fatality.ravel()
 
 
+def _shuffle_keys(seed: int, name: str, factor: int | None = None) -> list[tuple[int, int, int]]:
+    """For `draws.shuffled`. Without a `factor`, each round draws its own."""
+    factors = [factor or derive_seed(seed, name, turn, "factor") | 1 for turn in range(3)]
+    return [(derive_seed(seed, name, n), one, pow(one, -1, 2**64)) for n, one in enumerate(factors)]
+
+
 def build_rules(
     agents: int,
     mixing: Mixing,
@@ -77,8 +84,10 @@ def build_rules(
     rules["sick_contacts"] = mixing.sick_contacts
     for key in ("weight_key", "group_key", "product_key"):
         rules[key] = derive_seed(seed, key)
-    for keys in ("place_keys", "first_sick_keys"):
-        rules[keys] = [derive_seed(seed, keys, turn) for turn in range(3)]
+    rules["place_keys"] = _shuffle_keys(seed, "place_keys", _QUEUE_FACTOR)
+    # Here neighbours in the shuffle are what is used. With one factor for all seeds, they would
+    # share a mixing group 5% less often than chance.
+    rules["first_sick_keys"] = _shuffle_keys(seed, "first_sick_keys")
     rules["index_bits"] = max(2, (agents - 1).bit_length())
     _set_groups(rules, demography, seniors_first)
     starts = rules["tier_start"]
