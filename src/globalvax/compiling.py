@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @cache
 def _cache_folder(package: Path) -> str:
     digest = hashlib.sha256(binding.get_host_cpu_name().encode())
-    digest.update(numba.__version__.encode())
+    digest.update(numba.__version__.encode() + Path(__file__).read_bytes())
     # Kernels of any package may call those of these two.
     for folder in (Path(__file__).parent / "engine", Path(__file__).parent / "local", package):
         for source in sorted(folder.glob("*.py")):
@@ -51,7 +51,7 @@ def _for_kernels(function: Function, **options: Any) -> Function:
 
 def stage(function: Function) -> Function:
     """Compile a loop that only kernels call."""
-    return _for_kernels(function)
+    return _for_kernels(function, forceinline=False)  # Or it would inherit its caller's.
 
 
 def inline(function: Function) -> Function:

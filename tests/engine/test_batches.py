@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from globalvax.engine.batches import BATCH, FULL, narrow, sift
-from globalvax.engine.draws import shuffled, unshuffled
+from globalvax.engine.batches import BATCH, FULL, list_flagged, narrow, sift, workspace
+from globalvax.engine.draws import bar_for, is_under, shuffle_all, shuffled, uniform, unshuffled
 from globalvax.engine.packing import all_susceptible, pack_agents, unpack_agents
 
 seeds = st.integers(0, 2**32)
@@ -21,9 +21,22 @@ def split(batches, moved, kept):
 
 
 @numba.njit
+def listed(batches, count, first):
+    list_flagged(batches[0], count, first, batches[1])
+    return batches[1].agent[: batches[1].count]
+
+
+@numba.njit
+def under(bits, chance):
+    return is_under(bits, bar_for(chance)), uniform(bits) < chance
+
+
+@numba.njit
 def there_and_back(keys, width, numbers):
     there = np.array([shuffled(keys, width, number) for number in numbers])
-    return there, np.array([unshuffled(keys, width, number) for number in there])
+    together = np.empty_like(there)
+    shuffle_all(keys, width, numbers, together, range(len(numbers)))
+    return there, together, np.array([unshuffled(keys, width, number) for number in there])
 
 
 @compiling
@@ -49,9 +62,33 @@ def test_a_shuffle_stays_within_its_width_and_can_be_undone(seed, width):
     chance = np.random.default_rng(seed)
     pairs, numbers = chance.integers(2**63, size=(3, 2)), chance.integers(2**width, size=50)
     keys = np.array([(a, b | 1, pow(b | 1, -1, 2**64)) for a, b in pairs.tolist()], "u8")
-    there, back = there_and_back(keys, np.uint64(width), numbers)
+    there, together, back = there_and_back(keys, np.uint64(width), numbers)
     assert ((there >= 0) & (there < 2**width)).all()
     assert_array_equal(back, numbers)
+    assert_array_equal(together, there)
+
+
+@compiling
+@given(seeds, st.integers(0, FULL), st.integers(0, 2**34), st.integers(0, FULL))
+def test_flagged_rows_are_listed_after_those_already_there(seed, count, first, already):
+    batches = np.zeros(2, BATCH)
+    batches["flag"] = np.random.default_rng(seed).integers(2, size=batches["flag"].shape)
+    batches["count"][1] = already
+    expected = np.append(np.zeros(already), first + np.flatnonzero(batches["flag"][0, :count]))
+    assert_array_equal(listed(batches, count, first), expected)
+
+
+@compiling
+@given(st.floats(0, 1), st.integers(-2, 2), st.integers(0, 2**11 - 1))
+def test_a_bar_decides_as_its_chance_does_even_next_to_it(chance, step, unused):
+    bits = min(max(int(chance * 2**53) + step, 0), 2**53 - 1) << 11 | unused
+    whole, fraction = under(np.uint64(bits), chance)
+    assert whole == fraction
+
+
+def test_every_column_of_the_workspace_starts_on_a_line_of_the_cache():
+    columns = [batch[name] for batch in workspace() for name in BATCH.names[:-2]]
+    assert {column.ctypes.data % 64 for column in columns} == {0}
 
 
 @compiling

@@ -7,8 +7,8 @@ import numpy as np
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine.batches import rows
-from globalvax.engine.draws import draw, pick, shuffled
-from globalvax.engine.intrinsics import prefetch
+from globalvax.engine.draws import draw, pick, shuffle_all, shuffled
+from globalvax.engine.intrinsics import prefetch, to_float, to_whole
 from globalvax.engine.layout import GROUP_TABLE, Bytes, Record
 
 
@@ -29,25 +29,27 @@ def fetch_states(agents: Bytes, indices: Ints, count: int) -> None:
         prefetch(agents, indices[row] >> 2)
 
 
-@inline
-def is_first_sick(rules: Record, tally: Record, agent: int) -> Any:
-    """Those sick on day 0 are the first few of a shuffle, so that no list of them is needed."""
-    return shuffled(rules.first_sick_keys, rules.index_bits, agent) < tally.first_sick_below
+@stage
+def find_weights(rules: Record, tally: Record, batch: Record, indices: Ints, sick: bool) -> None:
+    """`weight` becomes the contact weight of each of `indices`, in health or in sickness.
 
-
-@inline
-def weight_of(rules: Record, tally: Record, agent: int) -> Any:
-    """The contact weight in health. The papers give the middle one to those sick on day 0."""
-    drawn = draw(rules.weight_key, agent) >> np.uint64(32)
-    own = np.int64(drawn * np.uint64(np.uint32(rules.most_contacts)) >> np.uint64(32)) + 1
-    middle = max(1, rules.most_contacts >> 1)
-    return middle if is_first_sick(rules, tally, agent) else own
-
-
-@inline
-def sick_weight_of(rules: Record, tally: Record, agent: int) -> Any:
-    weight = weight_of(rules, tally, agent) * rules.sick_contacts
-    return np.int64(np.floor(weight) if is_first_sick(rules, tally, agent) else np.rint(weight))
+    The papers give the middle weight to those sick on day 0. They are the first few of a shuffle,
+    so that no list of them is needed.
+    """
+    key, most = rules.weight_key, np.uint64(np.uint32(rules.most_contacts))
+    for row in rows(batch):
+        drawn = draw(key, indices[row]) >> np.uint64(32)
+        batch.weight[row] = np.int64(drawn * most >> np.uint64(32)) + 1
+    middle, first_sick_below = max(1, rules.most_contacts >> 1), tally.first_sick_below
+    if sick:
+        middle = int(middle * rules.sick_contacts)
+        for row in rows(batch):
+            batch.weight[row] = to_whole(np.rint(to_float(batch.weight[row]) * rules.sick_contacts))
+    if first_sick_below:
+        shuffle_all(rules.first_sick_keys, rules.index_bits, indices, batch.spare, rows(batch))
+        for row in rows(batch):
+            excess = batch.weight[row] - middle
+            batch.weight[row] -= excess * (batch.spare[row] < first_sick_below)
 
 
 @inline
@@ -65,18 +67,24 @@ def place_of(rules: Record, agent: int) -> Any:
 @stage
 def find_places(rules: Record, tally: Record, batch: Record) -> None:
     """`other` becomes `place_of` each agent, or 0 while the queue is closed."""
-    count, everyone = batch.count, rules.agents
-    for row in rows(batch):
-        batch.other[row] = batch.agent[row] if tally.queue_open and row < count else 0
-    beyond, least = tally.queue_open, 0
-    while beyond:
-        beyond = 0
+    if not tally.queue_open:
         for row in rows(batch):
-            before = batch.other[row]
-            after = shuffled(rules.place_keys, rules.index_bits, before)
-            batch.other[row] = place = after if before >= least else before
-            beyond |= place >= everyone
-        least = everyone
+            batch.other[row] = 0
+        return
+    keys, width, everyone = rules.place_keys, rules.index_bits, rules.agents
+    shuffle_all(keys, width, batch.agent, batch.other, rows(batch))
+    beyond, count = batch.spare, 0
+    for row in range(batch.count):
+        beyond[np.uint64(count)] = row
+        count += batch.other[row] >= everyone
+    while count:
+        left = 0
+        for number in range(count):
+            again = np.uint64(beyond[number])
+            batch.other[again] = place = shuffled(keys, width, batch.other[again])
+            beyond[np.uint64(left)] = again
+            left += place >= everyone
+        count = left
 
 
 @inline

@@ -2,7 +2,8 @@
 
 A step of the model is a loop without branches that fills a batch's `flag`, and then a `sift` that
 keeps the rows with one value of it. The compiler vectorises such loops, and the processor overlaps
-their reads from memory.
+their reads from memory. A long calculation is cut into several loops, because it overlaps only so
+many instructions.
 """
 
 import threading
@@ -17,6 +18,8 @@ FULL = PAGE_SIZE
 """A batch is worked off once it has so many rows. Twice as many may be added to one with fewer."""
 _ROOM = 3 * FULL + 8 * LANES
 _PAST_THE_END = 255
+_CACHE_LINE = 64
+_ROWS = np.arange(FULL)
 
 BATCH = np.dtype(
     [
@@ -25,9 +28,11 @@ BATCH = np.dtype(
         # `sift` moves only the two above. The rest are scratch for one step.
         ("other", "i8", (_ROOM,)),
         ("spare", "i8", (_ROOM,)),
+        ("weight", "i8", (_ROOM,)),
         ("share", "f8", (_ROOM,)),
         ("flag", "u1", (_ROOM,)),
         ("count", "i8"),
+        ("padding", "u1", (_CACHE_LINE - 8,)),
     ],
     align=True,
 )
@@ -41,7 +46,10 @@ def workspace() -> Records:
     Every kernel leaves them empty.
     """
     if not hasattr(_own, "batches"):
-        _own.batches = np.zeros(_BATCHES, BATCH)
+        # Each column starts on a line of the cache, so that no vector lies across two.
+        memory = np.zeros(_BATCHES * BATCH.itemsize + _CACHE_LINE, np.uint8)
+        start = -memory.ctypes.data % _CACHE_LINE
+        _own.batches = memory[start : start - _CACHE_LINE].view(BATCH)
     batches: Records = _own.batches
     return batches
 
@@ -77,12 +85,15 @@ def narrow(batch: Record, wanted: int) -> None:
 
 @inline
 def list_flagged(batch: Record, count: int, first: int, target: Record) -> None:
-    """Add to `target.agent` the number of each flagged row, of `count` that start at `first`."""
-    for row in range(count + LANES - 1 & -LANES):
-        batch.other[row] = first + row
+    """Add to `target.agent` the number of each flagged row, of `count` that start at `first`.
+
+    `count` is at most `FULL`.
+    """
     for lane in range(LANES):
         batch.flag[np.uint64(count + lane)] = _PAST_THE_END
     end = target.count
     for row in range(0, count, LANES):
-        end = keep_flagged(batch.flag, batch.other, target.agent, row, 1, end)
+        end = keep_flagged(batch.flag, _ROWS, target.agent, row, 1, end)
+    for row in range(target.count, end):
+        target.agent[np.uint64(row)] += first
     target.count = end

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from globalvax.arrays import Ints
 from globalvax.compiling import inline
+from globalvax.engine.intrinsics import to_float, to_whole
 from globalvax.engine.layout import GUIDE_BITS, Record
 
 Bits = np.uint64
@@ -26,13 +28,24 @@ def draw(key: Bits, counter: int) -> Bits:
 @inline
 def uniform(bits: Bits) -> Any:
     """A number in [0, 1)."""
-    return np.int64(bits >> np.uint64(11)) * 2.0**-53
+    return to_float(bits >> np.uint64(11)) * 2.0**-53
+
+
+@inline
+def bar_for(chance: float) -> Any:
+    return np.int64(np.ceil(chance * 2.0**53))
+
+
+@inline
+def is_under(bits: Bits, bar: int) -> Any:
+    """With `bar_for(chance)`, the same as `uniform(bits) < chance`, but in whole numbers."""
+    return np.int64(bits >> np.uint64(11)) < bar
 
 
 @inline
 def below(bits: Bits, count: int) -> Any:
     """A whole number in [0, `count`). Each has its due chance to within `count` in 2**53."""
-    return np.int64(uniform(bits) * count)
+    return to_whole(uniform(bits) * to_float(count))
 
 
 @inline
@@ -52,17 +65,33 @@ def pick(rules: Record, table: int, bits: Bits) -> Any:
 
 
 @inline
+def _shuffled(keys: Any, width: Bits, mask: Bits, number: int) -> Any:
+    bits, half = np.uint64(number), (width + np.uint64(1)) >> np.uint64(1)
+    for turn in range(3):
+        bits = ((bits + keys[turn, 0]) * keys[turn, 1]) & mask
+        bits ^= bits >> half
+    return np.int64(bits)
+
+
+@inline
 def shuffled(keys: Any, width: Bits, number: int) -> Any:
     """Where a keyed shuffle of all numbers of `width` bits takes `number`.
 
     `keys` has a row for each of three rounds: an offset, an odd factor, and that factor's inverse.
     """
-    mask, half = (np.uint64(1) << width) - np.uint64(1), (width + np.uint64(1)) >> np.uint64(1)
-    bits = np.uint64(number)
-    for turn in range(3):
-        bits = ((bits + keys[turn, 0]) * keys[turn, 1]) & mask
-        bits ^= bits >> half
-    return np.int64(bits)
+    return _shuffled(keys, width, (np.uint64(1) << width) - np.uint64(1), number)
+
+
+@inline
+def shuffle_all(keys: Any, width: Bits, numbers: Ints, results: Ints, rows: range) -> None:
+    """`shuffled` for a column."""
+    if width > 32:
+        for row in rows:
+            results[row] = shuffled(keys, width, numbers[row])
+    else:  # A mask that the compiler knows to be short lets it use a far cheaper multiplication.
+        mask = np.uint64(np.uint32(0xFFFFFFFF) >> np.uint64(32 - width))
+        for row in rows:
+            results[row] = _shuffled(keys, width, mask, numbers[row])
 
 
 @inline

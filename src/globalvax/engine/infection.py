@@ -3,7 +3,7 @@
 import numpy as np
 
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import change_state, fetch_states, find_places, state_of, weight_of
+from globalvax.engine.agents import change_state, fetch_states, find_places, find_weights, state_of
 from globalvax.engine.batches import FULL, narrow, rows
 from globalvax.engine.draws import below, draw, pick, uniform
 from globalvax.engine.layout import (
@@ -41,9 +41,9 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
     """Infect those of the batch who are susceptible, and empty it."""
     _claim(agents, batch, IS_SUSCEPTIBLE, IS_OTHER)
     find_places(rules, tally, batch)
+    find_weights(rules, tally, batch, batch.agent, False)
     epoch = rules.reinfection * (tally.day // EPOCH_DAYS) << AGENT_BITS
     for row in rows(batch):
-        batch.spare[row] = weight_of(rules, tally, batch.agent[row])
         batch.bits[row] = draw(tally.course_key, batch.agent[row] + epoch)
     count, first, today = batch.count, tally.records, tally.day
     early, latent = rules.presymptomatic_days, rules.silent_latent_days
@@ -57,7 +57,7 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
         page.day[slot] = today
         page.meets_from[slot] = latent + (max(days - early, 1) - latent) * symptomatic
         page.changes_at[slot] = days - 1
-        page.weight[slot] = batch.spare[row]
+        page.weight[slot] = batch.weight[row]
         page.fate[slot] = WILL_SICKEN if symptomatic else WILL_CLEAR
         page.passed_over[slot] = 0
     tally.records += count

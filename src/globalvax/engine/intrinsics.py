@@ -1,39 +1,86 @@
-"""The two operations that the engine writes in LLVM's own terms, as Python has no word for them.
+"""The few operations that the engine writes in LLVM's own terms, as Python has no word for them.
 
-LLVM has both for every processor, and writes them out where there is no one instruction.
+AVX-512 has an instruction for each. AVX2 lacks some, and what LLVM puts in their place is slower
+than no vectors at all, so they are spelt out for it here. Every spelling gives the same numbers.
 """
 
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 8
-_BYTE, _WORD = ir.IntType(8), ir.IntType(64)
+_BYTE, _HALF, _WORD, _FLOAT = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
+
+
+def _vectors(context: Any) -> str:
+    """The widest of `avx512vl` and `avx2` that the code is compiled for, if either."""
+    features = context.codegen().magic_tuple()[2].split(",")
+    return next((name for name in ("avx512vl", "avx2") if f"+{name}" in features), "")
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _as_vector(builder: Any, address: Any, element: Any, lanes: int) -> Any:
+    return builder.bitcast(address, ir.VectorType(element, lanes).as_pointer())
+
+
+def _keep_by_instruction(builder: Any, mask: Any, source: Any, target: Any) -> None:
+    values = builder.load(_as_vector(builder, source, _WORD, LANES), align=1)
+    name = f"llvm.experimental.vector.compress.v{LANES}i64"
+    kept = _call(builder, name, values.type, values, mask, values.type(ir.Undefined))
+    builder.store(kept, _as_vector(builder, target, _WORD, LANES), align=1)
+
+
+def _keep_by_table(builder: Any, mask: Any, source: Any, target: Any) -> None:
+    """Four lanes at a time, as eight halves, whose new order is looked up."""
+    halves = ir.VectorType(_HALF, 8)
+    orders = [sorted(range(8), key=lambda half: not four >> half // 2 & 1) for four in range(16)]
+    table = ir.ArrayType(halves, 16)([halves(order) for order in orders])
+    stored = builder.module.globals.get("orders") or cgutils.global_constant(
+        builder, "orders", table
+    )
+    eight = builder.zext(builder.bitcast(mask, _BYTE), _WORD)
+    for four in (builder.and_(eight, _WORD(15)), builder.lshr(eight, _WORD(4))):
+        values = builder.load(_as_vector(builder, source, _HALF, 8), align=1)
+        order = builder.load(builder.gep(stored, [_WORD(0), four]))
+        kept = _call(builder, "llvm.x86.avx2.permd", halves, values, order)
+        builder.store(kept, _as_vector(builder, target, _HALF, 8), align=1)
+        source, target = builder.gep(source, [_WORD(4)]), builder.gep(target, [builder.ctpop(four)])
+
+
+def _keep_one_by_one(builder: Any, mask: Any, source: Any, target: Any) -> None:
+    for lane in map(_WORD, range(LANES)):
+        builder.store(builder.load(builder.gep(source, [lane])), target)
+        target = builder.gep(target, [builder.zext(builder.extract_element(mask, lane), _WORD)])
+
+
+_KEEPERS: dict[str, Callable[..., None]] = {
+    "avx512vl": _keep_by_instruction,
+    "avx2": _keep_by_table,
+    "": _keep_one_by_one,
+}
 
 
 def _generate_keep(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    def lanes(argument: int, index: Any, element: Any) -> Any:
+    def address(argument: int, index: Any) -> Any:
         array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
-        first = builder.gep(array.data, [index])
-        return builder.bitcast(first, ir.VectorType(element, LANES).as_pointer())
+        return builder.gep(array.data, [index])
 
     row, wanted, end = arguments[3:]
-    flags = builder.load(lanes(0, row, _BYTE), align=1)
-    values = builder.load(lanes(1, row, _WORD), align=1)
+    flags = builder.load(_as_vector(builder, address(0, row), _BYTE, LANES), align=1)
     all_wanted, byte = flags.type(None), builder.trunc(wanted, _BYTE)
     for lane in range(LANES):
         all_wanted = builder.insert_element(all_wanted, byte, _WORD(lane))
     mask = builder.icmp_unsigned("==", flags, all_wanted)
-    compress = cgutils.get_or_insert_function(
-        builder.module,
-        ir.FunctionType(values.type, [values.type, mask.type, values.type]),
-        f"llvm.experimental.vector.compress.v{LANES}i64",
-    )
-    kept = builder.call(compress, [values, mask, values.type(ir.Undefined)])
-    builder.store(kept, lanes(2, end, _WORD), align=1)
+    _KEEPERS[_vectors(context)](builder, mask, address(1, row), address(2, end))
     mask_bits = builder.zext(builder.bitcast(mask, ir.IntType(LANES)), _WORD)
     return builder.add(end, builder.ctpop(mask_bits))
 
@@ -50,12 +97,42 @@ write junk in the `LANES` places after the old end.
 """
 
 
+def _bits_of(number: float) -> Any:
+    return _WORD(int(np.float64(number).view(np.int64)))
+
+
+def _generate_to_float(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    (number,) = arguments
+    if _vectors(context) != "avx2":
+        return builder.sitofp(number, _FLOAT)
+    # The last bit of 2**52 is worth 1, and that of 2**84 is worth 2**32.
+    low = builder.or_(builder.and_(number, _WORD(2**32 - 1)), _bits_of(2.0**52))
+    high = builder.or_(builder.lshr(number, _WORD(32)), _bits_of(2.0**84))
+    upper = builder.fsub(builder.bitcast(high, _FLOAT), _FLOAT(2.0**84 + 2.0**52))
+    return builder.fadd(upper, builder.bitcast(low, _FLOAT))
+
+
+to_float = intrinsic(lambda _, number: (types.float64(types.int64), _generate_to_float))
+"""`float(number)`, for a whole number that is not negative."""
+
+
+def _generate_to_whole(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    (number,) = arguments
+    if _vectors(context) != "avx2":
+        return builder.fptosi(number, _WORD)
+    raised = builder.fadd(_call(builder, "llvm.trunc.f64", _FLOAT, number), _FLOAT(2.0**52))
+    return builder.xor(builder.bitcast(raised, _WORD), _bits_of(2.0**52))
+
+
+to_whole = intrinsic(lambda _, number: (types.int64(types.float64), _generate_to_whole))
+"""`int(number)`, for a float in [0, 2**52)."""
+
+
 def _generate_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    address, option = builder.gep(array.data, [arguments[1]]), ir.IntType(32)
-    kind = ir.FunctionType(ir.VoidType(), [address.type, option, option, option])
-    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    builder.call(function, [address, option(0), option(3), option(1)])  # Read, keep, data.
+    options = _HALF(0), _HALF(3), _HALF(1)  # Read, keep, data.
+    address = builder.gep(array.data, [arguments[1]])
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, *options)
     return context.get_dummy_value()
 
 

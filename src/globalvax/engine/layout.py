@@ -121,7 +121,7 @@ TALLY = np.dtype(
         ("counts", "i8", (COUNTERS,)),
         ("severity", "f8"),  # today's drivers
         ("escape", "f8"),
-        ("first_sick_below", "i8"),  # see `agents.is_first_sick`
+        ("first_sick_below", "i8"),  # see `agents.find_weights`
         ("queue_open", "i8"),
         ("served", "i8", (TIERS,)),  # places whose turn has come
         ("waiting", "i8", (TIERS,)),  # passed over, recovered since, and still unvaccinated

@@ -11,14 +11,14 @@ from globalvax.arrays import Floats, Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine.agents import find_groups
 from globalvax.engine.batches import FULL, narrow, rows, sift
-from globalvax.engine.draws import draw, uniform
+from globalvax.engine.draws import bar_for, draw, is_under, uniform
 from globalvax.engine.infection import infect
 from globalvax.engine.layout import AGENT_MASK, Bytes, Record, Records
 from globalvax.engine.partners import arrange, draw_partners
 from globalvax.engine.protection import drop_protected
 from globalvax.engine.records import pages_for, used_slots
 
-_AGE_BITS, _HELD_BITS = 7, 5
+_AGE_BITS, _HELD_BITS, _COARSE_BITS = 7, 5, 24
 
 
 @stage
@@ -40,13 +40,15 @@ def _find_hosts(
     Meetings times `chance` is a bound on that, and needs no table.
     """
     today, key = tally.day, tally.meet_key
+    rounded_up = np.uint32(chance * 2**_COARSE_BITS + 1)
     scratch.count = slots
     for slot in rows(scratch):
-        identity, age = page.identity[slot], today - page.day[slot]
-        held = page.weight[slot] * (age >= page.meets_from[slot])
-        scratch.bits[slot] = bits = draw(key, (identity << _AGE_BITS) + age)
-        scratch.agent[slot] = (identity & AGENT_MASK) << _HELD_BITS | held
-        scratch.flag[slot] = uniform(bits) < held * chance
+        scratch.bits[slot] = draw(key, (page.identity[slot] << _AGE_BITS) + today - page.day[slot])
+    for slot in rows(scratch):
+        held = page.weight[slot] * (np.int16(today - page.day[slot]) >= page.meets_from[slot])
+        scratch.agent[slot] = (page.identity[slot] & AGENT_MASK) << _HELD_BITS | held
+        coarse = np.int32(scratch.bits[slot] >> np.uint64(64 - _COARSE_BITS))
+        scratch.flag[slot] = coarse < np.int32(held * rounded_up)
     sift(scratch, True, hosts)
     scratch.count = 0
 
@@ -54,9 +56,12 @@ def _find_hosts(
 @stage
 def _list_meetings(hosts: Record, number: int, tail: Floats, meetings: Record) -> None:
     """Keep the hosts who have `number` or more such meetings, and add that one of each."""
-    for row in rows(hosts):
+    bars = hosts.spare
+    for weight in range(len(tail)):
+        bars[weight] = bar_for(tail[weight])
+    for row in range(hosts.count):
         held = np.uint64(hosts.agent[row] & (1 << _HELD_BITS) - 1)
-        hosts.flag[row] = uniform(hosts.bits[row]) < tail[held]
+        hosts.flag[row] = is_under(hosts.bits[row], bars[held])
     narrow(hosts, True)
     bits, agents = meetings.bits[meetings.count :], meetings.agent[meetings.count :]
     for row in rows(hosts):

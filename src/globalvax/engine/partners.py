@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from globalvax.compiling import inline, stage
-from globalvax.engine.agents import fetch_states, sick_weight_of, state_of, weight_of
+from globalvax.engine.agents import fetch_states, find_weights, state_of
 from globalvax.engine.batches import narrow, rows, sift
 from globalvax.engine.draws import below, draw, leftover, uniform
+from globalvax.engine.intrinsics import to_float, to_whole
 from globalvax.engine.layout import IS_SICK, IS_SUSCEPTIBLE, Bytes, Record
 
 _ANYWHERE = -1
@@ -25,28 +26,42 @@ def arrange(rules: Record, meetings: Record) -> None:
     size, per_agent = rules.group_size, 1 / rules.group_size
     for row in rows(meetings):
         # Division is not vectorised. Half an agent is far more than the rounding error.
-        start = np.int64((meetings.agent[row] + 0.5) * per_agent) * size
+        start = to_whole((to_float(meetings.agent[row]) + 0.5) * per_agent) * size
         inside = uniform(meetings.bits[row]) < rules.in_group
         meetings.agent[row] = start if inside else _ANYWHERE
 
 
 @inline
-def _candidate(rules: Record, start: int, bits: np.uint64) -> tuple[Any, Any]:
-    """An agent of the meeting's crowd, and the weight that it must exceed to be the partner."""
-    everyone = rules.agents
-    in_group = min(rules.group_size, everyone - start)
-    crowd = everyone if start == _ANYWHERE else in_group
-    bar = (leftover(bits, crowd) >> np.uint64(32)) * np.uint64(np.uint32(rules.most_contacts))
-    return max(start, 0) + below(bits, crowd), np.int64(bar >> np.uint64(32))
+def _crowd(rules: Record, start: int) -> Any:
+    in_group = min(rules.group_size, rules.agents - start)
+    return rules.agents if start == _ANYWHERE else in_group
+
+
+@stage
+def _find_candidates(rules: Record, meetings: Record) -> None:
+    """`other` becomes an agent of each meeting's crowd."""
+    for row in rows(meetings):
+        start = meetings.agent[row]
+        meetings.other[row] = max(start, 0) + below(meetings.bits[row], _crowd(rules, start))
+
+
+@stage
+def _weigh_candidates(rules: Record, tally: Record, meetings: Record, sick: bool) -> None:
+    """Flag the meetings whose candidate is heavy enough to be the partner."""
+    _find_candidates(rules, meetings)
+    find_weights(rules, tally, meetings, meetings.other, sick)
+    most = np.uint64(np.uint32(rules.most_contacts))
+    for row in rows(meetings):
+        luck = leftover(meetings.bits[row], _crowd(rules, meetings.agent[row])) >> np.uint64(32)
+        meetings.flag[row] = meetings.weight[row] > np.int64(luck * most >> np.uint64(32))
 
 
 @stage
 def _try_candidates(rules: Record, tally: Record, meetings: Record, passed: Record) -> None:
     """Move on the meetings whose next candidate would be the partner, if it is not sick."""
     for row in rows(meetings):
-        meetings.bits[row] = bits = draw(meetings.bits[row], 1)
-        agent, bar = _candidate(rules, meetings.agent[row], bits)
-        meetings.flag[row] = weight_of(rules, tally, agent) > bar
+        meetings.bits[row] = draw(meetings.bits[row], 1)
+    _weigh_candidates(rules, tally, meetings, False)
     sift(meetings, True, passed)
     narrow(meetings, False)
 
@@ -55,8 +70,7 @@ def _try_candidates(rules: Record, tally: Record, meetings: Record, passed: Reco
 def _look_up(
     rules: Record, tally: Record, agents: Bytes, passed: Record, again: Record, partners: Record
 ) -> None:
-    for row in rows(passed):
-        passed.other[row] = _candidate(rules, passed.agent[row], passed.bits[row])[0]
+    _find_candidates(rules, passed)
     fetch_states(agents, passed.other, passed.count)
     for row in range(passed.count):
         passed.flag[row] = state_of(agents, passed.other[row])
@@ -65,9 +79,7 @@ def _look_up(
         passed.agent[row] = passed.other[row]
     sift(passed, IS_SUSCEPTIBLE, partners)
     passed.count = 0
-    for row in rows(again):
-        agent, bar = _candidate(rules, again.agent[row], again.bits[row])
-        again.flag[row] = sick_weight_of(rules, tally, agent) > bar
+    _weigh_candidates(rules, tally, again, True)
     narrow(again, False)
 
 

@@ -2,7 +2,7 @@
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel
-from globalvax.engine.agents import find_groups, place_of, weight_of
+from globalvax.engine.agents import find_groups, find_weights, place_of
 from globalvax.engine.batches import FULL
 from globalvax.engine.draws import Bits, below, draw
 from globalvax.engine.layout import DIED, Bytes, Record, Records
@@ -55,6 +55,7 @@ def probe(
         arrange(rules, meetings)
         draw_partners(rules, tally, agents, meetings, batches[1], partners)
         find_groups(rules, tally, partners)
+        find_weights(rules, tally, partners, partners.agent, False)
         for row in range(partners.count):
             agent, group = partners.agent[row], partners.other[row]
             place = place_of(rules, agent)
@@ -62,7 +63,7 @@ def probe(
             own *= rules.susceptibility[group]
             onward = risk_left(rules, tally, turns, rules.against_transmission, agent, place)
             risk += own
-            spreading += own * onward * weight_of(rules, tally, agent)
+            spreading += own * onward * partners.weight[row]
             fatal += own * rules.fatality[group] * risk_of_death(rules, tally, turns, agent, place)
         partners.count = 0
     return risk / count, spreading / risk, fatal / risk

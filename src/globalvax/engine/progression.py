@@ -8,9 +8,9 @@ from globalvax.engine.agents import (
     change_state,
     fetch_states,
     find_groups,
+    find_weights,
     had_turn,
     place_of,
-    sick_weight_of,
     tier_of,
 )
 from globalvax.engine.batches import FULL, list_flagged, rows
@@ -81,10 +81,10 @@ def fall_sick(
         page, slot = locate(pages, due.agent[row])
         due.other[row] = page.identity[slot]
     for row in rows(due):
-        cases.agent[row] = agent = due.other[row] & AGENT_MASK
+        cases.agent[row] = due.other[row] & AGENT_MASK
         due.bits[row] = draw(tally.onset_key, due.other[row])
-        due.spare[row] = sick_weight_of(rules, tally, agent)
     fetch_states(agents, cases.agent, count)
+    find_weights(rules, tally, due, cases.agent, True)
     for row in range(count):
         change_state(agents, cases.agent[row], IS_OTHER, IS_SICK)
     _find_fatality(rules, tally, turns, cases)
@@ -94,7 +94,7 @@ def fall_sick(
         page.fate[slot] = WILL_DIE if dies else WILL_RECOVER
         page.meets_from[slot] = page.changes_at[slot] + 1
         page.changes_at[slot] += pick(rules, SICK_DAYS_TABLE, due.bits[row])
-        page.weight[slot] = due.spare[row]
+        page.weight[slot] = due.weight[row]
     tally.counts[ASYMPTOMATIC] -= count
     tally.counts[SICK] += count
     tally.counts[CASES] += count
