@@ -51,6 +51,16 @@ def test_a_ceiling_changes_a_run_only_after_it_is_passed():
     assert set(stopped[62:]) == {AGENTS}
 
 
+@pytest.mark.parametrize(("per_million", "agents"), [(10_000, 2000), (1, 1000)])
+def test_a_run_stops_after_its_first_day_over_the_daily_ceiling(per_million, agents):
+    fast = replace(GRID, transmission=(0.02,))
+    whole = fast.simulate(range(5, 6))[0]
+    stopped = replace(fast, most_daily_cases_per_million=per_million).simulate(range(5, 6))[0]
+    end = np.flatnonzero(np.diff(whole) > agents)[0] + 2
+    assert np.array_equal(stopped[:end], whole[:end])
+    assert set(stopped[end:]) == {AGENTS}
+
+
 def test_chunks_cover_the_grid_once():
     assert [run for chunk in range(5) for run in GRID.chunk(chunk, 5)] == list(range(18))
 

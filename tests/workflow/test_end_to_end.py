@@ -120,6 +120,8 @@ def test_settings_that_need_too_much_memory_are_refused(study):
         ("fit_until=2022-01-01", "fit_until"),
         ("fit_until=2020-10-20", "a fit needs 51"),
         ("calibration.starts.KEN=2021-06-20", "Choose a day from"),
+        ("calibration.grid.most_cases_per_million=1", "most_cases_per_million to"),
+        ("calibration.grid.most_daily_cases_per_million=1", "most_daily_cases_per_million to"),
     ],
 )
 def test_bad_input_stops_the_run_before_any_job(study, assignment, message):

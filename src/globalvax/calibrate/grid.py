@@ -14,6 +14,8 @@ from globalvax.seeds import derive_seed
 
 CaseCurves = NDArray[np.uint32]
 """Cumulative cases in agents, by run and day."""
+# A day with fewer cases than this could pass the daily ceiling by chance, and is cheap anyway.
+_FEW = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Grid:
     demography: Demography
     first_per_million: tuple[float, float]
     most_cases_per_million: float = MILLION
+    most_daily_cases_per_million: float = MILLION
     region: str = ""
 
     @property
@@ -69,11 +72,16 @@ class Grid:
 
     def simulate(self, runs: range) -> CaseCurves:
         curves = np.empty((len(runs), self.days + 1), np.uint32)
-        ceiling = round(self.most_cases_per_million * self.agents / MILLION)
+        most, most_daily = (
+            round(min(ceiling, MILLION) * self.agents / MILLION)
+            for ceiling in (self.most_cases_per_million, self.most_daily_cases_per_million)
+        )
         for curve, run in zip(curves, runs, strict=True):
             region, transmission = self.start(run)
             curve[0] = region.counts()[CASES]
-            cases = region.advance(self.days, transmission, most_cases=ceiling)[:, CASES]
+            cases = region.advance(
+                self.days, transmission, most_cases=most, most_daily_cases=max(most_daily, _FEW)
+            )[:, CASES]
             # The rest of a stopped run is as bad as can be, so it never wins on days it skipped.
             curve[1 : len(cases) + 1], curve[len(cases) + 1 :] = cases, self.agents
         return curves

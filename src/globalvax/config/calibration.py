@@ -38,6 +38,9 @@ class GridSettings(Section):
     """Length of each run. A longer period one starts later."""
     most_cases_per_million: Positive = 200_000
     """A run stops when it passes this. Every region's period one must end well below it."""
+    most_daily_cases_per_million: Positive = 2500
+    """A run also stops when one day's cases pass this, and are over 1,000 agents. Every week of
+    every region's period one must stay well below it."""
     first_per_million: tuple[Amount, Positive] = (122, 100)
     """Agents in A and in I on day 0. Period one starts when cases per million pass the second."""
 

@@ -33,15 +33,16 @@ def run_days(
     drivers: Floats,
     counts: Ints,
     most_cases: int,
+    most_daily_cases: int,
 ) -> Records:
     """Run one day for each row of `drivers`, and record it in that row of `counts`.
 
-    It stops after the day on which cases pass `most_cases`.
+    It stops after the day on which cases pass `most_cases`, or the day's pass `most_daily_cases`.
     """
     rules, tally = holder[0], tallies[0]
     tails = new_tails()
     for row in range(len(drivers)):
-        today = drivers[row]
+        today, cases_before = drivers[row], tally.counts[CASES]
         tally.day += 1
         tally.severity, tally.escape = today[SEVERITY], today[ESCAPE]
         if today[WANING] and tally.counts[RECOVERED]:
@@ -59,6 +60,6 @@ def run_days(
             turns[tally.day, tier] = tally.served[tier]
         for column in range(counts.shape[1]):
             counts[row, column] = tally.counts[column]
-        if tally.counts[CASES] > most_cases:
+        if tally.counts[CASES] > min(most_cases, cases_before + most_daily_cases):
             break
     return pages

@@ -153,6 +153,7 @@ class Region:
         waning: ArrayLike = 0.0,
         *,
         most_cases: int = _NO_LIMIT,
+        most_daily_cases: int = _NO_LIMIT,
     ) -> Ints:
         """Run `days` days, and return the counts at the end of each.
 
@@ -161,7 +162,8 @@ class Region:
         `import_chance` if it is susceptible. `severity` scales fatality, `escape` is the share
         of vaccines' protection from infection that is lost, and `waning` the share of the
         recovered who become susceptible, which needs a disease with `reinfection`. The run ends
-        early, with fewer rows, on the day that cases pass `most_cases`.
+        early, with fewer rows, on the day that cases pass `most_cases`, or new ones
+        `most_daily_cases`.
         """
         require_within("days", days, 0, layout.LAST_DAY - 128 - self.day)
         drivers = np.empty((days, len(layout.DRIVERS)))
@@ -180,7 +182,7 @@ class Region:
             self._open_queue()
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
         first = self.day
-        self.drive(drivers, counts, most_cases)
+        self.drive(drivers, counts, most_cases, most_daily_cases)
         self._days_run = int(self._tally["day"][0])
         return counts[: self.day - first]
 
@@ -188,12 +190,18 @@ class Region:
         """Call once before `drive` is given any course."""
         self._open_queue()
 
-    def drive(self, drivers: Floats, counts: Ints, most_cases: int = _NO_LIMIT) -> None:
+    def drive(
+        self,
+        drivers: Floats,
+        counts: Ints,
+        most_cases: int = _NO_LIMIT,
+        most_daily_cases: int = _NO_LIMIT,
+    ) -> None:
         """`advance` without its checks, for callers that step many regions a day at a time."""
         self._days_run += len(drivers)
         if self._timed and self._days_run >= len(self._turns):
             self._turns = np.resize(self._turns, (self._days_run + _SPARE_DAYS, layout.TIERS))
-        pages = run_days(*self._state(), drivers, counts, most_cases)
+        pages = run_days(*self._state(), drivers, counts, most_cases, most_daily_cases)
         if len(pages) != len(self._pages):
             # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
             self._pages = pages.view(layout.PAGE)

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
 from globalvax.calibrate.grid import Grid
 from globalvax.calibrate.scoring import Target
 from globalvax.calibrate.two_periods import PeriodTwo
 from globalvax.calibrate.windows import Window, WindowRule, find_windows, last_day
 from globalvax.config import Settings
+from globalvax.config.calibration import GridSettings
 from globalvax.errors import InputError
 from globalvax.importation import MILLION
 from globalvax.pipeline import costs
@@ -70,14 +72,24 @@ def _windows(inputs: Inputs, history: History) -> list[Window]:
     return find_windows(history.cases * MILLION / history.population, coverage, rule, start)
 
 
+def _check_ceilings(grid: GridSettings, region: str, per_million: Floats) -> None:
+    """A run that could fit these cumulative cases must not be one that the grid stops."""
+    fastest_week = (per_million[7:] - per_million[:-7]).max(initial=0)
+    for key, reached in (
+        ("most_cases_per_million", per_million[-1]),
+        ("most_daily_cases_per_million", fastest_week / 7),
+    ):
+        if _HEADROOM * reached > getattr(grid, key):
+            raise InputError(
+                f"{region} has too many cases in period one for the grid's ceiling. "
+                f"Set calibration.grid.{key} to {_HEADROOM * reached + 1:.0f} or more."
+            )
+
+
 def _target(settings: Settings, history: History, window: Window) -> Target:
     per_million = history.cases[window.start : window.end + 1] * MILLION / history.population
-    needed = _HEADROOM * (per_million[-1] - window.offset_per_million)
-    if needed > settings.calibration.grid.most_cases_per_million:
-        raise InputError(
-            f"{history.region} has too many cases in period one for the grid's ceiling. "
-            f"Set calibration.grid.most_cases_per_million to {needed + 1:.0f} or more."
-        )
+    grid = settings.calibration.grid
+    _check_ceilings(grid, history.region, per_million - window.offset_per_million)
     cases = (per_million - window.offset_per_million) * int(settings.agents) / MILLION
     return Target(cases, settings.calibration.final_days, settings.calibration.final_weight)
 
