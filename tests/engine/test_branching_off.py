@@ -1,14 +1,15 @@
 """Several futures from one past: replicates, paired scenarios and a change of demography."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 from globalvax.engine import COLUMNS, Demography, Mixing, Region
 from globalvax.errors import InputError
-from tests.engine.agreement import FALSE_ALARM, compare_runs
 
-CASES = COLUMNS.index("cases")
+CASES, DEAD = COLUMNS.index("cases"), COLUMNS.index("D")
 MIXING, TRANSMISSION = Mixing(15, 0.5, 0.7), 0.012
 DEFAULT = Demography.default()
 OLD_AND_FRAIL = Demography(
@@ -68,21 +69,21 @@ def test_a_demography_set_later_acts_like_one_given_at_birth(seniors_first):
     assert_array_equal(run(relabel=True), run(relabel=False))
 
 
-def test_putting_seniors_first_in_mid_outbreak_is_like_having_planned_to():
-    def run(seed, planned):
-        region = Region(2000, MIXING, seed, demography=OLD_AND_FRAIL, seniors_first=planned)
-        # Nobody was infected by a meeting, so no group is over-represented among the infected.
+@pytest.mark.parametrize("seed", range(20))
+def test_putting_seniors_first_in_mid_outbreak_is_like_having_planned_to(seed):
+    # A fatality that knew age would give the two runs different dead, and so different pasts.
+    frail_alike = replace(OLD_AND_FRAIL, fatality=np.full_like(DEFAULT.fatality, 0.3))
+
+    def run(planned):
+        region = Region(2000, MIXING, seed, demography=frail_alike, seniors_first=planned)
         region.start_outbreak(300, 300)
         present = region.advance(4, 0.0)[-1]
-        if not planned:
-            region.set_demography(OLD_AND_FRAIL, seniors_first=True)
+        assert present[DEAD] > 0, "the queue must have dead agents to step over"
+        region.set_demography(OLD_AND_FRAIL, seniors_first=True)
         assert_array_equal(region.counts(), present)
-        return region.advance(30, 0.03, 120)[::4].ravel()
+        return region.advance(30, 0.03, 120)
 
-    relabelled = np.array([run(seed, planned=False) for seed in range(100)])
-    planned = np.array([run(seed, planned=True) for seed in range(100, 1100)])
-    mean, spread = compare_runs(relabelled, planned)
-    assert min(mean.p, spread.p) > FALSE_ALARM, (mean, spread)
+    assert_array_equal(run(planned=False), run(planned=True))
 
 
 def test_the_demography_cannot_change_once_courses_are_given():

@@ -122,7 +122,7 @@ class Region:
             self._tally[key] = derive_seed(seed, key)
 
     def set_demography(self, demography: Demography, *, seniors_first: bool = False) -> None:
-        """Draw every agent's group again, which is possible only before anyone is vaccinated."""
+        """Draw every agent's group again, before anyone is vaccinated. The sick keep their fate."""
         if self.counts()[layout.VACCINATED]:
             raise InputError("Set the demography before the first course is given.")
         self._label(demography, seniors_first)
