@@ -14,6 +14,7 @@ SETTINGS = (
     "allocation.policies.mine=policy.py:seniors_at_risk",
     "allocation.plans.gift=gift.csv",
     "projection.replicates=2",
+    "projection.planning_replicates=12",  # With two, chance can hide what a course averts.
 )
 
 
