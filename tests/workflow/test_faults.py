@@ -13,6 +13,7 @@ import pytest
 
 from tests.workflow.running import AWKWARD, Study, finish, wait_for
 
+pytestmark = pytest.mark.faults
 LONG = "projection.replicates=60"
 
 
