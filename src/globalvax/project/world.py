@@ -1,10 +1,12 @@
 """The MPI world. This is the only module that imports MPI, which a serial job must not do."""
 
+import re
 import sys
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 from globalvax.arrays import Floats, Ints
@@ -38,6 +40,18 @@ class World:
         return self._communicator.bcast(value) if self._communicator else value
 
 
+def _unlink_shared_memory() -> None:
+    """Have the memory that MPICH's ranks share go with them, however they end.
+
+    MPICH removes its files only at a clean exit, and names them after the job's id. One that a
+    cancelled job left would hold a node's memory, and hang the next job with the same id.
+    """
+    with suppress(OSError):
+        mapped = Path("/proc/self/maps").read_text(errors="replace")
+        for name in re.findall(r" (/dev/shm/mpich_\w+)$", mapped, re.MULTILINE):
+            Path(name).unlink(missing_ok=True)
+
+
 @contextmanager
 def join_world(ranks: int) -> Iterator[World]:
     """Join `ranks` processes. If one fails all end, where otherwise the rest would wait for it."""
@@ -53,6 +67,8 @@ def join_world(ranks: int) -> Iterator[World]:
                 f"{MPI.COMM_WORLD.size}. It belongs to another MPI than mpi4py's. Run `globalvax "
                 "doctor`, and set cluster.launcher to one that works."
             )
+        MPI.COMM_WORLD.Barrier()  # Past it, no rank has yet to open the shared memory.
+        _unlink_shared_memory()
         yield World(MPI.COMM_WORLD)
     except BaseException as error:
         if not isinstance(error, InputError):
