@@ -1,13 +1,12 @@
 """The `globalvax` command. Each command imports what it needs when it runs, so all start fast."""
 
-import atexit
-import gc
 import sys
 
 import typer
 
 from globalvax.cli import doctor, init, results, run, simulate, snapshot
 from globalvax.errors import InputError, describe
+from globalvax.startup import collect_less_garbage
 from globalvax.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -41,8 +40,7 @@ def _options(
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
-    atexit.register(gc.freeze)
+    collect_less_garbage()
     arguments = sys.argv[1:]
     if arguments[:1] in (["run"], ["backtest"]) and "--" in arguments:
         # Without a preset, the parser would take Snakemake's first argument for one.

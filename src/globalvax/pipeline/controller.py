@@ -16,6 +16,7 @@ from rich.console import Console
 
 from globalvax.bundled import PROFILES, SNAKEFILE
 from globalvax.errors import InputError
+from globalvax.pipeline import start_snakemake
 from globalvax.pipeline.failures import explain_failure
 from globalvax.pipeline.prepare import SHEET_FILE
 from globalvax.pipeline.progress import Display
@@ -87,7 +88,7 @@ def run_snakemake(
     console: Console,
 ) -> None:
     out = Path(sheet.out)
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(SNAKEFILE)]
+    command = [sys.executable, "-m", start_snakemake.__name__, "--snakefile", str(SNAKEFILE)]
     command += ["--profile", str(profile), *(["--cores", str(cores)] if cores else []), *arguments]
     if not any("executor" in path.read_text() for path in profile.glob("config*.yaml")):
         # So that no more jobs run at once than fit in memory.

@@ -1,7 +1,6 @@
 """`python -m globalvax.steps STEP TASK.json OUT.h5`: what every rule of the workflow runs."""
 
 import argparse
-import gc
 import importlib
 import os
 import resource
@@ -11,6 +10,7 @@ import traceback
 from pathlib import Path
 
 from globalvax.errors import InputError, describe
+from globalvax.startup import collect_less_garbage
 
 
 def run_step(step: str, task: Path, out: Path, **site: int) -> None:
@@ -31,7 +31,7 @@ def main() -> None:
     given = parser.parse_args()
     # Jobs are the unit of parallel work, and starting a pool of threads costs more than some do.
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-    gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
+    collect_less_garbage()
     began = time.perf_counter()
     try:
         site = {"processes": given.processes} if given.processes else {}
@@ -43,7 +43,6 @@ def main() -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     print(f"{given.step}: {time.perf_counter() - began:.2f} s, {megabytes:.0f} MB at most")
-    gc.freeze()  # Collecting at exit would take a third of a short job.
 
 
 if __name__ == "__main__":

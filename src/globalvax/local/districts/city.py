@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
 
 from globalvax.arrays import Floats
 from globalvax.local.districts.settings import DistrictsSettings
@@ -64,6 +63,8 @@ def share_courses(settings: DistrictsSettings, districts: Districts, strategy: s
 
     A course weighs the priority factors that its group's mean person has.
     """
+    from scipy.optimize import linprog  # Slow to load, and every run imports this module.
+
     people = districts.people_by_age(settings.child_share)
     eligible = people * (1 - settings.infected_share) * [settings.vaccinate_children, 1, 1]
     total = min(settings.courses * (strategy != "none"), eligible.sum())
