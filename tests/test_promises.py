@@ -41,6 +41,7 @@ def test_results_of_every_released_format_open_whole(folder, tmp_path):
     assert load_settings([tmp_path / "again.yaml"]).scenarios == tuple(then.scenario)
 
 
+@pytest.mark.slow
 def test_a_processor_without_wide_vectors_gives_the_same_numbers(tmp_path):
     """The nodes of one cluster may differ, and the compiler writes other code for each."""
     plain = os.environ | {"NUMBA_CPU_NAME": "generic", "GLOBALVAX_CACHE": str(tmp_path)}

@@ -79,6 +79,7 @@ def test_synthetic_data_is_marked_everywhere(finished, tree):
 
 
 @pytest.mark.parametrize(("ranks", "chunks", "cores"), [(1, 1, "1"), (3, 3, "2")])
+@pytest.mark.slow
 def test_results_do_not_depend_on_how_work_is_split(finished, resumed, ranks, chunks, cores):
     resumed.environment = {"NUMBA_NUM_THREADS": cores, "OMP_NUM_THREADS": cores}
     splits = f"projection.ranks={ranks}", f"calibration.chunks={chunks}"
@@ -89,6 +90,7 @@ def test_results_do_not_depend_on_how_work_is_split(finished, resumed, ranks, ch
     assert "simulate_grid" not in dict(resumed.jobs_run())
 
 
+@pytest.mark.slow
 def test_own_demography_simulates_each_chunk_itself(study):
     study.run("calibration.own_demography=true", "regions=[KEN]", "projection.ranks=auto")
     assert not (study.cache / "grids").exists()
@@ -96,6 +98,7 @@ def test_own_demography_simulates_each_chunk_itself(study):
         assert file["calibration/mape_period1"][0] > 0
 
 
+@pytest.mark.slow
 def test_plain_snakemake_gives_the_same(finished, study):
     command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--configfile"]
     finish(study.spawn([*command, study.settings, "--cores", "2", "--config", "out=out"]))

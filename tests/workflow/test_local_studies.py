@@ -25,6 +25,7 @@ def run(study, preset, *assignments):
     return globalvax.open_results(study.out), pd.read_csv(study.out / "summary.csv")
 
 
+@pytest.mark.slow
 def test_venues_takes_ages_and_supply_from_the_global_model(finished, study):
     link = f"venues={{places: KEN, supply_from: '{finished.out}', supply_scenario: minimum-26}}"
     results, summary = run(

@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 
 import pandas as pd
+import pytest
 
 from globalvax.store.results import StoredResults
 from tests.workflow.running import finish, read_numbers
@@ -26,6 +27,7 @@ def test_the_same_data_runs_no_job_whatever_its_file_times(resumed):
     assert (resumed.out / "results.h5").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_new_scenario_refits_nothing_and_the_old_run_is_kept(finished, resumed):
     shutil.rmtree(resumed.cache / "grids")
     resumed.run("scenarios=[minimum-26, minimum-40]")
@@ -69,6 +71,7 @@ def test_a_revision_refits_that_region_alone_and_diff_tells_of_it(resumed):
     assert "Ranking by deaths averted" in printed
 
 
+@pytest.mark.slow
 def test_own_provinces_run_from_a_plain_table(resumed):
     table = pd.read_csv(path := copy_snapshot(resumed, "mine"))
     kenya = table[table.region == "KEN"]
@@ -83,6 +86,7 @@ def test_own_provinces_run_from_a_plain_table(resumed):
     assert results.read("projection/cases").any(axis=(0, 1, 3)).all()
 
 
+@pytest.mark.slow
 def test_latest_moves_the_fit_and_reuses_the_grid(resumed):
     printed = resumed.run("fit_until=latest", "scenarios=[baseline]")
     assert "2021-10-01 to" in printed
@@ -90,6 +94,7 @@ def test_latest_moves_the_fit_and_reuses_the_grid(resumed):
     assert "simulate_grid" not in dict(resumed.jobs_run())
 
 
+@pytest.mark.slow
 def test_packed_fits_give_the_same_in_fewer_jobs(finished, study):
     study.run("cluster.pack=4")
     rules = Counter(rule for rule, _ in study.jobs_run())
