@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 from globalvax.arrays import Floats
 
@@ -18,6 +17,7 @@ def solve_seir(
     days: int,
 ) -> dict[str, Floats]:
     """`incidence` takes the day and the susceptible and infectious shares."""
+    from scipy.integrate import solve_ivp  # Slow to load, and every run imports this module.
 
     def change(day: float, shares: Floats) -> list[float]:
         infected = incidence(day, shares[0], shares[2])

@@ -1,0 +1,9 @@
+import subprocess
+import sys
+
+
+def test_preparing_a_run_loads_no_library_that_only_its_jobs_need():
+    code = "import sys, globalvax.cli, globalvax.pipeline.prepare; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "pandas" in loaded
+    assert not loaded & {"matplotlib", "mpi4py", "numba", "scipy", "xarray"}
