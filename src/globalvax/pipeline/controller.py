@@ -79,6 +79,15 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
+def _local_options(cores: int) -> list[str]:
+    return [
+        # After each job, Snakemake would else look at the input files of all that wait.
+        f"--scheduler-subsample={cores + 8}",
+        # So that no more jobs run at once than fit in memory.
+        *("--resources", f"mem_mb={memory_mb()}"),
+    ]
+
+
 def run_snakemake(
     sheet: Sheet,
     profile: Path,
@@ -91,8 +100,7 @@ def run_snakemake(
     command = [sys.executable, "-m", start_snakemake.__name__, "--snakefile", str(SNAKEFILE)]
     command += ["--profile", str(profile), *(["--cores", str(cores)] if cores else []), *arguments]
     if not any("executor" in path.read_text() for path in profile.glob("config*.yaml")):
-        # So that no more jobs run at once than fit in memory.
-        command[5:5] = ["--resources", f"mem_mb={memory_mb()}"]
+        command[5:5] = _local_options(cores or os.cpu_count() or 1)
     environment = os.environ | {SHEET_VARIABLE: str(out / SHEET_FILE)}
     if only_asks(arguments):
         if subprocess.run(command, cwd=out, env=environment, check=False).returncode:
