@@ -79,13 +79,14 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def _local_options(cores: int) -> list[str]:
-    return [
-        # After each job, Snakemake would else look at the input files of all that wait.
-        f"--scheduler-subsample={cores + 8}",
+def _command(profile: Path, cores: int | None) -> list[str]:
+    command = [sys.executable, "-m", start_snakemake.__name__, "--snakefile", str(SNAKEFILE)]
+    if not any("executor" in path.read_text() for path in profile.glob("config*.yaml")):
         # So that no more jobs run at once than fit in memory.
-        *("--resources", f"mem_mb={memory_mb()}"),
-    ]
+        command += ["--resources", f"mem_mb={memory_mb()}"]
+        # Or, after each job, Snakemake would look at the input files of all that wait.
+        command += ["--scheduler-subsample", str((cores or os.cpu_count() or 1) + 8)]
+    return [*command, "--profile", str(profile), *(["--cores", str(cores)] if cores else [])]
 
 
 def run_snakemake(
@@ -97,10 +98,7 @@ def run_snakemake(
     console: Console,
 ) -> None:
     out = Path(sheet.out)
-    command = [sys.executable, "-m", start_snakemake.__name__, "--snakefile", str(SNAKEFILE)]
-    command += ["--profile", str(profile), *(["--cores", str(cores)] if cores else []), *arguments]
-    if not any("executor" in path.read_text() for path in profile.glob("config*.yaml")):
-        command[5:5] = _local_options(cores or os.cpu_count() or 1)
+    command = [*_command(profile, cores), *arguments]
     environment = os.environ | {SHEET_VARIABLE: str(out / SHEET_FILE)}
     if only_asks(arguments):
         if subprocess.run(command, cwd=out, env=environment, check=False).returncode:
