@@ -15,8 +15,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.table import Row
-from globalvax.engine import Disease, Mixing, Region, layout
-from globalvax.importation import MILLION, Importation
+from globalvax.engine import Region, layout
+from globalvax.model import MILLION, Disease, Importation, Mixing
 from globalvax.project.meta import Coupling, Start, fixed_supply, project
 from globalvax.project.world import World, join_world
 from globalvax.site.machine import local_launcher
@@ -51,7 +51,8 @@ def _time(size: Size, world: World, shares: int) -> tuple[float, float]:
     world.add_up(ones)  # So that all ranks start together.
     began, world.exchange_seconds = time.perf_counter(), 0.0
     counts = project(world, coupling, starts, fixed_supply(courses), size.scenarios, size.days)
-    return time.perf_counter() - began, counts[0].sum() / Disease().symptomatic_share
+    seconds, cases = time.perf_counter() - began, counts[layout.CASES].sum(keepdims=True)
+    return seconds, world.add_up(cases).item() / Disease().symptomatic_share
 
 
 def growth() -> Iterator[Row]:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from globalvax import report
 from globalvax.data import builtin_regions
-from globalvax.report.world_map import project
+from globalvax.report.page.world_map import project
 
 _STEP = 0.4
 

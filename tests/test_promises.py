@@ -11,7 +11,8 @@ import pytest
 
 import globalvax
 from globalvax.config import load_settings
-from globalvax.engine import Mixing, Region
+from globalvax.engine import Region
+from globalvax.model import Mixing
 from globalvax.version import MODEL_VERSION
 
 STORED = Path(__file__).with_name("stored")

@@ -11,12 +11,12 @@ from globalvax.version import __version__
 
 if TYPE_CHECKING:
     from globalvax.allocate.situation import Situation
-    from globalvax.report.tidy import Results
+    from globalvax.report.results import Results
 
 __all__ = ["InputError", "Results", "Situation", "__version__", "open_results"]
 
 # Every job imports this package, so it loads nothing heavy until that is asked for.
-_HOMES = {"Results": "globalvax.report.tidy", "Situation": "globalvax.allocate.situation"}
+_HOMES = {"Results": "globalvax.report.results", "Situation": "globalvax.allocate.situation"}
 
 
 def __getattr__(name: str) -> Any:
@@ -29,6 +29,6 @@ def __getattr__(name: str) -> Any:
 
 def open_results(path: str | Path) -> "Results":
     """Open a stored run, or the folder that holds its `results.h5`."""
-    from globalvax.report.tidy import Results
+    from globalvax.report.results import Results
 
     return Results(path)

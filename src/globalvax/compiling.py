@@ -1,8 +1,8 @@
 """Numba decorators whose disk cache cannot go stale.
 
 Numba notices an edit to a kernel's own file, but not to a function it calls in another. So the
-cache folder is named after the source of every file that holds kernels, and after the processor,
-because the nodes of one cluster may differ.
+cache folder is named after the source of every file that kernels may call, and after the
+processor, because the nodes of one cluster may differ.
 """
 
 import hashlib
@@ -19,21 +19,25 @@ from globalvax.caches import default_cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@cache
-def _cache_folder(package: Path) -> str:
-    digest = hashlib.sha256(binding.get_host_cpu_name().encode())
-    digest.update(numba.__version__.encode() + Path(__file__).read_bytes())
-    # Kernels of any package may call those of these two.
-    for folder in (Path(__file__).parent / "engine", Path(__file__).parent / "local", package):
-        for source in sorted(folder.glob("*.py")):
+def source_digest(package: str = "engine") -> str:
+    """A hash of all the source that the kernels of one of globalvax's packages may call."""
+    digest, root = hashlib.sha256(Path(__file__).read_bytes()), Path(__file__).parent
+    for folder in sorted({"model", "engine", package}):
+        for source in sorted((root / folder).rglob("*.py")):
             digest.update(source.read_bytes())
-    return str(default_cache() / "kernels" / digest.hexdigest()[:16])
+    return digest.hexdigest()
+
+
+@cache
+def _cache_folder(package: str) -> str:
+    key = binding.get_host_cpu_name() + numba.__version__ + source_digest(package)
+    return str(default_cache() / "kernels" / hashlib.sha256(key.encode()).hexdigest()[:16])
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    numba.config.CACHE_DIR = _cache_folder(function.__module__.split(".")[1])
     compiler = partial(numba.njit, nogil=True, no_cfunc_wrapper=True, error_model="numpy")
     try:
         return cast(Function, compiler(cache=True)(function))

@@ -3,13 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from globalvax.calibrate.fatality import coverage_by_group, deaths_per_case, with_fatality
+from globalvax.calibrate.fatality import deaths_per_case
 from globalvax.calibrate.fit import History
 from globalvax.calibrate.grid import Grid
 from globalvax.calibrate.scoring import Target
 from globalvax.calibrate.two_periods import PeriodTwo, fit_two_periods
 from globalvax.calibrate.windows import Window
-from globalvax.engine import COLUMNS, DEFAULT_VACCINES, Demography, Disease, Mixing, Region
+from globalvax.engine import COLUMNS, Region
+from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing
+from globalvax.observe.fatality import coverage_by_group, with_fatality
 
 AGENTS, DEFAULT = 200_000, Demography.default()
 GRID = Grid(

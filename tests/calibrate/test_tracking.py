@@ -5,11 +5,12 @@ import pytest
 
 from globalvax.calibrate.fit import History
 from globalvax.calibrate.tracking.ensemble import Ensemble
-from globalvax.calibrate.tracking.problem import Problem, Tracking, Variant
+from globalvax.calibrate.tracking.problem import Problem, Tracking
 from globalvax.calibrate.tracking.smoothing import basis
 from globalvax.calibrate.tracking.summary import summarise
 from globalvax.config.tracking import TrackingSettings
-from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Mixing, Region, layout
+from globalvax.engine import Region, layout
+from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing, Variant
 
 AGENTS, DAYS, USUAL = 500_000, 200, TrackingSettings()
 MIXING = Mixing(USUAL.group_size, USUAL.in_group, USUAL.sick_contacts)

@@ -6,9 +6,23 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from globalvax.engine.batches import BATCH, FULL, list_flagged, narrow, sift, workspace
-from globalvax.engine.draws import bar_for, is_under, shuffle_all, shuffled, uniform, unshuffled
-from globalvax.engine.packing import all_susceptible, pack_agents, unpack_agents
+from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
+from globalvax.engine.vectors.batches import (
+    BATCH,
+    FULL,
+    compact,
+    filter_into,
+    list_flagged,
+    workspace,
+)
+from globalvax.engine.vectors.draws import (
+    bar_for,
+    is_under,
+    shuffle_all,
+    shuffled,
+    uniform,
+    unshuffled,
+)
 
 seeds = st.integers(0, 2**32)
 compiling = settings(deadline=None)
@@ -16,8 +30,8 @@ compiling = settings(deadline=None)
 
 @numba.njit
 def split(batches, moved, kept):
-    sift(batches[0], moved, batches[1])
-    narrow(batches[0], kept)
+    filter_into(batches[0], moved, batches[1])
+    compact(batches[0], kept)
 
 
 @numba.njit

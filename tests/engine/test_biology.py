@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from globalvax.engine import Demography, Disease, Mixing, Region, Vaccine, layout
+from globalvax.engine import Region, layout
+from globalvax.model import Demography, Disease, Mixing, Vaccine
 
 AGENTS = 400_000
 ALIKE = Demography(Demography.default().shares, np.ones((2, 3, 2)), np.full((2, 3, 2), 0.1))
@@ -71,7 +72,7 @@ def test_death_follows_the_vaccine_and_severity():
     made.advance(1, 0, imports=200_000, severity=2)
     made.advance(45, 0, severity=2)
     counters = made.counters()
-    cases, load = counters[layout.CASES], counters[layout.FATAL_LOAD] / layout.LOAD_UNIT
+    cases, load = counters[layout.CASES], counters[layout.EXPECTED_DEATHS] / layout.DEATH_UNIT
     assert load / cases == pytest.approx(0.05, rel=1e-4)
     assert counters[layout.DEAD] == pytest.approx(load, abs=4 * load**0.5)
 

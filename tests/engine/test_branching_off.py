@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from globalvax.engine import COLUMNS, Demography, Mixing, Region
+from globalvax.engine import COLUMNS, Region
 from globalvax.errors import InputError
+from globalvax.model import Demography, Mixing
 
 CASES, DEAD = COLUMNS.index("cases"), COLUMNS.index("D")
 MIXING, TRANSMISSION = Mixing(15, 0.5, 0.7), 0.012

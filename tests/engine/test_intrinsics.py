@@ -6,8 +6,8 @@ import pytest
 from llvmlite import binding
 from numpy.testing import assert_array_equal
 
-from globalvax.engine import intrinsics
-from globalvax.engine.intrinsics import LANES, keep_flagged, to_float, to_whole
+from globalvax.engine.vectors import intrinsics
+from globalvax.engine.vectors.intrinsics import LANES, keep_flagged, to_float, to_whole
 
 
 @pytest.fixture(params=["avx512vl", "avx2", ""], autouse=True)

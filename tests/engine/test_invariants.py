@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from globalvax.engine import COLUMNS, Demography, Disease, Mixing, Region
+from globalvax.engine import COLUMNS, Region
+from globalvax.model import Demography, Disease, Mixing
 
 S, A, SICK, R, D, CASES, VACCINATED = range(len(COLUMNS))
 DAYS = 40

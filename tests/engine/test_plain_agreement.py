@@ -10,7 +10,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from globalvax.engine import COLUMNS, Demography, Mixing, Region, Vaccine
+from globalvax.engine import COLUMNS, Region
+from globalvax.model import Demography, Mixing, Vaccine
 from tests.engine.agreement import FALSE_ALARM, compare_runs
 from tests.engine.plain_simulator import DEFAULT_KINDS, VACCINES, Kind, PlainRegion
 

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from globalvax.engine import COLUMNS, Mixing, Region
+from globalvax.engine import COLUMNS, Region
+from globalvax.model import Mixing
 from tests.engine.agreement import FALSE_ALARM, compare
 
 RUNS = 600

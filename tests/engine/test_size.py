@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from globalvax.engine import Mixing, Region, layout
+from globalvax.engine import Region, layout
+from globalvax.model import Mixing
 
 AGENTS, PAST_32_BITS = 6_000_000_000, 2**32
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from globalvax.engine import COLUMNS, DEFAULT_VACCINES, Demography, Disease, Mixing, Region
+from globalvax.engine import COLUMNS, Region
+from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing
 from tests.engine.agreement import FALSE_ALARM
 
 S, A, SICK, R, D, CASES, VACCINATED = range(len(COLUMNS))

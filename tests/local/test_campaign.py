@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from globalvax.engine import Vaccine
 from globalvax.local.campaign import NEVER, Campaign, queue
+from globalvax.model import Vaccine
 
 PRODUCTS = (Vaccine(0.6, 0.95, doses=2, interval_days=21), Vaccine(0.4, 0.66))
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from globalvax.engine import Mixing, Region
-from globalvax.importation import Importation
+from globalvax.engine import Region
+from globalvax.engine.layout import CASES, VACCINATED
+from globalvax.model import Importation, Mixing
 from globalvax.project.balance import assign_ranks
 from globalvax.project.meta import Coupling, Start, fixed_supply, project
 from globalvax.project.world import World
@@ -29,7 +30,7 @@ def run(weight, courses):
 
 
 def test_imports_follow_yesterdays_cases_elsewhere():
-    cases = run(0.001, np.zeros((1, 2, DAYS)))[0, 0]
+    cases = run(0.001, np.zeros((1, 2, DAYS)))[CASES][0]
     imports = np.minimum(6, np.round(0.001 * (10.0 * np.append(0, cases[0, :-1]))))
     assert len(set(imports)) > 3
     alone = source_and_sink()[1].advance(DAYS, 0.011, imports=imports)[:, 5]
@@ -38,16 +39,18 @@ def test_imports_follow_yesterdays_cases_elsewhere():
 
 
 def test_without_travel_nothing_arrives():
-    assert not run(0, np.zeros((1, 2, DAYS)))[0, 0, 1].any()
+    assert not run(0, np.zeros((1, 2, DAYS)))[CASES][0, 1].any()
 
 
 def test_scenarios_stepped_together_do_not_touch_each_other():
     plans = np.zeros((2, 2, DAYS))
     plans[1, 0] = 100_003.3
     together = run(0.001, plans)
-    assert np.array_equal(together[:, 1:], run(0.001, plans[1:]))
-    assert together[2, 1, 0].sum() * 10 == pytest.approx(plans[1, 0].sum(), abs=5)
-    assert together[0, 1, 1].sum() < together[0, 0, 1].sum(), "vaccine abroad lowers imports"
+    for counter, alone in run(0.001, plans[1:]).items():
+        assert np.array_equal(together[counter][1:], alone)
+    assert together[VACCINATED][1, 0].sum() * 10 == pytest.approx(plans[1, 0].sum(), abs=5)
+    abroad = together[CASES][:, 1].sum(axis=-1)
+    assert abroad[1] < abroad[0], "vaccine abroad lowers imports"
 
 
 def test_ranks_get_even_work_rather_than_even_counts():

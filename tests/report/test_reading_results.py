@@ -9,12 +9,12 @@ import openpyxl
 import pandas as pd
 import pytest
 import xarray
+from rich.console import Console
 
 import globalvax
-from globalvax.report import inspection
-from globalvax.report.equity import gini
-from globalvax.report.inspection_text import print_inspection
-from globalvax.report.terminal import Console
+from globalvax.report.tables import inspection
+from globalvax.report.tables.equity import gini
+from globalvax.report.terminal.inspection import print_inspection
 from globalvax.store.hdf5 import FORMAT_VERSIONS
 from tests.conftest import skip_outside_ci
 from tests.report.conftest import HOSTILE

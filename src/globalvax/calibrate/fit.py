@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from globalvax.arrays import Floats
-from globalvax.engine import Demography
+from globalvax.model import Demography
 
 
 @dataclass(frozen=True, eq=False)

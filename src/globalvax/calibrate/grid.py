@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from globalvax import engine
-from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
 from globalvax.engine.layout import CASES
-from globalvax.importation import MILLION
+from globalvax.model import DEFAULT_VACCINES, MILLION, Demography, Disease, Mixing, Vaccine
 from globalvax.seeds import derive_seed
 
 CaseCurves = NDArray[np.uint32]

@@ -8,19 +8,14 @@ import numpy as np
 
 from globalvax import engine
 from globalvax.arrays import Floats
-from globalvax.calibrate.fatality import (
-    coverage_by_group,
-    deaths_per_case,
-    risks_left,
-    with_fatality,
-)
+from globalvax.calibrate.fatality import deaths_per_case
 from globalvax.calibrate.fit import Fit, History
 from globalvax.calibrate.grid import Grid
 from globalvax.calibrate.scoring import mape
 from globalvax.calibrate.windows import Window
-from globalvax.engine import Mixing, Vaccine
 from globalvax.engine.layout import CASES
-from globalvax.importation import MILLION
+from globalvax.model import MILLION, Mixing, Vaccine
+from globalvax.observe.fatality import coverage_by_group, risks_left, with_fatality
 from globalvax.seeds import derive_seed
 
 # About the mean stay in I: the cases of so many days are the agents sick now.

@@ -13,7 +13,7 @@ _Json = Annotated[bool, typer.Option("--json", help="Everything, for scripts.")]
 
 
 def _print_json(found: dict[str, Any]) -> None:
-    from globalvax.report.plain import plain
+    from globalvax.report.formatting import plain
 
     print(json.dumps(plain(found), indent=1, default=str))
 
@@ -25,13 +25,14 @@ def inspect(
     as_json: _Json = False,
 ) -> None:
     """Describe any HDF5 file that the workflow writes, or one slice of the results."""
-    from globalvax.report import inspection, inspection_text
+    from globalvax.report.tables import inspection
+    from globalvax.report.terminal.inspection import print_inspection
 
     found = inspection.inspect(file, region, scenario)
     if as_json:
         _print_json(found)
     else:
-        inspection_text.print_inspection(found, console())
+        print_inspection(found, console())
 
 
 def export(
@@ -47,8 +48,8 @@ def export(
     kind: Annotated[str | None, typer.Option("--format", help="In place of the ending.")] = None,
 ) -> None:
     """Write the projection as a tidy table."""
-    from globalvax.report import exporting
-    from globalvax.report.tidy import Results
+    from globalvax.report.files import exporting
+    from globalvax.report.results import Results
 
     kind, by = exporting.format_of(out, kind), by.lower().replace("-", "_")
     table = Results(file).table(
@@ -65,8 +66,8 @@ def diff(
     as_json: _Json = False,
 ) -> None:
     """Tell what changed between two runs: data, fits, outcomes and the ranking of policies."""
-    from globalvax.report.comparison import Comparison
-    from globalvax.report.comparison_text import print_comparison
+    from globalvax.report.tables.comparison import Comparison
+    from globalvax.report.terminal.comparison import print_comparison
     from globalvax.store.results import StoredResults
 
     found = Comparison(StoredResults(old), StoredResults(new)).as_plain()

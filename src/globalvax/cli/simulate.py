@@ -22,7 +22,8 @@ def simulate(
     """Run one isolated region with the default demography, and write its daily counts."""
     import numpy as np
 
-    from globalvax.engine import COLUMNS, Mixing, Region
+    from globalvax.engine import COLUMNS, Region
+    from globalvax.model import Mixing
     from globalvax.store.atomic import write_atomically
 
     mixing = Mixing(group_size, in_group, sick_contacts)

@@ -1,18 +1,21 @@
 """Settings of the disease, the vaccines and travel."""
 
+import math
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Vaccine
-from globalvax.engine.layout import PRODUCTS
-from globalvax.engine.parameters import MOST_CONTACTS, MOST_DAYS_IN_STATE
+from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Vaccine
+from globalvax.model.demography import GROUP_SHAPE
+from globalvax.model.pathogen import MOST_CONTACTS, MOST_DAYS_IN_STATE
+from globalvax.model.vaccines import MOST_PRODUCTS
 from globalvax.values import Amount, Count, Day, NotEmpty, Positive, Section, Share, Whole
 
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _Days = Annotated[Count, Field(le=MOST_DAYS_IN_STATE)]
-_Six = Field(min_length=6, max_length=6)
+_SEX_BY_AGE = GROUP_SHAPE[:2]
+_Each = Field(min_length=math.prod(_SEX_BY_AGE), max_length=math.prod(_SEX_BY_AGE))
 
 
 class VariantSettings(Section):
@@ -64,9 +67,9 @@ class DiseaseSettings(Section):
 
 
 class DemographySettings(Section):
-    shares: Annotated[tuple[Share, ...], _Six] = tuple(_DEMOGRAPHY.shares[..., 0].ravel().tolist())
+    shares: Annotated[tuple[Share, ...], _Each] = tuple(_DEMOGRAPHY.shares[..., 0].ravel().tolist())
     """The shared grid's people: girls, women, senior women, boys, men, senior men."""
-    susceptibility: Annotated[tuple[Positive, ...], _Six] = tuple(
+    susceptibility: Annotated[tuple[Positive, ...], _Each] = tuple(
         _DEMOGRAPHY.susceptibility[..., 0].ravel().tolist()
     )
     """Their relative susceptibility."""
@@ -83,8 +86,8 @@ class DemographySettings(Section):
 
     def build(self) -> Demography:
         shares, susceptibility = _DEMOGRAPHY.shares.copy(), _DEMOGRAPHY.susceptibility.copy()
-        shares[..., 0] = np.reshape(self.shares, (2, 3))
-        susceptibility[..., 0] = np.reshape(self.susceptibility, (2, 3))
+        shares[..., 0] = np.reshape(self.shares, _SEX_BY_AGE)
+        susceptibility[..., 0] = np.reshape(self.susceptibility, _SEX_BY_AGE)
         return Demography(shares, susceptibility, _DEMOGRAPHY.fatality)
 
 
@@ -112,9 +115,11 @@ class ProductSettings(Section):
 
 
 class VaccinationSettings(Section):
-    products: Annotated[tuple[ProductSettings, ...], NotEmpty, Field(max_length=PRODUCTS)] = tuple(
-        ProductSettings(share=vaccine.share, efficacy=vaccine.efficacy)
-        for vaccine in DEFAULT_VACCINES
+    products: Annotated[tuple[ProductSettings, ...], NotEmpty, Field(max_length=MOST_PRODUCTS)] = (
+        tuple(
+            ProductSettings(share=vaccine.share, efficacy=vaccine.efficacy)
+            for vaccine in DEFAULT_VACCINES
+        )
     )
     """The vaccines in use. Each has the keys below."""
     seniors_first: bool = True

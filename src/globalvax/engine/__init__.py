@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from globalvax.engine.layout import COLUMNS
-from globalvax.engine.parameters import DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
 
 if TYPE_CHECKING:
     from globalvax.engine.region import Region
 
-__all__ = ["COLUMNS", "DEFAULT_VACCINES", "Demography", "Disease", "Mixing", "Region", "Vaccine"]
+__all__ = ["COLUMNS", "Region"]
 
 
 def __getattr__(name: str) -> Any:

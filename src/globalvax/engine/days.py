@@ -2,7 +2,6 @@
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
-from globalvax.engine.infection import import_infections, wane
 from globalvax.engine.layout import (
     CASES,
     COURSES,
@@ -17,9 +16,10 @@ from globalvax.engine.layout import (
     Bytes,
     Records,
 )
-from globalvax.engine.meetings import hold_meetings, new_tails
-from globalvax.engine.progression import progress
-from globalvax.engine.vaccination import vaccinate
+from globalvax.engine.processes.infection import import_infections, wane
+from globalvax.engine.processes.meetings import hold_meetings, new_binomial_table
+from globalvax.engine.processes.progression import progress
+from globalvax.engine.processes.vaccination import vaccinate
 
 
 @kernel
@@ -40,7 +40,7 @@ def run_days(
     It stops after the day on which cases pass `most_cases`, or the day's pass `most_daily_cases`.
     """
     rules, tally = holder[0], tallies[0]
-    tails = new_tails()
+    binomial = new_binomial_table()
     for row in range(len(drivers)):
         today, cases_before = drivers[row], tally.counts[CASES]
         tally.day += 1
@@ -52,7 +52,7 @@ def run_days(
                 rules, tally, agents, pages, today[IMPORTS], today[IMPORT_CHANCE], batches[0]
             )
         pages = hold_meetings(
-            rules, tally, agents, pages, turns, today[TRANSMISSION], batches, tails
+            rules, tally, agents, pages, turns, today[TRANSMISSION], batches, binomial
         )
         vaccinate(rules, tally, pages, int(today[COURSES]), batches)
         progress(rules, tally, agents, pages, turns, batches)

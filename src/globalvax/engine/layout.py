@@ -9,13 +9,16 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from globalvax.model.demography import AGE_OF_GROUP, AGES
+from globalvax.model.vaccines import MOST_PRODUCTS
+
 COLUMNS = ("S", "A", "I", "R", "D", "cases", "vaccinated")
 SUSCEPTIBLE, ASYMPTOMATIC, SICK, RECOVERED, DEAD, CASES, VACCINATED = range(len(COLUMNS))
-# More running totals: infections, and the cases' chances of death, in 1/LOAD_UNIT of a death.
-# The load is also kept for each of the three ages, from LOAD_BY_AGE on.
-INFECTED, FATAL_LOAD, LOAD_BY_AGE = range(len(COLUMNS), len(COLUMNS) + 3)
-COUNTERS = LOAD_BY_AGE + 3
-LOAD_UNIT = 1 << 24
+# More running totals: infections, and the sum of the cases' chances of death, in all and then for
+# each age band. Those sums are whole numbers, of which DEATH_UNIT make one death.
+INFECTED, EXPECTED_DEATHS, EXPECTED_DEATHS_BY_AGE = range(len(COLUMNS), len(COLUMNS) + 3)
+COUNTERS = EXPECTED_DEATHS_BY_AGE + len(AGES)
+DEATH_UNIT = 1 << 24
 
 DRIVERS = {
     "transmission": (0.0, 1.0),
@@ -64,7 +67,7 @@ LAST_DAY = np.iinfo(np.int16).max
 # Rows of the tables of discrete distributions. Groups have one row for each tier of the queue.
 GROUP_TABLE, COURSE_TABLE, SICK_DAYS_TABLE, PRODUCT_TABLE = 0, 2, 3, 4
 TABLES, OUTCOMES, GUIDE_BITS = 5, 128, 10
-TIERS, GROUPS, PRODUCTS = 2, 12, 16
+TIERS, GROUPS = 2, len(AGE_OF_GROUP)
 PRODUCT_FACTS = (
     "efficacy",
     "against_transmission",
@@ -72,7 +75,7 @@ PRODUCT_FACTS = (
     "partial_protection",
     "delay_days",
     "full_days",
-    "fading",
+    "waning_rate",
 )
 
 RULES = np.dtype(
@@ -98,7 +101,7 @@ RULES = np.dtype(
         ("top_susceptibility", "f8"),
         ("susceptibility", "f8", (GROUPS,)),
         ("fatality", "f8", (GROUPS,)),
-        *((name, "f8", (PRODUCTS,)) for name in PRODUCT_FACTS),
+        *((name, "f8", (MOST_PRODUCTS,)) for name in PRODUCT_FACTS),
         ("bounds", "u4", (TABLES, OUTCOMES)),
         ("guide", "u1", (TABLES, 1 << GUIDE_BITS)),
     ],

@@ -10,24 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import layout
-from globalvax.engine.batches import workspace
 from globalvax.engine.days import run_days
 from globalvax.engine.layout import Bytes, Records
-from globalvax.engine.outbreak import start_outbreak
-from globalvax.engine.packing import all_susceptible, pack_agents, unpack_agents
-from globalvax.engine.parameters import (
-    DEFAULT_VACCINES,
-    Demography,
-    Disease,
-    Mixing,
-    Vaccine,
-    require_within,
-)
-from globalvax.engine.probing import meetings_tomorrow, probe
-from globalvax.engine.records import copy_pages, flatten, paginate
-from globalvax.engine.rules import build_rules
-from globalvax.engine.vaccination import open_queue
+from globalvax.engine.processes.outbreak import start_outbreak
+from globalvax.engine.processes.sampling import meetings_tomorrow, probe
+from globalvax.engine.processes.vaccination import open_queue
+from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
+from globalvax.engine.state.records import copy_pages, flatten, paginate
+from globalvax.engine.state.rules import build_rules
+from globalvax.engine.vectors.batches import workspace
 from globalvax.errors import InputError
+from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
+from globalvax.model.bounds import require_within
 from globalvax.seeds import derive_seed
 
 _DEFAULT_DISEASE = Disease()
@@ -76,7 +70,7 @@ class Region:
     ) -> None:
         self.agents, self.mixing, self.seed = int(agents), mixing, int(seed)
         self.disease, self.vaccines = disease, tuple(vaccines)
-        self.uptake, self._timed = uptake, any(one.full_days or one.fading for one in vaccines)
+        self.uptake, self._timed = uptake, any(one.full_days or one.waning_rate for one in vaccines)
         self._days_run = 0
 
     def _label(self, demography: Demography, seniors_first: bool) -> None:
@@ -219,12 +213,12 @@ class Region:
         return probe(*self._state(), meetings)
 
     def copy(self) -> Self:
-        twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__)
-        twin._tally, twin._bytes = self._tally.copy(), self._bytes.copy()
-        twin._turns = self._turns.copy()
-        twin._pages = copy_pages(self._pages, self._records)
-        return twin
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__)
+        other._tally, other._bytes = self._tally.copy(), self._bytes.copy()
+        other._turns = self._turns.copy()
+        other._pages = copy_pages(self._pages, self._records)
+        return other
 
     def save(self) -> dict[str, NDArray[Any]]:
         """The whole state as plain arrays of numbers."""

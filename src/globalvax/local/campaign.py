@@ -2,31 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from globalvax.arrays import Bools, Floats, Ints
-from globalvax.engine import Vaccine
+from globalvax.model import Vaccine
+from globalvax.model.vaccines import FULL, PARTIAL, UNPROTECTED, risk_left, strength_at
 from globalvax.seeds import derive_seed
 
 NEVER = np.iinfo(np.int16).max
 
 
-def chance_for(*names: int | str) -> np.random.Generator:
+def random_stream(*names: int | str) -> np.random.Generator:
     """Each purpose has its own stream, so that a strategy changes no draw but its own."""
     return np.random.default_rng(derive_seed(*names))
 
 
 def willing(agents: int, uptake: float, seed: int) -> Bools:
-    return chance_for(seed, "registration").random(agents) < uptake
+    return random_stream(seed, "registration").random(agents) < uptake
 
 
 def queue(priority: Floats, eligible: Bools, seed: int) -> Ints:
     """The eligible, highest priority first. Ties fall the same way under every strategy."""
-    shuffled = chance_for(seed, "queue").permutation(len(priority))
+    shuffled = random_stream(seed, "queue").permutation(len(priority))
     shuffled = shuffled[eligible[shuffled]]
     return shuffled[np.argsort(-priority[shuffled], kind="stable")]
+
+
+def protection_class(product: Any, stage: Any) -> Any:
+    """0 for the unprotected, and then each product's partial and full stage."""
+    return (2 * product + stage) * (stage != UNPROTECTED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +47,9 @@ class Campaign:
     @classmethod
     def empty(cls, agents: int, vaccines: Sequence[Vaccine], seed: int) -> "Campaign":
         shares = np.array([vaccine.share for vaccine in vaccines])
-        product = chance_for(seed, "product").choice(len(shares), agents, p=shares / shares.sum())
+        product = random_stream(seed, "product").choice(
+            len(shares), agents, p=shares / shares.sum()
+        )
         return cls(tuple(vaccines), np.full(agents, NEVER, np.int16), product.astype(np.uint8))
 
     def roll_out(self, order: Ints, daily_doses: Floats) -> None:
@@ -70,11 +79,15 @@ class Campaign:
         """By product: the days from a first dose to partial protection, and to full."""
         return np.array([(one.delay_days, one.full_days) for one in self.vaccines], np.int64)
 
-    def risks(self, name: str, partial: float | None = None) -> Floats:
-        """What is left of a risk in each class: none, then each product's partial and full."""
-        levels = [
-            1 - getattr(one, name) * level
-            for one in self.vaccines
-            for level in (one.partial_protection if partial is None else partial, 1.0)
-        ]
-        return np.array([1.0, *levels])
+    def risks(self, effect: str, partial: float | None = None) -> Floats:
+        """The factor on a risk in each `protection_class`.
+
+        `effect` names a field of `Vaccine`. `partial` replaces the products' partial protection.
+        """
+        risks = np.ones(1 + 2 * len(self.vaccines))
+        for product, one in enumerate(self.vaccines):
+            share = one.partial_protection if partial is None else partial
+            for stage in (PARTIAL, FULL):
+                strength = strength_at(stage, share)
+                risks[protection_class(product, stage)] = risk_left(getattr(one, effect), strength)
+        return risks

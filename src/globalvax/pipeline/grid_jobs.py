@@ -13,7 +13,7 @@ from globalvax.calibrate.windows import Window, WindowRule, find_windows, last_d
 from globalvax.config import Settings
 from globalvax.config.calibration import GridSettings
 from globalvax.errors import InputError
-from globalvax.importation import MILLION
+from globalvax.model import MILLION
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import Fits, JobList

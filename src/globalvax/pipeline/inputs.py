@@ -12,9 +12,7 @@ from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
 from globalvax.config import Settings
 from globalvax.config.settings import SYNTHETIC
-from globalvax.engine import Demography
-from globalvax.engine.parameters import SENIOR
-from globalvax.importation import MILLION, Importation
+from globalvax.model import MILLION, SENIOR, Demography, Importation
 
 _STALE_DAYS = 90
 

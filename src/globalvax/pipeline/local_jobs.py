@@ -19,7 +19,7 @@ from globalvax.local.venues.people import PAPERS_COUNTRIES, Country, country_wit
 from globalvax.pipeline.jobs import JobList
 from globalvax.pipeline.publication_jobs import add_publication, run_folder
 from globalvax.pipeline.sheet import Job
-from globalvax.report.allocation import doses_per_course
+from globalvax.report.tables.allocation import doses_per_course
 from globalvax.steps import collect_local, run_strategy, survey
 from globalvax.store.hdf5 import write_arrays
 from globalvax.store.results import StoredResults

@@ -43,7 +43,7 @@ def _link_cache(out: Path, cache: Path) -> None:
 
 
 def _add_kernels(jobs: JobList, cache: Path, study: str) -> Job:
-    sources = sorted(Path(engine.__file__).parent.glob("*.py"))
+    sources = sorted(Path(engine.__file__).parent.rglob("*.py"))
     digest = hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()
     return jobs.add(
         "compile_kernels",

@@ -10,6 +10,7 @@ from globalvax import data, engine
 from globalvax.arrays import Floats
 from globalvax.config import Settings
 from globalvax.engine.layout import CASES, DEAD, VACCINATED
+from globalvax.model import Demography, Mixing
 from globalvax.seeds import derive_seed
 from globalvax.store.tasks import digest_of
 
@@ -29,10 +30,10 @@ class _Recipe:
 def _simulate(seed: int, shares: Floats, income_group: str) -> Floats:
     """Cumulative cases, deaths and courses in agents. People relax, and tighten as cases rise."""
     chance = np.random.default_rng(seed)
-    default = engine.Demography.default()
-    demography = engine.Demography(shares, default.susceptibility, default.fatality)
+    default = Demography.default()
+    demography = Demography(shares, default.susceptibility, default.fatality)
     region = engine.Region(
-        _AGENTS, engine.Mixing(15, 0.5, 0.5), seed, demography=demography, seniors_first=True
+        _AGENTS, Mixing(15, 0.5, 0.5), seed, demography=demography, seniors_first=True
     )
     region.start_outbreak()
     tolerated, period, phase = chance.uniform([40, 150, 0], [200, 260, 2 * np.pi])

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from globalvax.calibrate.tracking.problem import FAMILY, Problem, Tracking, Variant
+from globalvax.calibrate.tracking.problem import FAMILY, Problem, Tracking
 from globalvax.config.settings import LEAST_AGENTS, POPULATION
-from globalvax.engine import Mixing
+from globalvax.model import Mixing, Variant
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import Fits, JobList

@@ -1,12 +1,14 @@
-"""From a stored member to agents that can run, and from their counters to people."""
+"""From a stored member to agents that can run, and from their counts to outcomes in people."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import layout
+from globalvax.observe.delays import delayed_rows
+from globalvax.observe.outcomes import RECORDED, Event
 from globalvax.store.fits import FitSummary, Member
-
-OUTCOMES = ("cases", "deaths", "courses")
 
 
 def drivers_of(fit: FitSummary, member: Member, days: int) -> Floats:
@@ -18,25 +20,29 @@ def drivers_of(fit: FitSummary, member: Member, days: int) -> Floats:
     return drivers
 
 
-def in_people(fit: FitSummary, counts: Ints, people_per_agent: float) -> Floats:
-    """`OUTCOMES` from the exchanged counters of one region, along the first axis; days are last.
+def outcomes_of(
+    fit: FitSummary, counts: Mapping[int, Ints], people_per_agent: float, pending_deaths: Floats
+) -> list[Floats]:
+    """Each of `RECORDED` in people, from one region's daily counts by counter; days are last.
 
-    A fit with a delay to death counts each case's chance of death, rather than the few agents who
-    die. Those who will die of cases before `fit_until` are not in this: see `pending_deaths`.
+    A fit with a delay to death adds up each case's chance of death, rather than the few agents who
+    die, and the `pending_deaths` of the cases before `fit_until`.
     """
-    cases, deaths, courses, load = counts * people_per_agent
+    people = {key: daily.astype(np.float64) * people_per_agent for key, daily in counts.items()}
+    deaths, share = people[layout.DEAD], fit.figures.get("reported_share", 1.0)
     if len(fit.death_delay):
-        deaths = np.zeros_like(load)
-        for lag, chance in enumerate(fit.death_delay[: load.shape[-1]]):
-            deaths[..., lag:] += chance / layout.LOAD_UNIT * load[..., : load.shape[-1] - lag]
-    return np.array([cases * fit.figures.get("reported_share", 1.0), deaths, courses])
-
-
-def pending_deaths(member: Member, days: int) -> Floats:
-    pending = member.get("pending_deaths", np.zeros(0))[:days]
-    return np.pad(pending, (0, days - len(pending)))
-
-
-def reported_within(death_delay: Floats, days: int) -> Floats:
-    """For a case of each day, the chance that its death would fall within the horizon."""
-    return np.pad(death_delay, (0, days))[:days].cumsum()[::-1]
+        deaths = delayed_rows(people[layout.EXPECTED_DEATHS], fit.death_delay / layout.DEATH_UNIT)
+        pending = pending_deaths[: deaths.shape[-1]]
+        deaths[..., : len(pending)] += pending
+    events: dict[Event, Floats] = {
+        "infections": people[layout.INFECTED],
+        "onsets": people[layout.CASES],
+        "cases": people[layout.CASES] * share,
+        "deaths": deaths,
+        "courses": people[layout.VACCINATED],
+    }
+    past: dict[Event, Floats] = {
+        "onsets": fit.series["cases"] / share,
+        "cases": fit.series["cases"],
+    }
+    return [outcome.count(events, past) for outcome in RECORDED]

@@ -7,10 +7,10 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import Region, layout
-from globalvax.importation import MILLION, Importation
+from globalvax.model import MILLION, Importation
 from globalvax.project.world import World
 
-EXCHANGED = [layout.CASES, layout.DEAD, layout.VACCINATED, layout.FATAL_LOAD]
+_KEPT = [layout.CASES, layout.INFECTED, layout.DEAD, layout.EXPECTED_DEATHS, layout.VACCINATED]
 
 Supply = Callable[[int, Floats], Floats]
 """Gives a day's courses by scenario and region, from the day and the cases reported before it."""
@@ -52,11 +52,11 @@ def project(
     supply: Supply,
     scenarios: int,
     days: int,
-) -> Ints:
-    """Daily counts in agents, by `EXCHANGED` counter, scenario, region and day, on every rank.
+) -> dict[int, Ints]:
+    """Daily counts in agents: for each of the engine's counters, by scenario, start and day.
 
-    The scenarios step together, so that they share one exchange a day. The last one uses up the
-    regions in `starts`.
+    The scenarios step together, so that they share one exchange of cases a day. The last one uses
+    up the regions in `starts`.
     """
     own, regions = np.array([start.index for start in starts], np.int64), len(coupling.agents)
     drivers = np.empty((len(own), scenarios, 1, len(layout.DRIVERS)))
@@ -72,8 +72,8 @@ def project(
 
     # With the scenario first, these match the arrays that cover all regions.
     today, so_far = drivers[:, :, 0].swapaxes(0, 1), counters[:, :, 0].swapaxes(0, 1)
-    daily = np.zeros((days, scenarios, regions, len(EXCHANGED)), np.int64)
-    reported = np.empty((days + 1, scenarios, regions))
+    daily = np.empty((days, scenarios, len(own), len(_KEPT)), np.int64)
+    reported = np.zeros((days + 1, scenarios, regions))
     reported[0], supplied = coupling.last_cases, np.zeros((scenarios, len(own)))
     for day in range(days):
         today[:] = ahead[day]
@@ -83,10 +83,10 @@ def project(
         given = np.round(supplied / coupling.people_per_agent[own])
         supplied += supply(day, reported[1 : day + 1])[:, own]
         today[..., layout.COURSES] = np.round(supplied / coupling.people_per_agent[own]) - given
-        before = so_far[..., EXCHANGED]
+        before = so_far[..., _KEPT]
         for drive, region_drivers, region_counters in steps:
             drive(region_drivers, region_counters)
-        daily[day][:, own] = so_far[..., EXCHANGED] - before
-        daily[day] = world.add_up(daily[day])
-        reported[day + 1] = daily[day, :, :, 0] * coupling.reported_per_case
-    return np.ascontiguousarray(daily.transpose(3, 1, 2, 0))
+        daily[day] = so_far[..., _KEPT] - before
+        reported[day + 1][:, own] = daily[day, ..., 0] * coupling.reported_per_case[own]
+        reported[day + 1] = world.add_up(reported[day + 1])
+    return dict(zip(_KEPT, np.ascontiguousarray(daily.transpose(3, 1, 2, 0)), strict=True))

@@ -6,9 +6,10 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.engine import Region
-from globalvax.importation import Importation
+from globalvax.model import Importation
+from globalvax.observe.outcomes import RECORDED
 from globalvax.project.balance import assign_ranks, expected_seconds
-from globalvax.project.members import OUTCOMES, drivers_of, in_people, pending_deaths
+from globalvax.project.members import drivers_of, outcomes_of
 from globalvax.project.meta import Coupling, Start, Supply, project
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
@@ -46,19 +47,22 @@ class Projector:
 
     def run(
         self, member_of: Callable[[int], Member], seed: int, supply: Supply, scenarios: int
-    ) -> Floats:
-        """`OUTCOMES` by scenario, region and day, in people, from each region's given member."""
-        starts, pending = [], np.zeros((len(self._fits), self._days))
+    ) -> dict[str, Floats]:
+        """Each recorded outcome by scenario, region and day, in people, on every rank.
+
+        `member_of` gives the member to start from, for the index of a region.
+        """
+        starts, pending = [], []
         for index in self._own:
             member = member_of(index)
             region = Region.restore(member)
             region.reseed(derive_seed(seed, self._regions[index]))
             starts.append(Start(index, region, drivers_of(self._fits[index], member, self._days)))
-            pending[index] = pending_deaths(member, self._days)
+            pending.append(member.get("pending_deaths", np.zeros(0)))
         counts = project(self._world, self.coupling, starts, supply, scenarios, self._days)
-        people = np.zeros((len(OUTCOMES), *counts.shape[1:]))
-        for index in self._own:
+        people = np.zeros((len(RECORDED), scenarios, len(self._fits), self._days))
+        for slot, index in enumerate(self._own):
+            own = {counter: daily[:, slot] for counter, daily in counts.items()}
             scale = self.coupling.people_per_agent[index]
-            people[:, :, index] = in_people(self._fits[index], counts[:, :, index], scale)
-        people[OUTCOMES.index("deaths")] += pending
-        return self._world.add_up(people)
+            people[:, :, index] = outcomes_of(self._fits[index], own, scale, pending[slot])
+        return dict(zip((one.name for one in RECORDED), self._world.add_up(people), strict=True))

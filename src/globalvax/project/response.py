@@ -1,30 +1,35 @@
-"""What extra courses avert in one region, by paired runs with imports from the outlook."""
+"""What extra courses avert in one region, by paired runs with imports from a baseline forecast."""
 
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import Region, layout
-from globalvax.project.members import reported_within
+from globalvax.model import AGES
+from globalvax.observe.delays import chance_within
 
 
 def _outcomes(region: Region, drivers: Floats, reported: Floats) -> Floats:
-    """Cases, and deaths at each of the three ages, in agents, over the rest of the horizon."""
+    """Cases, and deaths in each age band, in agents, over the days of `drivers`."""
     counters = np.empty((len(drivers) + 1, layout.COUNTERS), np.int64)
     counters[0] = region.counters()
     region.drive(drivers, counters[1:])
     daily = np.diff(counters, axis=0)
-    deaths = (daily[:, layout.LOAD_BY_AGE :] * reported[:, None]).sum(axis=0) / layout.LOAD_UNIT
+    deaths = (daily[:, layout.EXPECTED_DEATHS_BY_AGE :] * reported[:, None]).sum(
+        axis=0
+    ) / layout.DEATH_UNIT
     return np.append(daily[:, layout.CASES].sum(), deaths)
 
 
 def averted(
     region: Region, drivers: Floats, death_delay: Floats, days: Ints, amounts: Floats
 ) -> Floats:
-    """By day of arrival, amount in agents, and outcome. `region` is used up."""
-    reported, found = (
-        reported_within(death_delay, len(drivers)),
-        np.zeros((len(days), len(amounts), 4)),
-    )
+    """The cases, and the deaths in each age band, that extra courses avert. `region` is used up.
+
+    The result is in agents, by the day in `days` that the courses arrive and their number in
+    `amounts`. Only deaths reported within the days of `drivers` count.
+    """
+    reported = chance_within(death_delay, len(drivers))
+    found = np.zeros((len(days), len(amounts), 1 + len(AGES)))
     region.prepare_to_drive()
     # Each day's runs branch from the baseline, which is itself run only once.
     starts, baseline = [], []

@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from globalvax.local.districts.city import AGES, Districts, share_courses
+from globalvax.local.districts.city import Districts, share_courses
 from globalvax.local.districts.model import equations
 from globalvax.local.districts.settings import DistrictsSettings
-from globalvax.report.csv_files import write_rows
-from globalvax.report.local import strategy_table
+from globalvax.model import AGES
+from globalvax.report.files.csv_files import write_rows
+from globalvax.report.tables.local import strategy_table
 from globalvax.store.hdf5 import read_arrays
 from globalvax.store.receipts import write_receipt
 from globalvax.store.results import StoredResults, write_results
@@ -50,7 +51,7 @@ def _own_groups(task: Task, days: int) -> dict[str, dict[str, Any]]:
         groups["allocation"] = {
             "strategy": np.array(list(task.run_files)),
             "district": np.array(task.districts.names),
-            "age": np.array(AGES),
+            "age": np.array(list(AGES)),
             "courses": np.array(
                 [share_courses(settings, task.districts, one) for one in task.run_files]
             ),
@@ -61,7 +62,7 @@ def _own_groups(task: Task, days: int) -> dict[str, dict[str, Any]]:
 
 
 def run(task: Task, out: Path) -> None:
-    from globalvax.report.local_html import write_local_report
+    from globalvax.report.page.local import write_local_report
 
     runs = [
         [read_arrays(Path(name), "strategy runs") for name in own]

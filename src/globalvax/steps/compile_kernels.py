@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from globalvax import engine
+from globalvax.model import DEFAULT_VACCINES, Mixing
 from globalvax.store.receipts import write_receipt
 
 
@@ -17,7 +18,7 @@ class Task:
 
 
 def _compile_engine() -> None:
-    region = engine.Region(1000, engine.Mixing(10, 0.5, 0.5), seed=0)
+    region = engine.Region(1000, Mixing(10, 0.5, 0.5), seed=0)
     region.start_outbreak()
     region.advance(1, 0.01, courses=1)
     region.probe(region.meetings_tomorrow() + 1)
@@ -30,7 +31,7 @@ def _compile_venues() -> None:
     from globalvax.local.venues.settings import VenuesSettings
 
     country = PAPERS_COUNTRIES["France"]
-    run_venues(VenuesSettings(), country, 100, "none", engine.DEFAULT_VACCINES, 1, np.zeros(1), 0)
+    run_venues(VenuesSettings(), country, 100, "none", DEFAULT_VACCINES, 1, np.zeros(1), 0)
 
 
 def run(task: Task, out: Path) -> None:

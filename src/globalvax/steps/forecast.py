@@ -7,7 +7,7 @@ import numpy as np
 
 from globalvax.backtest.forecasts import predict
 from globalvax.calibrate.tracking.problem import FAMILY, Problem
-from globalvax.importation import Importation
+from globalvax.model import Importation
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
 from globalvax.store.fits import FitSummary
@@ -44,7 +44,7 @@ def run(task: Task, out: Path) -> None:
             for target, name in enumerate(("smooth_cases", "smooth_deaths")):
                 daily[target, :, number, 0] = [member[name][-1] for member in members]
             outcomes = projector.run(members.__getitem__, derive_seed(seed, number), supply, 1)
-            daily[:, :, number, 1:] = outcomes[:2, 0]
+            daily[:, :, number, 1:] = outcomes["cases"][0], outcomes["deaths"][0]
     forecasts = [
         [
             predict(daily[target, row], fit.figures[noise], derive_seed(seed, regions[row], noise))

@@ -12,8 +12,8 @@ import numpy as np
 from globalvax.allocate.adaptive import Adaptive, Planner
 from globalvax.allocate.scenarios import ADAPTIVE
 from globalvax.arrays import Floats
-from globalvax.importation import Importation
-from globalvax.project.members import OUTCOMES
+from globalvax.model import Importation
+from globalvax.observe.outcomes import RECORDED
 from globalvax.project.world import World, join_world
 from globalvax.seeds import derive_seed
 from globalvax.store.fits import FitSummary, Member, read_fit, read_member
@@ -75,7 +75,7 @@ def _supply(courses: Floats, own: Floats, adaptive: dict[int, Adaptive]) -> "Sup
 
 
 def _replicate(
-    task: Task, run: Callable[["Supply", int], Floats], plan: dict[str, Any]
+    task: Task, run: Callable[["Supply", int], dict[str, Floats]], plan: dict[str, Any]
 ) -> dict[str, Floats]:
     courses, names = plan["own_courses"] + plan["extra_courses"], plan["scenario"].tolist()
     passes, decided = [], {}
@@ -86,7 +86,7 @@ def _replicate(
             policy = adaptive[names[part].index(ADAPTIVE)] = Adaptive(planner, courses.shape[-1])
             decided[ADAPTIVE] = policy.daily
         passes.append(run(_supply(courses[part], plan["own_courses"], adaptive), len(names[part])))
-    return dict(zip(OUTCOMES, np.concatenate(passes, axis=1), strict=True)) | decided
+    return {name: np.concatenate([one[name] for one in passes]) for name in passes[0]} | decided
 
 
 def _run_replicates(task: Task, files: list[Path], world: World) -> None:
@@ -117,7 +117,7 @@ def _run_replicates(task: Task, files: list[Path], world: World) -> None:
 
 def _join(task: Task, files: list[Path], ranks: int, out: Path) -> None:
     with create(out, "projection", {"ranks": ranks, "synthetic": int(task.synthetic)}) as file:
-        for name in OUTCOMES:
+        for name in (outcome.name for outcome in RECORDED):
             people = np.stack([read_arrays(path, "replicate")[name] for path in files], axis=1)
             put(file, name, people, chunks=(1, 1, *people.shape[2:]), compression="lzf")
         if ADAPTIVE in read_arrays(files[0], "replicate"):

@@ -9,7 +9,7 @@ from globalvax import engine
 from globalvax.allocate.response import trial_days
 from globalvax.arrays import Floats
 from globalvax.engine import layout
-from globalvax.importation import MILLION, Importation
+from globalvax.model import MILLION, Importation
 from globalvax.project.members import drivers_of
 from globalvax.seeds import derive_seed
 from globalvax.store.fits import read_fit, read_member

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.engine import Vaccine
 from globalvax.local.districts.city import Districts
 from globalvax.local.venues.people import Country
+from globalvax.model import Vaccine
 from globalvax.seeds import derive_seed
 from globalvax.store.hdf5 import read_arrays, write_arrays
 

@@ -11,7 +11,7 @@ from globalvax.arrays import Floats
 from globalvax.backtest.forecasts import WEEKS
 from globalvax.backtest.metrics import LEVELS
 from globalvax.backtest.scores import LINE, OURS, TARGETS, Model, score_table
-from globalvax.report.csv_files import write_rows
+from globalvax.report.files.csv_files import write_rows
 from globalvax.store.hdf5 import read_arrays
 from globalvax.store.receipts import write_receipt
 from globalvax.store.results import write_results

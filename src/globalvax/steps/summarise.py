@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from globalvax.report.allocation import allocation_rows
-from globalvax.report.csv_files import write_rows
-from globalvax.report.findings import Findings
+from globalvax.report.files.csv_files import write_rows
+from globalvax.report.tables.allocation import allocation_rows
+from globalvax.report.tables.findings import Findings
 from globalvax.store.receipts import write_receipt
 from globalvax.store.results import StoredResults
 
@@ -25,7 +25,7 @@ class Task:
 
 
 def run(task: Task, out: Path) -> None:
-    from globalvax.report.html import write_report
+    from globalvax.report.page.allocation import write_report
 
     found = Findings(StoredResults(Path(task.results_file)))
     summary, allocation, equity, report, *figures = (
@@ -37,7 +37,7 @@ def run(task: Task, out: Path) -> None:
     backtest = StoredResults(Path(task.backtest_file), "backtest") if task.backtest_file else None
     write_report(found, backtest, report)
     if figures:
-        from globalvax.report.figures import write_figures
+        from globalvax.report.files.figures import write_figures
 
         write_figures(found, figures)
     write_receipt(out)

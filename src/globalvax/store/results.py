@@ -9,6 +9,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
+from globalvax.observe.outcomes import COURSES
 from globalvax.store.hdf5 import create, open_stored
 from globalvax.store.labelled import read_values, write_group
 from globalvax.store.schema import COORDINATES, SCHEMAS
@@ -54,6 +55,16 @@ class StoredResults:
         with open_stored(self.path) as file:
             return read_values(file[name], selection)
 
+    def names(self, group: str) -> list[str]:
+        """A group's datasets, without its coordinates, in the order that they were written."""
+        with open_stored(self.path) as file:
+            return [name for name, dataset in file.get(group, {}).items() if not dataset.is_scale]
+
+    def rows(self, group: str) -> list[dict[str, Any]]:
+        """A group whose datasets are the columns of a table."""
+        columns = {name: self.read(f"{group}/{name}").tolist() for name in self.names(group)}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
     @property
     def config(self) -> dict[str, Any]:
         return dict(self.attributes["config"])
@@ -78,3 +89,8 @@ class StoredResults:
     @cached_property
     def scenarios(self) -> list[str]:
         return list(self.read("projection/scenario").tolist())
+
+    @cached_property
+    def outcomes(self) -> list[str]:
+        """Those that this run recorded, which for an older run are fewer than today's."""
+        return [name for name in self.names("totals") if name != COURSES.name]

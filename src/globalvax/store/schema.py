@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from globalvax.observe.outcomes import RECORDED
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -133,17 +135,15 @@ RESULTS: dict[str, dict[str, Variable]] = {
         "replicate",
         "region",
         "date",
-        cases=("people", "New cases"),
-        deaths=("people", "New deaths; under tracking, those expected of the agents' cases"),
-        courses=("courses", "Courses given; fewer than planned where nobody was eligible"),
+        **{one.name: (one.units, one.meaning) for one in RECORDED},
     ),
     "totals": _over(
         "scenario",
         "replicate",
         "region",
-        cases=("people", "Projected cases, summed over the days"),
-        deaths=("people", "Deaths, likewise"),
-        courses=("courses", "Courses given, likewise"),
+        **{
+            one.name: (one.units, f"Projected {one.name}, summed over the days") for one in RECORDED
+        },
     ),
     "validation": {
         **_over(

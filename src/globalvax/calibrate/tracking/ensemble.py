@@ -19,7 +19,7 @@ from globalvax.calibrate.tracking.twin import (
     onset_delay,
 )
 from globalvax.engine import Region, layout
-from globalvax.importation import MILLION
+from globalvax.model import MILLION
 from globalvax.seeds import derive_seed
 
 _FINE_PROBES, _ROUGH_PROBES = 20_000, 6_000

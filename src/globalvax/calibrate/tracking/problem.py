@@ -7,23 +7,12 @@ import numpy as np
 from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
 from globalvax.calibrate.tracking.smoothing import Dynamics
-from globalvax.engine import Disease, Mixing, Vaccine
+from globalvax.model import Disease, Mixing, Vaccine, Variant
 
 LEAD_DAYS = 21
 """The first cases were infected before the data begins, so all paths start this much earlier."""
 FAMILY = 8
 """Members of one family share their agents and their distant past, which is simulated once."""
-
-
-@dataclass(frozen=True)
-class Variant:
-    """`start` is an index of the history's days, and may lie beyond them."""
-
-    start: int
-    takeover_days: int
-    transmission: float
-    escape: float
-    severity: float
 
 
 @dataclass(frozen=True)

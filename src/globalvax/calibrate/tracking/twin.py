@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.calibrate.fatality import case_fatality, coverage_by_group, risks_left
 from globalvax.calibrate.tracking.problem import LEAD_DAYS, Problem
 from globalvax.calibrate.tracking.smoothing import WEEK, Smooth, basis, smooth, weekly_sums
-from globalvax.engine import Disease
+from globalvax.model import Disease
+from globalvax.observe.fatality import case_fatality, coverage_by_group, risks_left
 
 _DEATH_DELAY_SHAPE, _LONGEST_DEATH_DELAY = 4, 90
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.local.districts.settings import DistrictsSettings
+from globalvax.model import AGES
 
-AGES = ("child", "adult", "senior")
 CITY_SHARES = {
     "health_workers": 0.0012,
     "public_administration": 0.06,

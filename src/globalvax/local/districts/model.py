@@ -5,14 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.engine import Vaccine
-from globalvax.local.campaign import NEVER, Campaign, chance_for, queue, willing
+from globalvax.local.campaign import (
+    NEVER,
+    Campaign,
+    protection_class,
+    queue,
+    random_stream,
+    willing,
+)
 from globalvax.local.districts.city import MOBILE, Districts, factor_weights, share_courses
 from globalvax.local.districts.settings import DistrictsSettings
 from globalvax.local.equations import solve_seir
+from globalvax.model import AGES, Vaccine
+from globalvax.model.vaccines import stage_after
 
 SUSCEPTIBLE, EXPOSED, INFECTIOUS, HOSPITAL, RECOVERED, DEAD = range(6)
-_AGE_EDGES = np.array([0, 20, 60, 85])
+_AGE_EDGES = np.array([*AGES.values(), 85])
 
 
 def equations(settings: DistrictsSettings, districts: Districts, days: int) -> dict[str, Floats]:
@@ -42,7 +50,7 @@ class _People:
     def __init__(
         self, settings: DistrictsSettings, districts: Districts, agents: int, seed: int
     ) -> None:
-        chance = self._chance = chance_for(seed, "people")
+        chance = self._chance = random_stream(seed, "people")
         groups = districts.people_by_age(settings.child_share)
         self.group = chance.choice(groups.size, agents, p=groups.ravel() / groups.sum())
         district, self.age = np.divmod(self.group, groups.shape[1])
@@ -94,7 +102,7 @@ def run_districts(
     people = _People(settings, districts, agents, seed)
     campaign = Campaign.empty(agents, vaccines, seed)
     courses = share_courses(settings, districts, strategy) * agents / districts.population.sum()
-    chance = chance_for(seed, "days")
+    chance = random_stream(seed, "days")
     state, since = np.where(people.first, INFECTIOUS, SUSCEPTIBLE), np.zeros(agents, np.int64)
     risks, stages, counts = campaign.risks("efficacy"), campaign.stages()[campaign.product], []
     for day in range(days + 1):
@@ -108,8 +116,8 @@ def run_districts(
         cell, luck = people.walk(), chance.random(agents)
         met = np.bincount(cell[(state == INFECTIOUS) & people.free], minlength=people.cells)[cell]
         near = np.flatnonzero((met > 0) & (state == SUSCEPTIBLE))
-        stage = (day - campaign.first_day[near, None].astype(np.int64) >= stages[near]).sum(axis=1)
-        risk = people.risk[near] * risks[(2 * campaign.product[near] + stage) * (stage > 0)]
+        stage = stage_after(day - campaign.first_day[near].astype(np.int64), *stages[near].T)
+        risk = people.risk[near] * risks[protection_class(campaign.product[near], stage)]
         chance_each = np.minimum(1, settings.transmission * settings.quarantine_on(day) * risk)
         sick = np.flatnonzero((state > SUSCEPTIBLE) & (state < RECOVERED))
         _progress(settings, people, state, since, sick, luck)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.local.campaign import chance_for
+from globalvax.local.campaign import random_stream
 
 FIRST_HOUR, HOURS = 7, 16
 _METRES_A_DEGREE = 111_195.0
@@ -54,7 +54,7 @@ def synthetic_city(people: int, seed: int) -> City:
 
     Its area grows with its people, which keeps the encounters a day about the same.
     """
-    chance, radius = chance_for(seed, "city"), 65 * np.sqrt(people)
+    chance, radius = random_stream(seed, "city"), 65 * np.sqrt(people)
     ages = np.minimum(90, chance.gamma(3.5, 11, people)).astype(np.int64)
     homes = chance.normal(0, radius, (people, 2)) * np.sqrt(chance.exponential(size=(people, 1)))
     hubs = chance.normal(0, radius * 0.7, (max(3, people // 400), 2))

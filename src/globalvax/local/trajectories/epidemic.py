@@ -9,7 +9,7 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
-from globalvax.local.campaign import chance_for
+from globalvax.local.campaign import random_stream
 from globalvax.local.trajectories.city import HOURS
 from globalvax.local.trajectories.settings import TrajectoriesSettings
 
@@ -41,7 +41,7 @@ def run_epidemic(
     settings: TrajectoriesSettings, cells: Ints, theta: float, risk: Floats, days: int, seed: int
 ) -> tuple[dict[str, Floats], Floats]:
     """Shares by day, and who was infected. `risk` is what vaccination leaves of each one's."""
-    chance, people = chance_for(seed, "epidemic"), len(cells)
+    chance, people = random_stream(seed, "epidemic"), len(cells)
     with np.errstate(divide="ignore"):
         exposure = chance.exponential(size=people) / np.abs(np.log1p(-theta * risk))
     latent, sick = (

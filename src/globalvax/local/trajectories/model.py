@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.engine import Vaccine
-from globalvax.local.campaign import Campaign, chance_for, queue, willing
+from globalvax.local.campaign import Campaign, protection_class, queue, random_stream, willing
 from globalvax.local.equations import solve_seir
 from globalvax.local.trajectories.city import City, encounters
 from globalvax.local.trajectories.epidemic import run_epidemic
 from globalvax.local.trajectories.settings import TrajectoriesSettings
+from globalvax.model import Vaccine
+from globalvax.model.vaccines import FULL
 from globalvax.seeds import derive_seed
 
 
@@ -32,7 +33,7 @@ def equations(
 
 def survey(settings: TrajectoriesSettings, city: City, days: int, seed: int) -> dict[str, Any]:
     """A person's cell is where they are at 07:00. Other runs judge the strategies."""
-    shifts = chance_for(seed, "grid").random((settings.repeats, 2))
+    shifts = random_stream(seed, "grid").random((settings.repeats, 2))
     k = np.array([encounters(city.cells(settings.cell_metres, tuple(shift))) for shift in shifts])
     cells, theta = city.cells(settings.cell_metres), settings.theta
     if theta is None:
@@ -81,6 +82,6 @@ def run_trajectories(
     courses = 0 if strategy == "none" else round(coverage * people)
     chosen = queue(priority, willing(people, uptake, seed), seed)[:courses]
     campaign = Campaign.empty(people, vaccines, seed)
-    risk[chosen] = campaign.risks("efficacy")[2 + 2 * campaign.product[chosen]]
+    risk[chosen] = campaign.risks("efficacy")[protection_class(campaign.product[chosen], FULL)]
     series = run_epidemic(settings, cells, float(surveyed["theta"]), risk, days, seed)[0]
     return series | {"vaccinated": np.full(days + 1, len(chosen) / people)}

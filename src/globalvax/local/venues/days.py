@@ -10,10 +10,10 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import inline, kernel, stage
-from globalvax.engine.draws import below, draw, uniform
 from globalvax.engine.layout import Record, Records
-from globalvax.local.campaign import NEVER
-from globalvax.local.protection import protection_class
+from globalvax.engine.vectors.draws import below, draw, uniform
+from globalvax.local.campaign import NEVER, protection_class
+from globalvax.model.vaccines import stage_after
 
 MEASURES = ("active", "cumulative", "hospital", "deaths")
 HOURS, VISITS = 24, 2
@@ -35,6 +35,14 @@ COURSE = np.dtype(
 STATE = np.dtype(
     [("first_dose", "i2"), ("infected", "i2"), ("product", "u1"), ("grade", "u1")], align=True
 )
+_stage_after, _protection_class = inline(stage_after), inline(protection_class)
+
+
+@inline
+def _class_on(day: int, state: Record, stages: Ints) -> Any:
+    product = state.product
+    step = _stage_after(day - state.first_dose, stages[product, 0], stages[product, 1])
+    return _protection_class(product, step)
 
 
 @inline
@@ -95,7 +103,7 @@ def _mark(
         state = states[agent]
         if not course.latent_days <= day - state.infected < course.hospital_after[state.grade]:
             continue
-        own = protection_class(day, state.first_dose, state.product, stages)
+        own = _class_on(day, state, stages)
         for stop in range(_schedule(people[agent], kinds, _luck(course, agent, day), stops)):
             room, hours = stops[stop, 1], stops[stop, 2]
             if marked[room] != day:
@@ -122,7 +130,7 @@ def _expose(
         state = states[agent]
         if state.infected != NEVER:
             continue
-        own, hazard = protection_class(day, state.first_dose, state.product, stages), 0.0
+        own, hazard = _class_on(day, state, stages), 0.0
         luck = _luck(course, agent, day)
         for stop in range(_schedule(people[agent], kinds, luck, stops)):
             kind, room, hours = stops[stop, 0], stops[stop, 1], stops[stop, 2]

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.engine import Vaccine
 from globalvax.engine.layout import Records
-from globalvax.local.campaign import NEVER, Campaign, chance_for, queue, willing
+from globalvax.local.campaign import NEVER, Campaign, queue, random_stream, willing
 from globalvax.local.venues import days as kernels
 from globalvax.local.venues.people import Country, first_rooms, make_people
 from globalvax.local.venues.settings import VenuesSettings
+from globalvax.model import Vaccine
 from globalvax.seeds import derive_seed
 
 _VACCINE_AGES = (40, 60)
@@ -83,7 +83,7 @@ def run_venues(
         campaign.stages(),
         -np.log1p(-risks[..., None, None] * np.outer(onward, campaign.risks("efficacy"))),
         campaign.risks("against_death", 1.0),
-        chance_for(seed, "first").choice(
+        random_stream(seed, "first").choice(
             agents, round(settings.infected_share * agents), replace=False
         ),
         int(first_rooms(settings, agents)[-1]),

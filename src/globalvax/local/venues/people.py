@@ -6,12 +6,13 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine.layout import Records
-from globalvax.local.campaign import chance_for
+from globalvax.local.campaign import random_stream
 from globalvax.local.venues.settings import VenuesSettings
+from globalvax.model import AGES
 
 AGE_EDGES = np.array([0, 5, 10, 20, 30, 40, 50, 60, 70, 101])
 _WORK_EDGES, _SEVERITY_EDGES = (15, 25, 55, 66), (18, 40, 60, 80)
-_CHILD_ADULT_SENIOR = np.array([0, 0, 0, 1, 1, 1, 1, 2, 2])
+_BANDS = np.digitize(AGE_EDGES[:-1], list(AGES.values())) - 1
 
 PERSON = np.dtype(
     [
@@ -41,10 +42,10 @@ PAPERS_COUNTRIES = {
 }
 
 
-def country_with(child_adult_senior: Floats) -> Country:
-    """Within those three ages, and in employment, it is the mean of the paper's two countries."""
+def country_with(band_shares: Floats) -> Country:
+    """One with these shares of `AGES`, and otherwise the mean of the paper's two countries."""
     ages = np.mean([one.ages for one in PAPERS_COUNTRIES.values()], axis=0)
-    ages *= (child_adult_senior / np.bincount(_CHILD_ADULT_SENIOR, ages))[_CHILD_ADULT_SENIOR]
+    ages *= (band_shares / np.bincount(_BANDS, ages))[_BANDS]
     employed = np.mean([one.employed for one in PAPERS_COUNTRIES.values()], axis=0)
     return Country(tuple(ages.tolist()), tuple(employed.tolist()))
 
@@ -56,7 +57,7 @@ def first_rooms(settings: VenuesSettings, agents: int) -> Ints:
 
 
 def _ages(settings: VenuesSettings, country: Country, agents: int, seed: int) -> Ints:
-    chance, shares = chance_for(seed, "ages"), np.array(country.ages)
+    chance, shares = random_stream(seed, "ages"), np.array(country.ages)
     band, along = chance.choice(len(shares), agents, p=shares / shares.sum()), chance.random(agents)
     if settings.taper_oldest:
         along = np.where(band == len(shares) - 1, 1 - np.sqrt(1 - along), along)
@@ -64,7 +65,7 @@ def _ages(settings: VenuesSettings, country: Country, agents: int, seed: int) ->
 
 
 def make_people(settings: VenuesSettings, country: Country, agents: int, seed: int) -> Records:
-    chance, people = chance_for(seed, "people"), np.zeros(agents, PERSON)
+    chance, people = random_stream(seed, "people"), np.zeros(agents, PERSON)
     names = list(settings.kinds)
     kinds = settings.kinds.values()
     first = first_rooms(settings, agents)

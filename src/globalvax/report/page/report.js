@@ -50,9 +50,13 @@ function drawRegion() {
   const shown = (days, means, total = 0, before = -1) =>
     cumulative ? means.map((mean, n) => (total += mean * (days[n] - (n ? days[n - 1] : before)))) : means;
   const line = (name, days, y, style) => ({ name, x: days.map(date), y, mode: "lines", line: style });
-  const [days, reported] = series.reported, observed = shown(days, reported[region]);
-  const traces = [line("reported", days, observed, { color: "#555", width: 3.5 })];
-  let start = observed[days.indexOf(DATA.series.past - 1)];
+  const traces = [];
+  let start = 0;
+  if (series.reported) {
+    const [days, reported] = series.reported, observed = shown(days, reported[region]);
+    traces.push(line("reported", days, observed, { color: "#555", width: 3.5 }));
+    start = observed[days.indexOf(DATA.series.past - 1)];
+  }
   if (series.fitted) {
     const fitted = shown(series.fitted[0], series.fitted[1][region]);
     traces.push(line("fitted", series.fitted[0], fitted, { color: COLOURS[4], width: 2 }));
@@ -66,15 +70,13 @@ function drawRegion() {
   }
   const validated = { type: "rect", yref: "paper", y0: 0, y1: 1, x0: date(DATA.series.past - 1), x1: date(DATA.series.past - 1 + DATA.validationDays), fillcolor: "#00000012", line: { width: 0 }, layer: "below" };
   draw("history", traces, "", cumulative ? `Cumulative ${outcome}` : `Daily ${outcome}, weekly mean`, { shapes: [validated], yaxis: { rangemode: "tozero" } });
-  const table = DATA.regions;
+  const table = DATA.regions, titled = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
   byId("region-title").textContent = `${DATA.names[region]}, under ${DATA.scenarios[s]}`;
   fillRows("region-numbers", [
     ["Extra courses", whole(table.extra[s][region])],
     ["Coverage at the end", percent(table.coverage[s][region])],
-    ["Cases", range(table, "cases", s, region)],
-    ["Deaths", range(table, "deaths", s, region)],
-    ["Cases averted", range(table, "averted_cases", s, region)],
-    ["Deaths averted", range(table, "averted_deaths", s, region)],
+    ...DATA.outcomes.map((name) => [titled(name), range(table, name, s, region)]),
+    ...DATA.outcomes.map((name) => [`${titled(name)} averted`, range(table, `averted_${name}`, s, region)]),
   ]);
 }
 

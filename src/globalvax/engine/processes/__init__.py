@@ -1,0 +1,1 @@
+"""What happens to agents: infection, meetings, vaccination and progression."""

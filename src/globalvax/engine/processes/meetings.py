@@ -1,0 +1,142 @@
+"""A day's meetings, paying only for those that could transmit.
+
+About 99 meetings in 100 would transmit to nobody. So each infectious agent draws how many of its
+meetings would infect the most susceptible partner possible; only those get a partner, and are then
+thinned by the partner's own susceptibility. This is the same process in distribution.
+"""
+
+import numpy as np
+
+from globalvax.arrays import Floats, Ints
+from globalvax.compiling import inline, stage
+from globalvax.engine.layout import AGENT_MASK, Bytes, Record, Records
+from globalvax.engine.processes.infection import infect
+from globalvax.engine.processes.partners import choose_pools, draw_partners
+from globalvax.engine.processes.protection import drop_protected
+from globalvax.engine.state.agents import find_groups
+from globalvax.engine.state.records import pages_for, used_slots
+from globalvax.engine.vectors.batches import FULL, compact, filter_into, rows
+from globalvax.engine.vectors.draws import bar_for, draw, is_under, uniform
+
+_AGE_BITS, _HELD_BITS, _COARSE_BITS = 7, 5, 24
+
+
+@stage
+def _fill_binomial(binomial: Floats, chance: float) -> None:
+    """`binomial[k, n]` becomes the chance that at least k of n meetings could transmit."""
+    binomial[0], binomial[1:, 0] = 1.0, 0.0
+    for held in range(1, binomial.shape[1]):
+        for least in range(1, len(binomial)):
+            before = binomial[least, held - 1]
+            binomial[least, held] = before + chance * (binomial[least - 1, held - 1] - before)
+
+
+@stage
+def _find_infectors(
+    tally: Record, page: Record, slots: int, chance: float, scratch: Record, infectors: Record
+) -> None:
+    """Add the page's agents who may hold a meeting that could transmit, each with its meetings.
+
+    Meetings times `chance` is a bound on that, and needs no table.
+    """
+    today, key = tally.day, tally.meet_key
+    rounded_up = np.uint32(chance * 2**_COARSE_BITS + 1)
+    scratch.count = slots
+    for slot in rows(scratch):
+        scratch.bits[slot] = draw(key, (page.identity[slot] << _AGE_BITS) + today - page.day[slot])
+    for slot in rows(scratch):
+        held = page.weight[slot] * (np.int16(today - page.day[slot]) >= page.meets_from[slot])
+        scratch.agent[slot] = (page.identity[slot] & AGENT_MASK) << _HELD_BITS | held
+        coarse = np.int32(scratch.bits[slot] >> np.uint64(64 - _COARSE_BITS))
+        scratch.flag[slot] = coarse < np.int32(held * rounded_up)
+    filter_into(scratch, True, infectors)
+    scratch.count = 0
+
+
+@stage
+def _list_meetings(infectors: Record, number: int, tail: Floats, meetings: Record) -> None:
+    """Keep the infectors who have `number` or more such meetings, and add that one of each."""
+    bars = infectors.spare
+    for weight in range(len(tail)):
+        bars[weight] = bar_for(tail[weight])
+    for row in range(infectors.count):
+        held = np.uint64(infectors.agent[row] & (1 << _HELD_BITS) - 1)
+        infectors.flag[row] = is_under(infectors.bits[row], bars[held])
+    compact(infectors, True)
+    bits, agents = meetings.bits[meetings.count :], meetings.agent[meetings.count :]
+    for row in rows(infectors):
+        bits[row], agents[row] = (
+            draw(infectors.bits[row], number),
+            infectors.agent[row] >> _HELD_BITS,
+        )
+    meetings.count += infectors.count
+
+
+@stage
+def _thin(rules: Record, tally: Record, partners: Record, scale: float) -> None:
+    """Keep the partners whom the meeting would infect, but for a vaccine."""
+    find_groups(rules, tally, partners)
+    for row in range(partners.count):
+        partners.share[row] = rules.susceptibility[np.uint64(partners.other[row])]
+    for row in rows(partners):
+        partners.flag[row] = uniform(draw(partners.bits[row], 2)) < scale * partners.share[row]
+    compact(partners, True)
+
+
+@inline
+def _hold(
+    rules: Record,
+    tally: Record,
+    agents: Bytes,
+    pages: Records,
+    turns: Ints,
+    batches: Records,
+    scale: float,
+) -> Records:
+    meetings, scratch, partners = batches[1], batches[2], batches[3]
+    drop_protected(rules, tally, turns, rules.against_transmission, meetings, scratch)
+    choose_pools(rules, meetings)
+    draw_partners(rules, tally, agents, meetings, scratch, partners)
+    _thin(rules, tally, partners, scale)
+    drop_protected(rules, tally, turns, rules.efficacy, partners, scratch)
+    return infect(rules, tally, agents, pages, partners)
+
+
+@stage
+def hold_meetings(
+    rules: Record,
+    tally: Record,
+    agents: Bytes,
+    pages: Records,
+    turns: Ints,
+    transmission: float,
+    batches: Records,
+    binomial: Floats,
+) -> Records:
+    chance = min(1.0, transmission * rules.top_susceptibility)
+    if chance == 0 or tally.records == 0:
+        return pages
+    if binomial[1, 1] != chance:
+        _fill_binomial(binomial, chance)
+    infectors, meetings, listed = batches[0], batches[1], tally.records
+    for page in range(pages_for(listed)):
+        _find_infectors(tally, pages[page], used_slots(listed, page), chance, batches[2], infectors)
+        if infectors.count < FULL and page + 1 < pages_for(listed):
+            continue
+        number = 0
+        while infectors.count:
+            number += 1
+            _list_meetings(infectors, number, binomial[number], meetings)
+            if meetings.count >= FULL:
+                pages = _hold(rules, tally, agents, pages, turns, batches, transmission / chance)
+    if meetings.count:
+        pages = _hold(rules, tally, agents, pages, turns, batches, transmission / chance)
+    return pages
+
+
+@inline
+def new_binomial_table() -> Floats:
+    """Wide enough for any number of `_HELD_BITS`, which the junk rows of a batch may hold."""
+    binomial = np.empty(((1 << _HELD_BITS) + 1, 1 << _HELD_BITS))
+    binomial[1, 1] = 0.0
+    return binomial

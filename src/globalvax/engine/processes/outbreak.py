@@ -1,0 +1,71 @@
+"""The first infections, which are already some days into their state."""
+
+import numpy as np
+
+from globalvax.arrays import Ints
+from globalvax.compiling import inline, kernel
+from globalvax.engine.layout import Bytes, Record, Records
+from globalvax.engine.processes.infection import infect
+from globalvax.engine.processes.progression import fall_sick
+from globalvax.engine.state.records import locate
+from globalvax.engine.vectors.batches import FULL
+from globalvax.engine.vectors.draws import draw, unshuffled
+
+
+@inline
+def _heads(bits: np.uint64, tosses: int) -> int:
+    heads = 0
+    for toss in range(tosses):
+        heads += int(np.int64(bits >> np.uint64(toss)) & 1)
+    return heads
+
+
+@inline
+def _next_in_shuffle(rules: Record, position: int, count: int, batch: Record) -> int:
+    """Fill the batch with `count` agents from `position` of the shuffle on, and return its end."""
+    while batch.count < count:
+        agent = unshuffled(rules.first_sick_keys, rules.index_bits, position)
+        batch.agent[batch.count] = agent
+        batch.count += agent < rules.agents
+        position += 1
+    return position
+
+
+@kernel
+def start_outbreak(
+    holder: Records,
+    tallies: Records,
+    agents: Bytes,
+    pages: Records,
+    turns: Ints,
+    batches: Records,
+    asymptomatic: int,
+    sick: int,
+) -> Records:
+    """Every agent must be susceptible. The sick come first, in the shuffle and in the records."""
+    rules, tally, batch, position = holder[0], tallies[0], batches[0], 0
+    for first in range(0, sick, FULL):
+        position = _next_in_shuffle(rules, position, min(FULL, sick - first), batch)
+        tally.first_sick_below = position
+        pages = infect(rules, tally, agents, pages, batch)
+        for index in range(first, tally.records):
+            page, slot = locate(pages, index)
+            page.changes_at[slot] = 0
+            batch.agent[index - first] = index
+        batch.count = tally.records - first
+        fall_sick(rules, tally, agents, pages, turns, batch, batches[1])
+    for first in range(0, asymptomatic, FULL):
+        position = _next_in_shuffle(rules, position, min(FULL, asymptomatic - first), batch)
+        pages = infect(rules, tally, agents, pages, batch)
+    key = draw(tally.import_key, -1 - tally.day)
+    for index in range(sick + asymptomatic):
+        page, slot = locate(pages, index)
+        spent = _heads(draw(key, index), 8 if index < sick else 5)
+        page.day[slot] = tally.day + 1 - spent  # so that its age tomorrow is `spent`
+        if index < sick:  # Its age counts the days in I alone.
+            page.meets_from[slot] = 0
+            page.changes_at[slot] -= 1
+        else:
+            page.meets_from[slot] = spent if spent >= 2 else max(page.meets_from[slot], spent + 1)
+        page.changes_at[slot] = max(page.changes_at[slot], spent)
+    return pages

@@ -1,0 +1,100 @@
+"""Partners, drawn in proportion to their current weight, by rejection.
+
+A weight in health is a function of the index, so most rejections read no memory. Only the agents
+who pass that test are looked up, and the sick among them are tested again on their lower weight.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from globalvax.compiling import inline, stage
+from globalvax.engine.layout import IS_SICK, IS_SUSCEPTIBLE, Bytes, Record
+from globalvax.engine.state.agents import fetch_states, find_weights, state_of
+from globalvax.engine.vectors.batches import compact, filter_into, rows
+from globalvax.engine.vectors.draws import below, draw, leftover, uniform
+from globalvax.engine.vectors.intrinsics import to_float, to_whole
+
+_ANYWHERE = -1
+# A host can always meet itself, so a real meeting is this unlucky less than once in 10**50.
+_MOST_TRIES = 4096
+
+
+@stage
+def choose_pools(rules: Record, meetings: Record) -> None:
+    """Replace each host by the first agent of its mixing group, or by `_ANYWHERE`."""
+    size, per_agent = rules.group_size, 1 / rules.group_size
+    for row in rows(meetings):
+        # Division is not vectorised. Half an agent is far more than the rounding error.
+        start = to_whole((to_float(meetings.agent[row]) + 0.5) * per_agent) * size
+        inside = uniform(meetings.bits[row]) < rules.in_group
+        meetings.agent[row] = start if inside else _ANYWHERE
+
+
+@inline
+def _pool_size(rules: Record, start: int) -> Any:
+    in_group = min(rules.group_size, rules.agents - start)
+    return rules.agents if start == _ANYWHERE else in_group
+
+
+@stage
+def _find_candidates(rules: Record, meetings: Record) -> None:
+    """`other` becomes an agent of each meeting's crowd."""
+    for row in rows(meetings):
+        start = meetings.agent[row]
+        meetings.other[row] = max(start, 0) + below(meetings.bits[row], _pool_size(rules, start))
+
+
+@stage
+def _weigh_candidates(rules: Record, tally: Record, meetings: Record, sick: bool) -> None:
+    """Flag the meetings whose candidate is heavy enough to be the partner."""
+    _find_candidates(rules, meetings)
+    find_weights(rules, tally, meetings, meetings.other, sick)
+    most = np.uint64(np.uint32(rules.most_contacts))
+    for row in rows(meetings):
+        luck = leftover(meetings.bits[row], _pool_size(rules, meetings.agent[row])) >> np.uint64(32)
+        meetings.flag[row] = meetings.weight[row] > np.int64(luck * most >> np.uint64(32))
+
+
+@stage
+def _try_candidates(rules: Record, tally: Record, meetings: Record, passed: Record) -> None:
+    """Move on the meetings whose next candidate would be the partner, if it is not sick."""
+    for row in rows(meetings):
+        meetings.bits[row] = draw(meetings.bits[row], 1)
+    _weigh_candidates(rules, tally, meetings, False)
+    filter_into(meetings, True, passed)
+    compact(meetings, False)
+
+
+@stage
+def _look_up(
+    rules: Record, tally: Record, agents: Bytes, passed: Record, again: Record, partners: Record
+) -> None:
+    _find_candidates(rules, passed)
+    fetch_states(agents, passed.other, passed.count)
+    for row in range(passed.count):
+        passed.flag[row] = state_of(agents, passed.other[row])
+    filter_into(passed, IS_SICK, again)
+    for row in rows(passed):
+        passed.agent[row] = passed.other[row]
+    filter_into(passed, IS_SUSCEPTIBLE, partners)
+    passed.count = 0
+    _weigh_candidates(rules, tally, again, True)
+    compact(again, False)
+
+
+@stage
+def draw_partners(
+    rules: Record, tally: Record, agents: Bytes, meetings: Record, scratch: Record, partners: Record
+) -> None:
+    """Empty `meetings`, and add the partners who are susceptible to `partners`."""
+    for _ in range(_MOST_TRIES):
+        if meetings.count == 0:
+            break
+        for _ in range(_MOST_TRIES):
+            _try_candidates(rules, tally, meetings, scratch)
+            if meetings.count == 0:
+                break
+        meetings.count = 0
+        _look_up(rules, tally, agents, scratch, meetings, partners)
+    meetings.count = 0

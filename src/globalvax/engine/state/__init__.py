@@ -1,0 +1,1 @@
+"""What a region holds: its agents, its running infections and its parameters."""

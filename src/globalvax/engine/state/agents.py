@@ -1,0 +1,109 @@
+"""An agent's two bits, and the attributes that follow from its index."""
+
+from typing import Any
+
+import numpy as np
+
+from globalvax.arrays import Ints
+from globalvax.compiling import inline, stage
+from globalvax.engine.layout import GROUP_TABLE, Bytes, Record
+from globalvax.engine.vectors.batches import rows
+from globalvax.engine.vectors.draws import draw, pick, shuffle_all, shuffled
+from globalvax.engine.vectors.intrinsics import prefetch, to_float, to_whole
+
+
+@inline
+def state_of(agents: Bytes, agent: int) -> Any:
+    return agents[np.uint64(agent >> 2)] >> (2 * agent & 6) & 3
+
+
+@inline
+def change_state(agents: Bytes, agent: int, before: int, after: int) -> None:
+    agents[np.uint64(agent >> 2)] ^= (before ^ after) << (2 * agent & 6)
+
+
+@inline
+def fetch_states(agents: Bytes, indices: Ints, count: int) -> None:
+    """Ask for all their memory at once, which a loop that changes it would wait for in turn."""
+    for row in range(count):
+        prefetch(agents, indices[row] >> 2)
+
+
+@stage
+def find_weights(rules: Record, tally: Record, batch: Record, indices: Ints, sick: bool) -> None:
+    """`weight` becomes the contact weight of each of `indices`, in health or in sickness.
+
+    The papers give the middle weight to those sick on day 0. They are the first few of a shuffle,
+    so that no list of them is needed.
+    """
+    key, most = rules.weight_key, np.uint64(np.uint32(rules.most_contacts))
+    for row in rows(batch):
+        drawn = draw(key, indices[row]) >> np.uint64(32)
+        batch.weight[row] = np.int64(drawn * most >> np.uint64(32)) + 1
+    middle, first_sick_below = max(1, rules.most_contacts >> 1), tally.first_sick_below
+    if sick:
+        middle = int(middle * rules.sick_contacts)
+        for row in rows(batch):
+            batch.weight[row] = to_whole(np.rint(to_float(batch.weight[row]) * rules.sick_contacts))
+    if first_sick_below:
+        shuffle_all(rules.first_sick_keys, rules.index_bits, indices, batch.spare, rows(batch))
+        for row in rows(batch):
+            excess = batch.weight[row] - middle
+            batch.weight[row] -= excess * (batch.spare[row] < first_sick_below)
+
+
+@inline
+def place_of(rules: Record, agent: int) -> Any:
+    """The agent's place in the vaccination queue.
+
+    Shuffling again until the result is an index makes the shuffle one-to-one on indices.
+    """
+    place = shuffled(rules.place_keys, rules.index_bits, agent)
+    while place >= rules.agents:
+        place = shuffled(rules.place_keys, rules.index_bits, place)
+    return place
+
+
+@stage
+def find_places(rules: Record, tally: Record, batch: Record) -> None:
+    """`other` becomes `place_of` each agent, or 0 while the queue is closed."""
+    if not tally.queue_open:
+        for row in rows(batch):
+            batch.other[row] = 0
+        return
+    keys, width, everyone = rules.place_keys, rules.index_bits, rules.agents
+    shuffle_all(keys, width, batch.agent, batch.other, rows(batch))
+    beyond, count = batch.spare, 0
+    for row in range(batch.count):
+        beyond[np.uint64(count)] = row
+        count += batch.other[row] >= everyone
+    while count:
+        left = 0
+        for number in range(count):
+            again = np.uint64(beyond[number])
+            batch.other[again] = place = shuffled(keys, width, batch.other[again])
+            beyond[np.uint64(left)] = again
+            left += place >= everyone
+        count = left
+
+
+@inline
+def tier_of(rules: Record, place: int) -> Any:
+    return np.int64(place >= rules.tier_start[1])
+
+
+@stage
+def find_groups(rules: Record, tally: Record, batch: Record) -> None:
+    """`other` becomes each agent's demographic group."""
+    find_places(rules, tally, batch)
+    for row in rows(batch):
+        batch.spare[row] = draw(rules.group_key, batch.agent[row])
+        batch.other[row] = GROUP_TABLE + tier_of(rules, batch.other[row])
+    for row in range(batch.count):
+        batch.other[row] = pick(rules, batch.other[row], np.uint64(batch.spare[row]))
+
+
+@inline
+def had_turn(rules: Record, tally: Record, place: int) -> Any:
+    second = rules.tier_start[1]
+    return (place < tally.served[0]) | (place >= second) & (place < second + tally.served[1])

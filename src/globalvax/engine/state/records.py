@@ -1,0 +1,86 @@
+"""The list of running infections, which lies in pages."""
+
+from typing import Any
+
+import numpy as np
+
+from globalvax.compiling import expand, inline, stage
+from globalvax.engine.layout import (
+    AGENT_MASK,
+    PAGE,
+    PAGE_BITS,
+    PAGE_SIZE,
+    RECORD_FIELDS,
+    Record,
+    Records,
+)
+
+_FLAT = np.dtype(list(RECORD_FIELDS.items()))
+
+
+@expand
+def locate(pages: Records, index: int) -> tuple[Record, Any]:
+    """The page and the slot of a record."""
+    return pages[np.uint64(index >> PAGE_BITS)], np.uint64(index & PAGE_SIZE - 1)
+
+
+@inline
+def agent_at(page: Record, slot: int) -> Any:
+    return page.identity[slot] & AGENT_MASK
+
+
+@inline
+def pages_for(records: int) -> int:
+    return records + PAGE_SIZE - 1 >> PAGE_BITS
+
+
+@inline
+def used_slots(records: int, page_number: int) -> int:
+    return min(PAGE_SIZE, records - page_number * PAGE_SIZE)
+
+
+@stage
+def with_capacity(tally: Record, pages: Records, more: int) -> Records:
+    """The same records, moved to more pages if `more` would not fit."""
+    needed = pages_for(tally.records + more)
+    if needed <= len(pages):
+        return pages
+    # Room that is never written costs nothing, while each move touches new memory.
+    longer = np.empty(needed + max(needed // 2, min(3 * needed, 1024)), pages.dtype)
+    for number in range(pages_for(tally.records)):
+        longer[number] = pages[number]
+    return longer
+
+
+@inline
+def overwrite(page: Record, slot: int, source: Record, source_slot: int) -> None:
+    page.identity[slot] = source.identity[source_slot]
+    page.place[slot] = source.place[source_slot]
+    page.day[slot] = source.day[source_slot]
+    page.meets_from[slot] = source.meets_from[source_slot]
+    page.changes_at[slot] = source.changes_at[source_slot]
+    page.weight[slot] = source.weight[source_slot]
+    page.fate[slot] = source.fate[source_slot]
+    page.passed_over[slot] = source.passed_over[source_slot]
+
+
+def copy_pages(pages: Records, records: int) -> Records:
+    # As bytes, which NumPy copies several times faster than fields.
+    return pages[: -(-records // PAGE_SIZE)].view(np.uint8).copy().view(PAGE)
+
+
+def flatten(pages: Records, records: int) -> Records:
+    """One row for each record."""
+    flat, used = np.empty(records, _FLAT), pages[: -(-records // PAGE_SIZE)]
+    for name in RECORD_FIELDS:
+        flat[name] = used[name].ravel()[:records]
+    return flat
+
+
+def paginate(flat: Records) -> Records:
+    whole, rest = divmod(len(flat), PAGE_SIZE)
+    pages = np.empty(whole + 1, PAGE)
+    for name in RECORD_FIELDS:
+        pages[name][:whole] = flat[name][: whole * PAGE_SIZE].reshape(whole, PAGE_SIZE)
+        pages[name][whole, :rest] = flat[name][whole * PAGE_SIZE :]
+    return pages

@@ -1,0 +1,94 @@
+"""Turn parameters into the one flat record that kernels read."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.engine import layout
+from globalvax.engine.layout import Record, Records
+from globalvax.errors import InputError
+from globalvax.model import SENIOR, Demography, Disease, Mixing, Vaccine
+from globalvax.model.vaccines import MOST_PRODUCTS
+from globalvax.seeds import derive_seed
+
+_QUEUE_FACTOR = 0xD1342543DE82EF95
+_GUIDE_POINTS = np.arange(1 << layout.GUIDE_BITS, dtype=np.uint32) << (31 - layout.GUIDE_BITS)
+
+
+def _set_table(rules: Record, table: int, chances: Floats) -> None:
+    cumulative = np.cumsum(chances)
+    bounds = np.round(cumulative / cumulative[-1] * 2**31).astype(np.uint32)
+    rules["bounds"][table, : len(bounds)] = bounds
+    rules["guide"][table] = np.searchsorted(bounds, _GUIDE_POINTS, side="right")
+
+
+@lru_cache(maxsize=8)
+def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
+    shares = np.array([vaccine.share for vaccine in vaccines])
+    if len(vaccines) > MOST_PRODUCTS or abs(shares.sum() - 1) > 1e-6:
+        raise InputError(f"Give up to {MOST_PRODUCTS} vaccines, with shares that sum to 1.")
+    holder = np.zeros(1, layout.RULES)
+    rules = holder[0]
+    for name in ("most_contacts", "silent_latent_days", "presymptomatic_days", "reinfection"):
+        rules[name] = getattr(disease, name)
+    # A course of infection is coded as twice its days in A, plus one if symptoms follow.
+    _set_table(rules, layout.COURSE_TABLE, np.column_stack(disease.days_in_a()).ravel())
+    _set_table(rules, layout.SICK_DAYS_TABLE, disease.duration_chances(disease.sick_days))
+    _set_table(rules, layout.PRODUCT_TABLE, shares)
+    for name in layout.PRODUCT_FACTS:
+        rules[name][: len(vaccines)] = [getattr(vaccine, name) for vaccine in vaccines]
+    rules["timed"] = any(vaccine.full_days or vaccine.waning_rate for vaccine in vaccines)
+    rules["blocks_death"] = any(vaccine.against_death for vaccine in vaccines)
+    return holder
+
+
+def _set_groups(rules: Record, demography: Demography, seniors_first: bool) -> None:
+    """Seniors-first queues have two tiers, seniors and others. Any other queue has one."""
+    shares, agents = demography.shares, int(rules["agents"])
+    first = shares.copy()
+    if seniors_first:
+        first[:, :SENIOR] = 0
+    rules["tier_start"] = 0, round(agents * first.sum() / shares.sum()), agents
+    for tier, tier_shares in enumerate((first, shares - first)):
+        if tier_shares.any():
+            _set_table(rules, layout.GROUP_TABLE + tier, tier_shares.ravel())
+    rules["susceptibility"] = demography.susceptibility.ravel()
+    rules["top_susceptibility"] = demography.susceptibility[shares > 0].max()
+    rules["fatality"] = demography.fatality.ravel()
+
+
+def _shuffle_keys(seed: int, name: str, factor: int | None = None) -> list[tuple[int, int, int]]:
+    """For `draws.shuffled`. Without a `factor`, each round draws its own."""
+    factors = [factor or derive_seed(seed, name, turn, "factor") | 1 for turn in range(3)]
+    return [(derive_seed(seed, name, n), one, pow(one, -1, 2**64)) for n, one in enumerate(factors)]
+
+
+def build_rules(
+    agents: int,
+    mixing: Mixing,
+    seed: int,
+    demography: Demography,
+    disease: Disease,
+    vaccines: Sequence[Vaccine],
+    seniors_first: bool,
+    uptake: float,
+) -> Records:
+    holder = _biology(disease, tuple(vaccines)).copy()
+    rules = holder[0]
+    rules["agents"] = agents
+    rules["group_size"] = mixing.group_size
+    rules["in_group"] = mixing.in_group
+    rules["sick_contacts"] = mixing.sick_contacts
+    for key in ("weight_key", "group_key", "product_key"):
+        rules[key] = derive_seed(seed, key)
+    rules["place_keys"] = _shuffle_keys(seed, "place_keys", _QUEUE_FACTOR)
+    # Here neighbours in the shuffle are what is used. With one factor for all seeds, they would
+    # share a mixing group 5% less often than chance.
+    rules["first_sick_keys"] = _shuffle_keys(seed, "first_sick_keys")
+    rules["index_bits"] = max(2, (agents - 1).bit_length())
+    _set_groups(rules, demography, seniors_first)
+    starts = rules["tier_start"]
+    rules["tier_stop"] = starts[:-1] + np.round(np.diff(starts) * uptake)
+    return holder

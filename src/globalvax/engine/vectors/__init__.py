@@ -1,0 +1,1 @@
+"""Vectorised building blocks that know nothing of epidemics: batches and random draws."""

@@ -1,0 +1,11 @@
+"""The check that a parameter lies in its range."""
+
+import math
+
+from globalvax.errors import InputError
+
+
+def require_within(name: str, value: float, low: float, high: float = math.inf) -> None:
+    if not low <= value <= high:
+        allowed = f"at least {low}" if high == math.inf else f"between {low} and {high}"
+        raise InputError(f"{name} is {value}; it must be {allowed}.")

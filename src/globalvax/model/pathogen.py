@@ -1,0 +1,64 @@
+"""The course of an infection, variants and natural immunity. Defaults are Li and Huang's (2022)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.model.bounds import require_within
+
+MOST_CONTACTS = 31
+MOST_DAYS_IN_STATE = 60
+
+
+@dataclass(frozen=True)
+class Disease:
+    """The course of an infection. Each duration is lognormal, given as (mu, sigma) of its log."""
+
+    symptomatic_share: float = 0.45
+    silent_days: tuple[float, float] = (2.23, 0.2)
+    incubation_days: tuple[float, float] = (1.63, 0.5)
+    sick_days: tuple[float, float] = (2.04, 0.4)
+    longest_days: int = 21
+    silent_latent_days: int = 3
+    presymptomatic_days: int = 2
+    most_contacts: int = 30
+    reinfection: bool = False
+
+    def __post_init__(self) -> None:
+        require_within("symptomatic_share", self.symptomatic_share, 0, 1)
+        require_within("longest_days", self.longest_days, 1, MOST_DAYS_IN_STATE)
+        require_within("silent_latent_days", self.silent_latent_days, 1, MOST_DAYS_IN_STATE)
+        require_within("presymptomatic_days", self.presymptomatic_days, 0, MOST_DAYS_IN_STATE)
+        require_within("most_contacts", self.most_contacts, 1, MOST_CONTACTS)
+        for name in ("silent_days", "incubation_days", "sick_days"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+            require_within(f"the sigma of {name}", getattr(self, name)[1], 1e-6)
+
+    def duration_chances(self, lognormal: tuple[float, float]) -> Floats:
+        """The chance of lasting 0, 1, .. `longest_days` whole days. Nothing lasts under one."""
+        mu, sigma = lognormal
+        below = [
+            0.5 * math.erfc((mu - math.log(days + 0.5)) / (sigma * math.sqrt(2)))
+            for days in range(1, self.longest_days)
+        ]
+        return np.diff([0.0, 0.0, *below, 1.0])
+
+    def days_in_a(self) -> tuple[Floats, Floats]:
+        """The chance of each stay in A and then recovery, and of each stay and then symptoms."""
+        return (
+            (1 - self.symptomatic_share) * self.duration_chances(self.silent_days),
+            self.symptomatic_share * self.duration_chances(self.incubation_days),
+        )
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A change of the pathogen that phases in from day `start`. See `disease.variants`."""
+
+    start: int
+    takeover_days: int
+    transmission: float
+    escape: float
+    severity: float

@@ -1,0 +1,74 @@
+"""Vaccines, and how their protection builds up and fades.
+
+The functions take numbers or arrays, and call no others, so that kernels can compile them.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from globalvax.model.bounds import require_within
+
+MOST_PRODUCTS = 16
+UNPROTECTED, PARTIAL, FULL = STAGES = range(3)
+
+
+def stage_after(days: Any, delay_days: Any, full_days: Any) -> Any:
+    """Which of the `STAGES` of protection holds so many days after the first dose."""
+    return 1 * (days >= delay_days) + 1 * (days >= full_days)
+
+
+def strength_at(stage: Any, partial_protection: Any) -> Any:
+    """The share of a vaccine's effects that a stage gives."""
+    return partial_protection * (stage == PARTIAL) + (stage == FULL)
+
+
+def left_after_waning(days: Any, full_days: Any, waning_rate: Any) -> Any:
+    """The share left of the effects on infection and transmission. That on death does not wane."""
+    return np.exp(-np.maximum(days - full_days, 0) * waning_rate)
+
+
+def risk_left(effect: Any, strength: Any = 1.0, escape: Any = 0.0) -> Any:
+    """The factor on a risk that a vaccine lowers by `effect` when at full strength."""
+    return 1 - effect * strength * (1 - escape)
+
+
+@dataclass(frozen=True)
+class Vaccine:
+    """A product and its share of all courses. docs/settings.md explains each field."""
+
+    share: float
+    efficacy: float
+    against_transmission: float = 0.0
+    against_death: float = 0.0
+    doses: int = 1
+    interval_days: int = 0
+    delay_days: int = 0
+    partial_protection: float = 0.0
+    half_life_days: float | None = None
+    last_delay_days: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("share", "efficacy", "against_transmission", "against_death"):
+            require_within(f"a vaccine's {name}", getattr(self, name), 0, 1)
+        require_within("a vaccine's doses", self.doses, 1)
+
+    @property
+    def full_days(self) -> int:
+        """From the first dose to full protection."""
+        last_delay = self.delay_days if self.last_delay_days is None else self.last_delay_days
+        return max(self.delay_days, (self.doses - 1) * self.interval_days + last_delay)
+
+    @property
+    def mean_delay_days(self) -> float:
+        """From the first dose to protection, with each stage weighted by what it adds."""
+        return self.full_days - self.partial_protection * (self.full_days - self.delay_days)
+
+    @property
+    def waning_rate(self) -> float:
+        return math.log(2) / self.half_life_days if self.half_life_days else 0.0
+
+
+DEFAULT_VACCINES = (Vaccine(0.5, 0.95), Vaccine(0.5, 0.658))

@@ -1,0 +1,1 @@
+"""Tables and figures as files: CSV, Parquet, xlsx, PNG and PDF."""

@@ -1,0 +1,114 @@
+"""The main figures as PNG and PDF, for papers."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from globalvax.report.tables.findings import COLOURS, COVERAGE_BANDS, Findings
+from globalvax.store.atomic import write_atomically
+
+_STYLE: Any = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "text.parse_math": False,
+    "font.size": 9,
+}
+
+
+def _scenarios(figure: Figure, found: Findings) -> None:
+    rows = found.ranked[::-1]
+    figure.set_figheight(1.2 + 0.22 * max(4, len(rows)))
+    for axes, outcome, (unit, size) in zip(
+        figure.subplots(1, 2, sharey=True),
+        ("deaths", "cases"),
+        [("thousands", 1e3), ("millions", 1e6)],
+        strict=True,
+    ):
+        mean, low, high = (
+            [row[f"averted_{outcome}{end}"] / size for row in rows] for end in ("", "_low", "_high")
+        )
+        axes.barh([row["scenario"] for row in rows], mean, color=COLOURS[4])
+        axes.hlines(range(len(rows)), low, high, color="black", linewidth=1)
+        axes.set_xlabel(
+            f"{outcome.capitalize()} averted ({unit})\nMean and {found.interval:.0%} range"
+        )
+
+
+def _equity(figure: Figure, found: Findings) -> None:
+    axes, judged = figure.subplots(), [row for row in found.equity if row["source"] == "projection"]
+    if frontier := found.equity[len(judged) :]:
+        points = [(100 * row["minimum_coverage"], row["averted_deaths"] / 1e3) for row in frontier]
+        axes.plot(*zip(*points, strict=True), "--", color=COLOURS[-1], label="frontier, as planned")
+    for number, row in enumerate(judged):
+        style: dict[str, Any] = {
+            "color": COLOURS[number % len(COLOURS)],
+            "marker": "os^Dv"[number % 5],
+            "linestyle": "",
+        }
+        axes.plot(
+            100 * row["minimum_coverage"],
+            row["averted_deaths"] / 1e3,
+            label=row["scenario"],
+            **style,
+        )
+    axes.set(xlabel="Lowest coverage of any region (%)", ylabel="Deaths averted (thousands)")
+    figure.legend(loc="outside right center", frameon=False)
+
+
+def _coverage(figure: Figure, found: Findings) -> None:
+    shown = list(
+        dict.fromkeys([found.rows[0]["scenario"], *(row["scenario"] for row in found.ranked[:1])])
+    )
+    panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+    bands = found.coverage_bands()
+    for axes, scenario in zip(panels, shown, strict=True):
+        below = np.zeros(len(COVERAGE_BANDS))
+        for number, (income, counts) in enumerate(bands.items()):
+            heights = counts[found.results.scenarios.index(scenario)]
+            axes.bar(
+                COVERAGE_BANDS,
+                heights,
+                bottom=below,
+                label=income,
+                color=COLOURS[number % len(COLOURS)],
+            )
+            below = below + heights
+        axes.set(title=scenario, xlabel="Coverage at the end")
+        axes.tick_params(axis="x", labelsize=7)
+    panels[0].set_ylabel("Countries")
+    panels[-1].legend(frameon=False)
+
+
+def _validation(figure: Figure, found: Findings) -> None:
+    axes = figure.subplots()
+    for colour, (name, (low, middle, high)) in zip(
+        COLOURS, found.validation().items(), strict=False
+    ):
+        days = 1 + np.arange(len(middle))
+        axes.fill_between(days, low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(days, middle, color=colour, label=f"{name}: median and quartiles of regions")
+        axes.legend(frameon=False)
+    axes.axhline(0, color="black", linewidth=0.5)
+    axes.set(xlabel="Days after the fit ends", ylabel="Error in cumulative cases (%)")
+
+
+def write_figures(found: Findings, paths: list[Path]) -> None:
+    """Each path's name says which figure, and its suffix which format."""
+    painters = {
+        "scenarios": _scenarios,
+        "equity": _equity,
+        "coverage": _coverage,
+        "validation": _validation,
+    }
+    with rc_context(_STYLE):
+        for path in paths:
+            figure, content = Figure(figsize=(8, 4), dpi=150, layout="constrained"), io.BytesIO()
+            painters[path.stem](figure, found)
+            if found.results.synthetic:
+                figure.suptitle("SYNTHETIC DATA", color=COLOURS[5])
+            figure.savefig(content, format=path.suffix[1:])
+            write_atomically(path, content.getvalue())

@@ -1,0 +1,87 @@
+"""`report.html` of a global run."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from globalvax.report.formatting import plain
+from globalvax.report.page.rendering import render
+from globalvax.report.page.world_map import map_shapes
+from globalvax.report.tables import quality
+from globalvax.report.tables.findings import COVERAGE_BANDS, Findings
+from globalvax.report.tables.quality import headline_scores
+from globalvax.store.results import StoredResults
+from globalvax.store.schema import RESULTS
+
+_LISTED, _DIGITS = 10, 9
+
+
+def _worst_fits(results: StoredResults) -> tuple[str, list[tuple[str, float]]]:
+    name = "weekly_error" if "calibration/weekly_error" in results else "mape_period2"
+    errors, names = np.nan_to_num(results.read(f"calibration/{name}")), results.read("regions/name")
+    worst = [(str(names[row]), errors[row]) for row in np.argsort(-errors)[:_LISTED]]
+    return RESULTS["calibration"][name].meaning.removeprefix("Tracking: "), worst
+
+
+def _changes(results: StoredResults) -> dict[str, Any]:
+    rows = results.rows("changes")
+    notable = [
+        row
+        for row in rows
+        if row["rule"] in ("backlog", "falling total", "no reports", "impossible")
+    ]
+    notable.sort(key=lambda row: -abs(row["amount"]))
+    counts = Counter(row["rule"] for row in rows).most_common()
+    return {"counts": counts, "notable": notable[:300]}
+
+
+def _page_data(found: Findings) -> dict[str, Any]:
+    results = found.results
+    ids, names = results.regions, results.read("regions/name").tolist()
+    name_of = dict(zip(ids, names, strict=True))
+    repeated = Counter(names)
+    return {
+        "scenarios": results.scenarios,
+        "interval": f"{found.interval:.0%}",
+        "outcomes": results.outcomes,
+        "ids": ids,
+        "names": [
+            name if repeated[name] == 1 else f"{name} ({one})" for one, name in name_of.items()
+        ],
+        "population": plain(results.read("regions/population")),
+        "countries": [name_of.get(country, country) for country in found.countries.names],
+        "ranked": plain(found.ranked, _DIGITS),
+        "equity": plain(found.equity, _DIGITS),
+        "regions": plain(found.by_place(), _DIGITS),
+        "byCountry": plain(found.by_place(found.countries), _DIGITS),
+        "bands": COVERAGE_BANDS,
+        "incomes": plain(list(found.coverage_bands().items())),
+        "validation": plain(found.validation(), 4),
+        "validationDays": len(results.read("validation/date")),
+        "series": plain(found.weekly_series(), 5),
+    }
+
+
+def write_report(found: Findings, backtest: StoredResults | None, path: Path) -> None:
+    results, ranked = found.results, found.ranked
+    best = ranked[0] if ranked else None
+    rivals = [row["scenario"] for row in ranked[1:2]] + [row["comparator"] for row in ranked[:1]]
+    render(
+        "report.html",
+        results,
+        path,
+        data=_page_data(found),
+        dates=results.read("projection/date")[[0, -1]],
+        rows=found.rows,
+        equity=[row for row in found.equity if row["source"] == "projection"],
+        best=best,
+        leads=[found.lead(ranked[0]["scenario"], name) for name in dict.fromkeys(rivals) if name],
+        reported=quality.against_reported(results),
+        validation=quality.validation_quality(results),
+        worst=_worst_fits(results),
+        scores=headline_scores(backtest) if backtest else [],
+        changes=_changes(results),
+        map=map_shapes(results),
+    )

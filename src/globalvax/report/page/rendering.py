@@ -1,0 +1,41 @@
+"""Fill a template of this folder, to make one HTML file that works offline."""
+
+import importlib.util
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from globalvax.report.formatting import short
+from globalvax.report.tables.comparison import flat_settings
+from globalvax.report.tables.findings import COLOURS
+from globalvax.store.atomic import write_atomically
+from globalvax.store.results import StoredResults
+
+_PAGE = Path(__file__).parent
+
+
+def _provenance(results: StoredResults) -> dict[str, Any]:
+    settings = flat_settings(results.config)
+    return {
+        "facts": results.attributes,
+        "synthetic": results.synthetic,
+        "config": results.config,
+        "settings": [(key, value) for key, value in settings if value not in (None, "", [])],
+    }
+
+
+def render(template: str, results: StoredResults, path: Path, **values: Any) -> None:
+    """Everything from a user's files is escaped, in the page and in its data."""
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_PAGE), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    pages.filters |= {"short": short, "whole": "{:,.0f}".format, "percent": "{:.0%}".format}
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    # Plotly's Python side is slow to import, and only its script is needed.
+    plotly = importlib.util.find_spec("plotly")
+    library = Path(str(plotly and plotly.origin)).with_name("package_data") / "plotly.min.js"
+    page = pages.get_template(template).render(
+        plotly=library.read_text("utf-8"), colours=COLOURS, **_provenance(results), **values
+    )
+    write_atomically(path, page.encode())

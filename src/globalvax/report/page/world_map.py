@@ -1,0 +1,37 @@
+"""The shapes of the report's map."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.store.results import StoredResults
+
+_EQUAL_EARTH, _SCALE = (1.340264, -0.081106, 0.000893, 0.003796), 185
+
+
+def project(longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
+    """Equal Earth (Savric, Patterson and Jenny 2018), on a page 1000 wide with y downward."""
+    angle = np.arcsin(np.sqrt(3) / 2 * np.sin(np.radians(latitude)))
+    powers = list(zip(_EQUAL_EARTH, (1, 3, 7, 9), strict=True))
+    slope = sum(factor * power * angle ** (power - 1) for factor, power in powers)
+    x = 2 * np.radians(longitude) * np.cos(angle) / (np.sqrt(3) * slope)
+    return 500 + _SCALE * x, np.asarray(245 - _SCALE * sum(a * angle**n for a, n in powers))
+
+
+def map_shapes(results: StoredResults) -> dict[str, Any]:
+    """Regions with an outline, those drawn as dots, and the land behind them."""
+    outlines = json.loads(Path(__file__).with_name("outlines.json").read_text())
+    x, y = project(results.read("regions/longitude"), results.read("regions/latitude"))
+    numbered = list(enumerate(results.regions))
+    return {
+        "land": [shape for name, shape in outlines.items() if name not in results.regions],
+        "areas": [(row, outlines[region]) for row, region in numbered if region in outlines],
+        "dots": [
+            (row, round(x[row], 1), round(y[row], 1))
+            for row, region in numbered
+            if region not in outlines and np.isfinite(x[row] + y[row])
+        ],
+    }

@@ -1,0 +1,1 @@
+"""The numbers that the page, the terminal and the files show."""

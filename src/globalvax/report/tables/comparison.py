@@ -1,0 +1,131 @@
+"""What changed between two runs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from globalvax.report.tables.summary import Row, scenario_table, totals
+from globalvax.store.results import StoredResults
+
+_PARAMETERS = ("group_size", "in_group", "sick_contacts", "transmission", "deaths_per_case")
+# Cleaning spreads counts over days, so smaller differences are only rounding.
+_LEAST_PEOPLE = 0.5
+
+
+def flat_settings(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            yield from flat_settings(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _changed(old: dict[str, Any], new: dict[str, Any]) -> list[Row]:
+    keys = (key for key in old | new if old.get(key) != new.get(key))
+    return [{"key": key, "old": old.get(key), "new": new.get(key)} for key in keys]
+
+
+class Comparison:
+    """Regions, scenarios, outcomes and days are compared where both runs have them."""
+
+    def __init__(self, old: StoredResults, new: StoredResults) -> None:
+        self.runs = old, new
+        self.regions = [region for region in new.regions if region in old.regions]
+        self.outcomes = [name for name in new.outcomes if name in old.outcomes]
+        self._rows = [[run.regions.index(one) for one in self.regions] for run in self.runs]
+
+    def _both(self, name: str) -> list[Any]:
+        return [run.read(name)[rows] for run, rows in zip(self.runs, self._rows, strict=True)]
+
+    def _cumulative(self, group: str, name: str) -> tuple[Any, list[Any]]:
+        old, new = (run.read(f"{group}/date") for run in self.runs)
+        dates, *columns = np.intersect1d(old, new, return_indices=True)
+        series = zip(self._both(f"{group}/{name}"), columns, strict=True)
+        return dates, [daily.cumsum(axis=1)[:, days] for daily, days in series]
+
+    def revised_data(self) -> list[Row]:
+        """For each series revised, the day on which its cumulative total moved most."""
+        rows = []
+        for name in set.intersection(*(set(run.names("observed")) for run in self.runs)):
+            dates, (old, new) = self._cumulative("observed", name)
+            gaps = np.abs(new - old)
+            for row in np.flatnonzero((gaps >= _LEAST_PEOPLE).any(axis=1)):
+                day, revised = gaps[row].argmax(), np.flatnonzero(gaps[row] >= _LEAST_PEOPLE)
+                rows.append(
+                    {
+                        "region": self.regions[row],
+                        "series": name,
+                        "from": str(dates[revised[0]]),
+                        "days": len(revised),
+                        "date": str(dates[day]),
+                        "old": old[row, day],
+                        "new": new[row, day],
+                    }
+                )
+        return sorted(rows, key=lambda row: (row["series"], -abs(row["new"] - row["old"])))
+
+    def fits(self) -> list[Row]:
+        """The regions whose parameters or fitted cases differ."""
+        values = {name: self._both(f"calibration/{name}") for name in _PARAMETERS}
+        values["fitted_cases"] = [daily.sum(axis=1) for daily in self._both("calibration/cases")]
+        rows: list[Row] = []
+        for row, region in enumerate(self.regions):
+            if any(old[row] != new[row] for old, new in values.values()):
+                pairs = {name: [old[row], new[row]] for name, (old, new) in values.items()}
+                rows.append({"region": region, **pairs})
+
+        def movement(row: Row) -> float:
+            return float(abs(row["transmission"][1] - row["transmission"][0]))
+
+        return sorted(rows, key=movement, reverse=True)
+
+    def baselines(self) -> list[Row]:
+        """Each region's baseline, those whose deaths moved most first."""
+        rows: list[Row] = [{"region": region} for region in self.regions]
+        for outcome in self.outcomes:
+            old, new = (
+                totals(run, outcome)[0].mean(axis=0)[own]
+                for run, own in zip(self.runs, self._rows, strict=True)
+            )
+            for row, *pair in zip(rows, old, new, strict=True):
+                row[outcome] = pair
+        moved = [row for row in rows if any(row[name][0] != row[name][1] for name in self.outcomes)]
+        return sorted(moved, key=lambda row: -abs(row["deaths"][1] - row["deaths"][0]))
+
+    def scenarios(self) -> list[Row]:
+        """The scenarios of both runs, ranked among themselves by deaths averted."""
+        tables = [{row["scenario"]: row for row in scenario_table(run)} for run in self.runs]
+        names = [name for name in tables[1] if name in tables[0]]
+        keys = ["extra_courses_per_day", *self.outcomes, "averted_cases"]
+        keys += [f"averted_deaths{end}" for end in ("", "_low", "_high")]
+        rows = []
+        for name in names:
+            row: Row = {key: [table[name][key] for table in tables] for key in keys}
+            row["rank"] = [
+                1 + sum(table[other]["deaths"] < table[name]["deaths"] for other in names)
+                for table in tables
+            ]
+            rows.append({"scenario": name, **row})
+        return sorted(rows, key=lambda row: row["rank"][1])
+
+    def as_plain(self) -> dict[str, Any]:
+        """Where a value is a pair, it is the old one and the new one."""
+        old, new = self.runs
+        settings = _changed(*(dict(flat_settings(run.config)) for run in self.runs))
+        return {
+            "synthetic": [run.synthetic for run in self.runs],
+            "data_until": [str(run.read("observed/date")[-1]) for run in self.runs],
+            "fit_until": [run.attributes["fit_until"] for run in self.runs],
+            "settings": [row for row in settings if row["key"] not in ("out", "cache")],
+            "files": [
+                row["key"] for row in _changed(*(r.attributes["snapshot"] for r in self.runs))
+            ],
+            "common_regions": len(self.regions),
+            "only_old": sorted({*old.regions, *old.scenarios} - {*new.regions, *new.scenarios}),
+            "only_new": sorted({*new.regions, *new.scenarios} - {*old.regions, *old.scenarios}),
+            "revised_data": self.revised_data(),
+            "fits": self.fits(),
+            "baselines": self.baselines(),
+            "scenarios": self.scenarios(),
+        }

@@ -1,0 +1,50 @@
+"""`equity.csv`: deaths averted against how evenly the world is covered."""
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.report.tables.grouping import Grouping
+from globalvax.report.tables.summary import Row, totals
+from globalvax.store.results import StoredResults
+
+
+def gini(coverage: Floats, population: Floats) -> float:
+    """The Gini index of people's coverage, with each person at their region's. 0 is even."""
+    shares = population / population.sum()
+    gaps = (np.abs(np.subtract.outer(coverage, coverage)) * np.outer(shares, shares)).sum()
+    mean = (coverage * shares).sum()
+    return float(gaps / (2 * mean)) if mean else 0.0
+
+
+def final_coverage(results: StoredResults) -> Floats:
+    """By scenario and region."""
+    vaccinated = results.read("regions/vaccinated") + totals(results, "courses").mean(axis=1)
+    return np.asarray(np.minimum(1, vaccinated / results.read("regions/population")))
+
+
+def equity_rows(results: StoredResults, summaries: list[Row], coverages: Floats) -> list[Row]:
+    """Each scenario as the projection judged it, then the frontier as the optimiser expects it."""
+    population, rows = results.read("regions/population"), []
+    groupings = [Grouping(results, label) for label in ("income_group", "who_region")]
+    for summary, coverage in zip(summaries, coverages, strict=True):
+        row = {"scenario": summary["scenario"], "source": "projection", "data": results.data_kind}
+        row |= {"extra_courses_per_day": summary["extra_courses_per_day"]}
+        row |= {"minimum_coverage": coverage.min(), "gini": gini(coverage, population)}
+        row |= {
+            key: summary[key]
+            for key in ("averted_deaths", "averted_deaths_low", "averted_deaths_high")
+        }
+        for grouping in groupings:
+            covered = sorted(zip(grouping.names, grouping.mean(coverage), strict=True))
+            row |= {f"coverage {name}": share for name, share in covered}
+        rows.append(row)
+    if "plan/floor" in results:
+        blank = dict.fromkeys(rows[0], np.nan) | {"scenario": "frontier", "source": "optimiser"}
+        for floor, deaths in zip(
+            results.read("plan/floor"), results.read("plan/frontier_deaths"), strict=True
+        ):
+            rows.append(
+                blank
+                | {"data": results.data_kind, "minimum_coverage": floor, "averted_deaths": deaths}
+            )
+    return rows

@@ -1,0 +1,107 @@
+"""The numbers behind the report's charts and the figures, so that both show the same."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from globalvax.arrays import Floats, Ints
+from globalvax.report.tables.equity import equity_rows, final_coverage
+from globalvax.report.tables.grouping import Grouping
+from globalvax.report.tables.summary import Row, scenario_table, totals, with_interval
+from globalvax.store.results import StoredResults
+
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#666666")
+"""Okabe and Ito's, which colour-blind readers can tell apart."""
+COVERAGE_EDGES = (0.1, 0.2, 0.4, 0.6)
+COVERAGE_BANDS = ("under 10%", "10-20%", "20-40%", "40-60%", "60% or more")
+_INCOME_ORDER = ("Low income", "Lower middle income", "Upper middle income", "High income")
+
+
+class Findings:
+    def __init__(self, results: StoredResults) -> None:
+        self.results, self.interval = results, results.interval
+        self.rows, self.coverage = scenario_table(results), final_coverage(results)
+        self.equity = equity_rows(results, self.rows, self.coverage)
+        self.countries = Grouping(results, "country")
+
+    @cached_property
+    def ranked(self) -> list[Row]:
+        """The scenarios but the baseline, those that avert most deaths first."""
+        return sorted(self.rows[1:], key=lambda row: -row["averted_deaths"])
+
+    def lead(self, one: str, other: str) -> Row:
+        """How many fewer die under `one`, and in how many replicates."""
+        deaths = totals(self.results, "deaths").sum(axis=-1)
+        gaps = (
+            deaths[self.results.scenarios.index(other)] - deaths[self.results.scenarios.index(one)]
+        )
+        return {
+            "other": other,
+            "wins": int((gaps > 0).sum()),
+            **with_interval("lead", gaps, self.interval),
+        }
+
+    def by_place(self, grouping: Grouping | None = None) -> dict[str, Floats]:
+        """Totals over the projection, by scenario and by region or group."""
+
+        def grouped(values: Floats) -> Floats:
+            return grouping.total(values) if grouping else values
+
+        found = {
+            "extra": grouped(self.results.read("plan/extra_courses").sum(axis=-1)),
+            "coverage": grouping.mean(self.coverage) if grouping else self.coverage,
+        }
+        for outcome in self.results.outcomes:
+            runs = grouped(totals(self.results, outcome)).swapaxes(0, 1)
+            found |= with_interval(outcome, runs, self.interval)
+            found |= with_interval(f"averted_{outcome}", runs[:, :1] - runs, self.interval)
+        return found
+
+    def coverage_bands(self) -> dict[str, Ints]:
+        """For each income group, its countries by scenario and band: the paper's Figure 3."""
+        labels = (
+            self.results.read(f"regions/{name}").tolist() for name in ("country", "income_group")
+        )
+        income_of = dict(zip(*labels, strict=True))
+        incomes = np.array([income_of[country] for country in self.countries.names])
+        # A plan that ends on a band's edge misses it by a fraction of an agent.
+        bands = np.digitize(self.countries.mean(self.coverage) + 1e-4, COVERAGE_EDGES)
+        counted = bands[..., None] == np.arange(len(COVERAGE_BANDS))
+        order = dict.fromkeys((*_INCOME_ORDER, *incomes.tolist()))
+        return {name: counted[:, incomes == name].sum(axis=1) for name in order if name in incomes}
+
+    def validation(self) -> dict[str, Floats]:
+        """The quartiles over regions of each day's error, in percent; empty without later data."""
+        names = {"model": "error", "straight line": "straight_line_error"}
+        errors = {label: self.results.read(f"validation/{name}") for label, name in names.items()}
+        known = ~np.isnan(errors["model"]).any(axis=1)
+        if not errors["model"].size or not known.any():
+            return {}
+        return {
+            name: 100 * np.quantile(one[known], [0.25, 0.5, 0.75], axis=0)
+            for name, one in errors.items()
+        }
+
+    def weekly_series(self) -> dict[str, Any]:
+        """Daily means over weeks that are aligned to `fit_until`, for the view of one region."""
+        results, past = self.results, len(self.results.read("calibration/date"))
+
+        def weekly(daily: Floats, first: int) -> tuple[Ints, Floats]:
+            starts = np.unique([0, *range(first, daily.shape[-1], 7)])
+            lengths = np.diff(starts, append=daily.shape[-1])
+            return starts + lengths - 1, np.add.reduceat(daily, starts, axis=-1) / lengths
+
+        found: dict[str, Any] = {"past": past, "first": str(results.read("observed/date")[0])}
+        for outcome in results.outcomes:
+            own = found[outcome] = {
+                label: weekly(results.read(f"{group}/{outcome}"), past % 7)
+                for label, group in (("reported", "observed"), ("fitted", "calibration"))
+                if f"{group}/{outcome}" in results
+            }
+            bands = []
+            for scenario in range(len(results.scenarios)):
+                ends, runs = weekly(results.read(f"projection/{outcome}", scenario), 0)
+                bands.append([*with_interval("", runs, self.interval).values()])
+            own["projected"] = past + ends, np.array(bands)
+        return found

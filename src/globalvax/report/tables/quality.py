@@ -1,0 +1,68 @@
+"""How well a run fitted the past, and how well it forecast what came next."""
+
+from typing import Any
+
+import numpy as np
+
+from globalvax.report.tables.summary import Row
+from globalvax.store.results import StoredResults
+
+MAPE_LIMITS = {"mape_period1": 0.02, "mape_period2": 0.07}
+"""The marks that Li and Huang report against."""
+VALIDATION_DAYS, VALIDATION_LIMIT = (35, 40, 45), 0.1
+
+
+def fit_quality(results: StoredResults) -> list[Row]:
+    """A region without a figure counts as a miss."""
+    rows = []
+    tracked = "calibration/weekly_error" in results
+    for name, limit in ({"weekly_error": 0.1} if tracked else MAPE_LIMITS).items():
+        errors = results.read(f"calibration/{name}")
+        misses = [results.regions[index] for index in np.flatnonzero(~(errors < limit))]
+        share = 1 - len(misses) / len(errors)
+        rows.append({"measure": name, "limit": limit, "share_within": share, "misses": misses})
+    return rows
+
+
+def validation_quality(results: StoredResults) -> list[Row]:
+    """The papers' three days, and the last day with data if that comes sooner."""
+    errors = {
+        "model": results.read("validation/error"),
+        "line": results.read("validation/straight_line_error"),
+    }
+    available = errors["model"].shape[1]
+    if not available or np.isnan(errors["model"][:, -1]).all():
+        return []
+    rows = []
+    for day in sorted({min(day, available) for day in VALIDATION_DAYS}):
+        row: Row = {"day": day}
+        for name, error in errors.items():
+            row[f"{name}_share_within"] = (np.abs(error[:, day - 1]) < VALIDATION_LIMIT).mean()
+            row[f"{name}_median_error"] = np.nanmedian(error[:, day - 1])
+        rows.append(row)
+    return rows
+
+
+def against_reported(results: StoredResults) -> list[dict[str, Any]]:
+    """Totals of the baseline and of the straight line, over the projected days that have data."""
+    start = len(results.read("calibration/date"))
+    days = min(len(results.read("projection/date")), len(results.read("observed/date")) - start)
+    rows = []
+    for outcome in results.outcomes:
+        if not days or f"validation/straight_line_{outcome}" not in results:
+            continue
+        reported = results.read(f"observed/{outcome}")[:, start : start + days].sum(axis=1)
+        forecasts = {
+            "model": results.read(f"projection/{outcome}", 0)[..., :days].sum(axis=-1).mean(axis=0),
+            "line": results.read(f"validation/straight_line_{outcome}") * days,
+        }
+        row = {"outcome": outcome, "days": days, "reported": reported.sum()}
+        for name, forecast in forecasts.items():
+            row |= {name: forecast.sum(), f"{name}_absolute_error": abs(forecast - reported).sum()}
+        rows.append(row)
+    return rows
+
+
+def headline_scores(backtest: StoredResults) -> list[Row]:
+    """A backtest's scores over several weeks, without those of single weeks."""
+    return [row for row in backtest.rows("scores") if not row["horizon"].startswith("week")]

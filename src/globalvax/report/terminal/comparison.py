@@ -1,0 +1,86 @@
+"""A comparison of two runs, for the terminal."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rich.console import Console
+
+from globalvax.report.formatting import short
+from globalvax.report.terminal.text import SYNTHETIC_NOTICE, plain_table
+
+
+def _change(pair: Sequence[Any], show: Callable[[Any], str] = short) -> str:
+    old, new = map(show, pair)
+    return old if old == new else f"{old} > {new}"
+
+
+def _print_table(
+    console: Console, title: str, headers: Sequence[str], rows: list[list[str]], most: int
+) -> None:
+    console.print(f"\n{title}", style="bold")
+    if rows:
+        table = plain_table(*headers)
+        for row in rows[:most]:
+            table.add_row(*row)
+        console.print(table)
+    if len(rows) > most:
+        console.print(f"and {len(rows) - most} more; --top shows them")
+
+
+def _print_inputs(console: Console, found: dict[str, Any], most: int) -> None:
+    if any(found["synthetic"]):
+        console.print(SYNTHETIC_NOTICE, style="bold yellow")
+    console.print(f"Data until: {_change(found['data_until'], str)}")
+    console.print(f"Fit until: {_change(found['fit_until'], str)}")
+    for row in found["settings"]:
+        console.print(f"Setting {row['key']}: {row['old']} > {row['new']}")
+    console.print(f"Files that differ: {', '.join(found['files']) or 'none'}")
+    for side in ("old", "new"):
+        if found[f"only_{side}"]:
+            console.print(f"Only in the {side} run: {', '.join(found[f'only_{side}'])}")
+    for series, count in Counter(row["series"] for row in found["revised_data"]).items():
+        rows = [
+            [
+                row["region"],
+                row["from"],
+                row["date"],
+                f"{row['new'] - row['old']:+,.0f}",
+                short(row["old"]),
+            ]
+            for row in found["revised_data"]
+            if row["series"] == series
+        ]
+        headers = ("region", "revised from", "most on", "by", "of")
+        _print_table(console, f"Revised {series}: {count} regions", headers, rows, most)
+    if not found["revised_data"]:
+        console.print("No data was revised on the days that both runs have.")
+
+
+def print_comparison(found: dict[str, Any], console: Console, most: int) -> None:
+    _print_inputs(console, found, most)
+    of_all = f"of {found['common_regions']} regions"
+    parameters = ("transmission", "group_size", "in_group", "sick_contacts", "fitted_cases")
+    rows = [
+        [
+            row["region"],
+            *(
+                _change(row[name], "{:.7g}".format if name == "fitted_cases" else "{:.3g}".format)
+                for name in parameters
+            ),
+        ]
+        for row in found["fits"]
+    ]
+    _print_table(
+        console, f"Fits changed: {len(rows)} {of_all}", ("region", *parameters), rows, most
+    )
+    rows = [
+        [row["region"], _change(row["cases"]), _change(row["deaths"])] for row in found["baselines"]
+    ]
+    title = f"Baseline changed: {len(rows)} {of_all}"
+    _print_table(console, title, ("region", "cases", "deaths"), rows, most)
+    keys = ("rank", "cases", "deaths", "averted_deaths")
+    rows = [[row["scenario"], *(_change(row[key]) for key in keys)] for row in found["scenarios"]]
+    moved = sum(row["rank"][0] != row["rank"][1] for row in found["scenarios"])
+    title = f"Ranking by deaths averted: {f'{moved} scenarios moved' if moved else 'unchanged'}"
+    _print_table(console, title, ("scenario", *keys), rows, len(rows))

@@ -1,0 +1,114 @@
+"""An inspection, for the terminal."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich.console import Console
+
+from globalvax.report.formatting import short
+from globalvax.report.terminal.backtest import print_scores
+from globalvax.report.terminal.local import print_strategies
+from globalvax.report.terminal.summary import print_summary
+from globalvax.report.terminal.text import SYNTHETIC_NOTICE, with_range
+from globalvax.store.results import StoredResults
+
+_HEADLINES = {"results": print_summary, "backtest": print_scores, "local": print_strategies}
+_SHOWN = (
+    "study",
+    "agents",
+    "seed",
+    "calibration.method",
+    "projection.days",
+    "projection.replicates",
+)
+
+
+def _figures(figures: dict[str, Any]) -> str:
+    shown = (
+        f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
+        for name, value in figures.items()
+    )
+    return ", ".join(shown)
+
+
+def _print_origin(found: dict[str, Any], console: Console) -> None:
+    console.print(f"{found['file']}: {found['purpose']}.", style="bold")
+    made = f" at {found['created']}" if "created" in found else ""
+    console.print(
+        f"Format version {found['format_version']}, by globalvax {found['globalvax_version']}{made}"
+    )
+    if config := found.get("config"):
+        values = {key: config[key.partition(".")[0]] for key in _SHOWN}
+        settings = {k: v[k.partition(".")[2]] if "." in k else v for k, v in values.items()}
+        console.print(f"Settings: {_figures(settings)}; --json has all")
+    for name in ("region", "fit_until"):
+        if name in found:
+            console.print(f"{name}: {found[name]}")
+    for what, files in found.get("sources", {}).items():
+        console.print(f"Source of {what}: {files}")
+
+
+def _print_contents(found: dict[str, Any], console: Console) -> None:
+    groups: dict[str, dict[str, Any]] = {}
+    for name, sizes in found["datasets"].items():
+        if "config" in found:
+            groups.setdefault(name.rpartition("/")[0], {}).update(sizes)
+        elif sizes and not name.startswith("members/"):
+            console.print(f"/{name}: {' x '.join(map(str, sizes.values()))}")
+    for group, sizes in groups.items():
+        console.print(f"/{group}: {_figures(sizes)}")
+    if found["figures"]:
+        console.print(f"Fit: {_figures(found['figures'])}")
+
+
+def _bar_chart(past: Any, ahead: Any, width: int, height: int = 8) -> list[str]:
+    """Daily values as columns of blocks: solid for the past, and shaded for the projection."""
+    days = np.append(past, ahead)
+    parts = np.array_split(np.arange(len(days)), min(width, len(days)))
+    means = np.array([days[part].mean() for part in parts])
+    eighths = np.round(means / (means.max() or 1) * 8 * height).astype(int)
+    lines = [
+        "".join(
+            (" ▁▂▃▄▅▆▇█" if part[0] < len(past) else "   ░░░░░░")[np.clip(top - 8 * level, 0, 8)]
+            for top, part in zip(eighths, parts, strict=True)
+        )
+        for level in reversed(range(height))
+    ]
+    return [f"{means.max():,.0f} cases a day at the top", *lines]
+
+
+def _print_slice(part: dict[str, Any], outcomes: list[str], console: Console) -> None:
+    console.print(f"\n{part['name']}, under {part['scenario']}", style="bold")
+    console.print(f"Extra courses: {short(part['extra_courses'])}")
+    for outcome in outcomes:
+        averted = with_range(part, f"averted_{outcome}")
+        console.print(f"{outcome.capitalize()}: {with_range(part, outcome)}; averted {averted}")
+    if "fit" in part:
+        console.print(f"Fit: {_figures(part['fit'])}")
+    console.print()
+    for line in _bar_chart(part["past_cases"], part["projected_cases"], min(78, console.width)):
+        console.print(line)
+    console.print(f"From {part['first_date']}: █ reported, ░ projected")
+
+
+def print_inspection(found: dict[str, Any], console: Console) -> None:
+    if found.get("synthetic"):
+        console.print(SYNTHETIC_NOTICE, style="bold yellow")
+    _print_origin(found, console)
+    stored = StoredResults(Path(found["file"]), None)
+    if "slice" in found:
+        _print_slice(found["slice"], stored.outcomes, console)
+        return
+    _print_contents(found, console)
+    console.print()
+    if found["kind"] in _HEADLINES:
+        _HEADLINES[found["kind"]](stored, console)
+
+
+def print_headlines(path: Path, console: Console) -> None:
+    """The tables that end a run."""
+    stored = StoredResults(path, None)
+    if stored.synthetic:
+        console.print(SYNTHETIC_NOTICE, style="bold yellow")
+    _HEADLINES[stored.attributes["globalvax_kind"]](stored, console)
