@@ -1,4 +1,4 @@
-"""One region, simulated the slow and obvious way, after Algorithm 1 of Li and Huang (2022).
+"""One region, simulated the slow and obvious way, by the rules in docs/model.md.
 
 Every agent is an object, every meeting is held and every agent is visited every day. It shares no
 code, constant or random number with the engine, so the two agree only if both follow the model.
@@ -16,7 +16,47 @@ SYMPTOMATIC_SHARE = 0.45
 DAYS_TO_CLEAR = (2.23, 0.2)
 DAYS_TO_SYMPTOMS = (1.63, 0.5)
 DAYS_SICK = (2.04, 0.4)
-VACCINES = ((0.5, 0.95), (0.5, 0.658))
+
+
+@dataclass(frozen=True)
+class Product:
+    """A vaccine, with the keys of `vaccination.products` in docs/settings.md."""
+
+    share: float
+    efficacy: float
+    against_transmission: float = 0.0
+    against_death: float = 0.0
+    doses: int = 1
+    interval_days: int = 0
+    delay_days: int = 0
+    last_delay_days: int | None = None
+    partial_protection: float = 0.0
+    half_life_days: float | None = None
+
+
+VACCINES = (Product(0.5, 0.95), Product(0.5, 0.658))
+
+
+class Course:
+    """One agent's doses, and the protection that they give, brought up to date each morning."""
+
+    def __init__(self, product, today):
+        self.product = product
+        dose_days = [today + dose * product.interval_days for dose in range(product.doses)]
+        last_delay = product.last_delay_days
+        self.first_effect = dose_days[0] + product.delay_days
+        self.last_effect = dose_days[-1] + (
+            product.delay_days if last_delay is None else last_delay
+        )
+        self.built_up = 0.0
+        self.not_waned = 1.0
+        self.update(today)
+
+    def update(self, today):
+        if self.built_up == 1 and self.product.half_life_days:
+            self.not_waned *= 0.5 ** (1 / self.product.half_life_days)
+        if today >= self.first_effect:
+            self.built_up = 1 if today >= self.last_effect else self.product.partial_protection
 
 
 @dataclass(frozen=True)
@@ -50,8 +90,8 @@ class Agent:
     days_spent: int = 0
     stay: int = 0
     infectious: bool = False
-    vaccinated: bool = False
-    efficacy: float = 0.0
+    willing: bool = True
+    course: Course | None = None
 
 
 class Crowd:
@@ -77,12 +117,16 @@ class PlainRegion:
         kinds=DEFAULT_KINDS,
         vaccines=VACCINES,
         seniors_first=False,
+        uptake=1.0,
     ):
         self.rng = random.Random(seed)
         self.in_group = in_group
         self.sick_contacts = sick_contacts
         self.vaccines = vaccines
         self.seniors_first = seniors_first
+        self.day = 0
+        self.severity = 1.0
+        self.escape = 0.0
         self.cases = 0
         self.vaccinated = 0
 
@@ -93,6 +137,10 @@ class PlainRegion:
             for index, (kind, weight) in enumerate(zip(drawn_kinds, weights, strict=True))
         ]
         self.groups = [self.agents[i : i + group_size] for i in range(0, agents, group_size)]
+        for senior in (True, False):
+            peers = [agent for agent in self.agents if agent.kind.senior == senior]
+            for agent in self.rng.sample(peers, round(len(peers) * (1 - uptake))):
+                agent.willing = False
 
     def start_outbreak(self, asymptomatic=122, sick=100):
         chosen = self.rng.sample(self.agents, asymptomatic + sick)
@@ -110,7 +158,24 @@ class PlainRegion:
         states = [agent.state for agent in self.agents]
         return [*(states.count(state) for state in "SAIRD"), self.cases, self.vaccinated]
 
-    def step(self, transmission, courses=0, imports=0, import_chance=1.0):
+    def step(
+        self,
+        transmission,
+        courses=0,
+        imports=0,
+        import_chance=1.0,
+        severity=1.0,
+        escape=0.0,
+        waning=0.0,
+    ):
+        self.day += 1
+        self.severity, self.escape = severity, escape
+        for agent in self.agents:
+            if agent.course:
+                agent.course.update(self.day)
+            if waning and agent.state == "R" and self.happens(waning):
+                agent.state = "S"
+
         self.import_infections(imports, import_chance)
 
         everyone = Crowd(self.agents)
@@ -136,24 +201,37 @@ class PlainRegion:
         inside = sum(self.happens(self.in_group) for _ in range(agent.weight))
         partners = Crowd(self.groups[agent.group]).draw(self.rng, inside)
         partners += everyone.draw(self.rng, agent.weight - inside)
+        transmission *= 1 - self.protection(agent, "against_transmission")
         for partner in partners:
-            chance = transmission * partner.kind.susceptibility * (1 - partner.efficacy)
+            chance = transmission * partner.kind.susceptibility
+            chance *= 1 - self.protection(partner, "efficacy")
             if partner.state == "S" and self.happens(chance):
                 self.infect(partner)
+
+    def protection(self, agent, effect):
+        if not agent.course:
+            return 0.0
+        protection = getattr(agent.course.product, effect) * agent.course.built_up
+        if effect == "against_death":
+            return protection
+        return protection * agent.course.not_waned * (1 - self.escape)
 
     def vaccinate(self, courses):
         if courses == 0:
             return
-        queue = [agent for agent in self.agents if agent.state in "SAR" and not agent.vaccinated]
+        queue = [
+            agent
+            for agent in self.agents
+            if agent.state in "SAR" and agent.willing and not agent.course
+        ]
         self.rng.shuffle(queue)
         if self.seniors_first:
             queue.sort(key=lambda agent: not agent.kind.senior)
-        shares, efficacies = zip(*self.vaccines, strict=True)
         for agent in queue[:courses]:
-            agent.vaccinated = True
-            [agent.efficacy] = self.rng.choices(efficacies, shares)
+            [product] = self.rng.choices(self.vaccines, [one.share for one in self.vaccines])
+            agent.course = Course(product, self.day)
             self.vaccinated += 1
-            if agent.state == "A" and self.happens(agent.efficacy):
+            if agent.state == "A" and self.happens(self.protection(agent, "efficacy")):
                 self.leave_infection(agent, "R")
 
     def progress(self, agent):
@@ -176,7 +254,9 @@ class PlainRegion:
 
     def fall_sick(self, agent):
         agent.state = "I"
-        agent.next_state = "D" if self.happens(agent.kind.fatality) else "R"
+        fatality = min(1, agent.kind.fatality * self.severity)
+        dies = self.happens(fatality * (1 - self.protection(agent, "against_death")))
+        agent.next_state = "D" if dies else "R"
         agent.days_spent = 0
         agent.stay = self.draw_stay(*DAYS_SICK)
         agent.infectious = True

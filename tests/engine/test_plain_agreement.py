@@ -4,21 +4,24 @@ Set GLOBALVAX_PLAIN_RUNS to look for smaller biases than the quick default can s
 """
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cache
 
 import numpy as np
 import pytest
 
 from globalvax.engine import COLUMNS, Region
-from globalvax.model import Demography, Mixing, Vaccine
+from globalvax.model import Demography, Disease, Mixing, Vaccine
 from tests.engine.agreement import FALSE_ALARM, compare_runs
-from tests.engine.plain_simulator import DEFAULT_KINDS, VACCINES, Kind, PlainRegion
+from tests.engine.plain_simulator import DEFAULT_KINDS, VACCINES, Kind, PlainRegion, Product
 
 PLAIN_RUNS = int(os.environ.get("GLOBALVAX_PLAIN_RUNS", "80"))
 ENGINE_RUNS = 10 * PLAIN_RUNS
 DAYS = 24
-CHECKED_DAYS = [0, 1, 2, 3, 5, 8, 12, 16, 20, 24]
+CHECKED_DAYS = np.array([0, 1, 2, 3, 5, 8, 12, 16, 20, 24])
+"""A longer setting is checked on multiples of these."""
+LONG = 5 * DAYS
+DRIVERS = ("transmission", "courses", "imports", "import_chance", "severity", "escape", "waning")
 
 
 @dataclass(frozen=True)
@@ -31,18 +34,31 @@ class Setting:
     courses: object = 0
     imports: object = 0
     import_chance: float = 1.0
+    severity: object = 1.0
+    escape: object = 0.0
+    waning: object = 0.0
     seniors_first: bool = False
+    uptake: float = 1.0
     demography: Demography | None = None
     vaccines: tuple = VACCINES
     outbreak: tuple = (12, 10)
+    days: int = DAYS
+
+    @property
+    def checked_days(self):
+        return CHECKED_DAYS * (self.days // DAYS)
+
+    @property
+    def drivers(self):
+        return [np.broadcast_to(getattr(self, name), self.days).tolist() for name in DRIVERS]
 
 
-def from_day(day, value):
-    return value * (np.arange(1, DAYS + 1) >= day)
+def from_day(day, value, days=DAYS):
+    return value * (np.arange(1, days + 1) >= day)
 
 
-def on_day(day, value):
-    return value * (np.arange(1, DAYS + 1) == day)
+def on_day(day, value, days=DAYS):
+    return value * (np.arange(1, days + 1) == day)
 
 
 def by_age(*values):
@@ -55,6 +71,16 @@ LARGE_MINORITY = Demography(
     by_age(0.01, 0.1, 0.3) * [0.3, 3.0],
 )
 DEADLY = Demography(by_age(0.05, 0.1, 0.1), by_age(0.3, 0.8, 1.6), by_age(0.2, 0.5, 0.9))
+TWO_DOSES = Product(1.0, 1.0, doses=2, interval_days=5, delay_days=3, partial_protection=0.5)
+WANING = Product(1.0, 1.0, delay_days=2, half_life_days=8)
+WORLD = {"against_transmission": 0.3, "against_death": 0.7, "doses": 2, "half_life_days": 365}
+WORLD_VACCINES = (
+    Product(0.5, 0.9, interval_days=21, delay_days=10, partial_protection=0.6, **WORLD),
+    Product(0.5, 0.658, interval_days=28, delay_days=14, partial_protection=0.7, **WORLD),
+)
+# As in `world`: a half-life of 540 days, and a variant that escapes 60% after 42 days.
+NOT_ESCAPED = 0.4 ** np.clip((np.arange(LONG + 1) - 50) / 42, 0, 1)
+WORLD_WANING = 1 - NOT_ESCAPED[1:] / NOT_ESCAPED[:-1] * 0.5 ** (1 / 540)
 
 SETTINGS = {
     "pairs": Setting(group_size=2, in_group=0.8, transmission=0.05),
@@ -90,15 +116,97 @@ SETTINGS = {
     "the recovered compete for courses": Setting(
         agents=200,
         outbreak=(0, 120),
-        vaccines=((1.0, 1.0),),
+        vaccines=(Product(1.0, 1.0),),
         courses=on_day(1, 40) + on_day(14, 60),
         imports=on_day(15, 20),
         transmission=from_day(15, 0.3),
     ),
     "three weak vaccines": Setting(
-        agents=200, transmission=0.03, courses=50, vaccines=((0.6, 0.1), (0.3, 0.5), (0.1, 1.0))
+        agents=200,
+        transmission=0.03,
+        courses=50,
+        vaccines=(Product(0.6, 0.1), Product(0.3, 0.5), Product(0.1, 1.0)),
     ),
     "minorities": Setting(demography=LARGE_MINORITY, transmission=0.025),
+    # Meetings infect only on the last day of partial protection, so a day's slip would show.
+    "the eve of the last dose's effect": Setting(
+        vaccines=(TWO_DOSES,), courses=on_day(1, 300), transmission=on_day(8, 0.4), outbreak=(30, 0)
+    ),
+    "doses on each agent's own days": Setting(
+        vaccines=(
+            replace(TWO_DOSES, share=0.6),
+            Product(0.4, 0.9, doses=3, interval_days=3, delay_days=6, last_delay_days=1),
+        ),
+        demography=DEADLY,
+        seniors_first=True,
+        courses=25,
+        transmission=0.04,
+    ),
+    "vaccines wane": Setting(vaccines=(WANING,), courses=60, transmission=0.06),
+    "protection from death lasts": Setting(
+        vaccines=(replace(WANING, against_death=0.8, half_life_days=2),),
+        demography=DEADLY,
+        courses=100,
+        transmission=0.06,
+        escape=0.5,
+        severity=1.5,
+    ),
+    "the vaccinated transmit less": Setting(
+        vaccines=(replace(TWO_DOSES, efficacy=0.2, against_transmission=0.9, half_life_days=20),),
+        courses=on_day(1, 240),
+        imports=on_day(2, 25),
+        transmission=0.06,
+        escape=from_day(14, 0.4),
+        outbreak=(0, 0),
+    ),
+    "the recovered wane": Setting(transmission=0.0, waning=0.1, outbreak=(40, 40)),
+    "a second wave reinfects": Setting(
+        agents=150,
+        days=LONG,
+        demography=DEADLY,
+        waning=0.02,
+        transmission=0.04 * (1 - from_day(25, 1, LONG) + from_day(70, 1, LONG)),
+        imports=on_day(70, 10, LONG),
+    ),
+    "as in the world preset": Setting(
+        days=LONG,
+        vaccines=WORLD_VACCINES,
+        seniors_first=True,
+        uptake=0.9,
+        courses=3,
+        imports=1,
+        import_chance=0.3,
+        transmission=0.02,
+        severity=NOT_ESCAPED[1:],
+        escape=1 - NOT_ESCAPED[1:],
+        waning=WORLD_WANING,
+    ),
+}
+
+# Where the engine is known to depart from the rules. docs/verification.md describes each.
+DEPARTURES = {
+    "reinfection within weeks": Setting(
+        agents=150, days=2 * DAYS, demography=DEADLY, waning=0.5, transmission=0.1
+    ),
+    "the sick miss a vaccine against transmission": Setting(
+        vaccines=(Product(1.0, 0.0, against_transmission=0.9),),
+        courses=on_day(1, 300),
+        transmission=0.03,
+        outbreak=(0, 30),
+    ),
+    "the sick miss a vaccine, and lose their immunity": Setting(
+        agents=200,
+        days=4 * DAYS,
+        vaccines=(Product(1.0, 1.0),),
+        courses=on_day(1, 200, 4 * DAYS),
+        waning=0.1,
+        imports=on_day(70, 20, 4 * DAYS),
+        transmission=from_day(70, 0.1, 4 * DAYS),
+        outbreak=(0, 80),
+    ),
+    "nearly all are recovered, and wane": Setting(
+        days=2 * DAYS, transmission=0.0, waning=from_day(40, 0.03, 2 * DAYS), outbreak=(300, 0)
+    ),
 }
 
 
@@ -126,10 +234,10 @@ def plain_run(setting, seed):
         kinds=kinds_of(setting.demography),
         vaccines=setting.vaccines,
         seniors_first=setting.seniors_first,
+        uptake=setting.uptake,
     )
     region.start_outbreak(*setting.outbreak)
-    drivers = (setting.transmission, setting.courses, setting.imports, setting.import_chance)
-    daily = zip(*(np.broadcast_to(driver, DAYS).tolist() for driver in drivers), strict=True)
+    daily = zip(*setting.drivers, strict=True)
     return np.array([region.counts(), *(region.step(*today) for today in daily)])
 
 
@@ -139,37 +247,43 @@ def engine_run(setting, seed):
         Mixing(setting.group_size, setting.in_group, setting.sick_contacts),
         seed,
         demography=setting.demography,
-        vaccines=[Vaccine(*vaccine) for vaccine in setting.vaccines],
+        disease=Disease(reinfection=bool(np.any(setting.waning))),
+        vaccines=[Vaccine(**asdict(vaccine)) for vaccine in setting.vaccines],
         seniors_first=setting.seniors_first,
+        uptake=setting.uptake,
     )
     region.start_outbreak(*setting.outbreak)
     first = region.counts()
-    rest = region.advance(
-        DAYS, setting.transmission, setting.courses, setting.imports, setting.import_chance
-    )
-    return np.vstack([first, rest])
+    return np.vstack([first, region.advance(setting.days, *setting.drivers)])
 
 
 def sample(run, setting, runs):
-    return np.array([run(setting, seed)[CHECKED_DAYS].ravel() for seed in range(runs)])
+    return np.array([run(setting, seed)[setting.checked_days].ravel() for seed in range(runs)])
 
 
 @cache
 def plain_sample(name):
-    return sample(plain_run, SETTINGS[name], PLAIN_RUNS)
+    return sample(plain_run, (SETTINGS | DEPARTURES)[name], PLAIN_RUNS)
 
 
-def describe(gap):
+def describe(gap, setting):
     row, column = divmod(gap.cell, len(COLUMNS))
-    return f"{COLUMNS[column]} on day {CHECKED_DAYS[row]}, {gap.size} standard errors, p = {gap.p}"
+    day = setting.checked_days[row]
+    return f"{COLUMNS[column]} on day {day}, {gap.size} standard errors, p = {gap.p}"
 
 
-@pytest.mark.parametrize("name", SETTINGS)
+KNOWN = pytest.mark.xfail(reason="a known departure", raises=AssertionError, strict=True)
+
+
+@pytest.mark.parametrize(
+    "name", [*SETTINGS, *(pytest.param(one, marks=KNOWN) for one in DEPARTURES)]
+)
 def test_means_and_spreads_agree(name):
-    mean, spread = compare_runs(plain_sample(name), sample(engine_run, SETTINGS[name], ENGINE_RUNS))
-    print(f"mean: {describe(mean)}; spread: {describe(spread)}")
-    assert mean.p > FALSE_ALARM, describe(mean)
-    assert spread.p > FALSE_ALARM, describe(spread)
+    setting = (SETTINGS | DEPARTURES)[name]
+    mean, spread = compare_runs(plain_sample(name), sample(engine_run, setting, ENGINE_RUNS))
+    found = f"mean: {describe(mean, setting)}; spread: {describe(spread, setting)}"
+    print(found)
+    assert min(mean.p, spread.p) > FALSE_ALARM, found
 
 
 @pytest.mark.parametrize(
@@ -181,10 +295,20 @@ def test_means_and_spreads_agree(name):
         ("the sick almost isolate", {"sick_contacts": 0.2}),
         ("imports", {"import_chance": 0.66}),
         ("seniors first", {"seniors_first": False}),
-        ("three weak vaccines", {"vaccines": ((0.3, 0.1), (0.6, 0.5), (0.1, 1.0))}),
+        (
+            "three weak vaccines",
+            {"vaccines": (Product(0.3, 0.1), Product(0.6, 0.5), Product(0.1, 1.0))},
+        ),
+        ("the eve of the last dose's effect", {"vaccines": (replace(TWO_DOSES, interval_days=4),)}),
+        ("vaccines wane", {"vaccines": (replace(WANING, half_life_days=10),)}),
+        ("protection from death lasts", {"severity": 1.0}),
+        ("the vaccinated transmit less", {"escape": 0.0}),
+        ("the recovered wane", {"waning": 0.11}),
+        ("a second wave reinfects", {"waning": 0.017}),
+        ("as in the world preset", {"escape": 0.0}),
     ],
 )
 def test_a_mistake_would_be_caught(name, mistake):
     mistaken = sample(engine_run, replace(SETTINGS[name], **mistake), ENGINE_RUNS)
     mean, _ = compare_runs(plain_sample(name), mistaken)
-    assert mean.p < FALSE_ALARM, describe(mean)
+    assert mean.p < FALSE_ALARM, describe(mean, SETTINGS[name])
