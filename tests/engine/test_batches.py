@@ -16,10 +16,10 @@ from globalvax.engine.vectors.batches import (
     workspace,
 )
 from globalvax.engine.vectors.draws import (
-    bar_for,
     is_under,
     shuffle_all,
     shuffled,
+    threshold_for,
     uniform,
     unshuffled,
 )
@@ -42,7 +42,7 @@ def listed(batches, count, first):
 
 @numba.njit
 def under(bits, chance):
-    return is_under(bits, bar_for(chance)), uniform(bits) < chance
+    return is_under(bits, threshold_for(chance)), uniform(bits) < chance
 
 
 @numba.njit

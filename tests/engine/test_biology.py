@@ -72,9 +72,9 @@ def test_death_follows_the_vaccine_and_severity():
     made.advance(1, 0, imports=200_000, severity=2)
     made.advance(45, 0, severity=2)
     counters = made.counters()
-    cases, load = counters[layout.CASES], counters[layout.EXPECTED_DEATHS] / layout.DEATH_UNIT
-    assert load / cases == pytest.approx(0.05, rel=1e-4)
-    assert counters[layout.DEAD] == pytest.approx(load, abs=4 * load**0.5)
+    cases, expected = counters[layout.CASES], counters[layout.EXPECTED_DEATHS] / layout.DEATH_UNIT
+    assert expected / cases == pytest.approx(0.05, rel=1e-4)
+    assert counters[layout.DEAD] == pytest.approx(expected, abs=4 * expected**0.5)
 
 
 @pytest.mark.parametrize("seniors_first", [False, True])
@@ -96,11 +96,11 @@ def test_the_recovered_wane_and_get_a_new_course_when_infected_again():
     assert again[:5].sum() == AGENTS
 
 
-def test_a_probe_foretells_a_days_infections():
+def test_a_sample_of_meetings_foretells_a_days_infections():
     made = region(Vaccine(1, 0.8), courses=AGENTS // 2)
     made.start_outbreak(3000, 3000)
     made.advance(25, 0.03)
-    expected = 0.01 * made.meetings_tomorrow() * made.probe(50_000)[0]
+    expected = 0.01 * made.meetings_tomorrow() * made.sample_meetings(50_000)[0]
     before = made.counters()[layout.INFECTED]
     made.advance(1, 0.01)
     assert made.counters()[layout.INFECTED] - before == pytest.approx(

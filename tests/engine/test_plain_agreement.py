@@ -246,7 +246,7 @@ def engine_run(setting, seed):
         setting.agents,
         Mixing(setting.group_size, setting.in_group, setting.sick_contacts),
         seed,
-        demography=setting.demography,
+        demography=setting.demography or Demography.default(),
         disease=Disease(reinfection=bool(np.any(setting.waning))),
         vaccines=[Vaccine(**asdict(vaccine)) for vaccine in setting.vaccines],
         seniors_first=setting.seniors_first,

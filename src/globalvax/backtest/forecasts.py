@@ -21,7 +21,7 @@ def spans(days: int) -> list[slice]:
 def predict(daily: Floats, noise: float, seed: int) -> tuple[Floats, Floats]:
     """Quantiles and means by horizon, from one region's replicates by day.
 
-    A report is the model's count with the region's fitted error of reporting, and then chance.
+    A report is Poisson, around the model's count times an error of relative size `noise`.
     """
     chance, horizons = np.random.default_rng(seed), spans(daily.shape[1] - 1)
     totals = np.array([daily[:, span].sum(axis=1) for span in horizons])

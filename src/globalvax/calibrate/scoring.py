@@ -20,7 +20,7 @@ class Target:
     final_weight: float
 
     def weights(self) -> Floats:
-        """Day k of n counts k times, which holds the shape; the final days count far more."""
+        """Each day's weight in the error. It rises with the day, and the final days weigh most."""
         weights = np.arange(1.0, len(self.cases) + 1)
         weights[-self.final_days :] = self.final_weight * len(self.cases)
         return weights / float(weights.sum())

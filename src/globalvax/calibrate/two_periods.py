@@ -45,7 +45,7 @@ def _replay(
 def _start_quietly(
     grid: Grid, history: History, day: int, rule: PeriodTwo
 ) -> tuple[engine.Region, float, Floats]:
-    """With no period one: the grid's middle mixing, its lowest transmission, and recent cases."""
+    """Start a region with no period one from its recent cases, at the lowest transmission."""
     axes = grid.group_size, grid.in_group, grid.sick_contacts
     size, inside, sick_contacts = (sorted(axis)[len(axis) // 2] for axis in axes)
     region = engine.Region(
@@ -65,7 +65,7 @@ def _start_quietly(
 
 
 def _daily_courses(history: History, end: int, rule: PeriodTwo, agents: int) -> Floats:
-    """Those vaccinated so far in one step, then one mean rate, then that of the last days."""
+    """Period two's daily courses in agents: all earlier ones at once, then two constant rates."""
     last = len(history.courses) - 1
     knots = np.unique([end, max(end, last - rule.rate_days), last])
     people = np.interp(np.arange(end + 1, last + 1), knots, history.courses[knots])

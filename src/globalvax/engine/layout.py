@@ -60,7 +60,7 @@ PAGE = np.dtype([(name, kind, (PAGE_SIZE,)) for name, kind in RECORD_FIELDS.item
 """Records lie in pages, a column for each field, so that a scan of one field is vectorised."""
 
 AGENT_BITS, EPOCH_DAYS = 40, 64
-"""With reinfection, an agent's draws change every epoch, or it would repeat its last infection."""
+"""An infection's draws are keyed by its agent and, with reinfection, its epoch of so many days."""
 AGENT_MASK = (1 << AGENT_BITS) - 1
 LAST_DAY = np.iinfo(np.int16).max
 
@@ -78,6 +78,7 @@ PRODUCT_FACTS = (
     "waning_rate",
 )
 
+# A region's fixed parameters.
 RULES = np.dtype(
     [
         ("agents", "i8"),
@@ -117,6 +118,7 @@ CHANCE_KEYS = (
     "queue_key",
     "wane_key",
 )
+# All that changes as a region runs, besides its agents and its records.
 TALLY = np.dtype(
     [
         ("day", "i8"),

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import KW_ONLY, asdict, dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +13,7 @@ from globalvax.engine import layout
 from globalvax.engine.days import run_days
 from globalvax.engine.layout import Bytes, Records
 from globalvax.engine.processes.outbreak import start_outbreak
-from globalvax.engine.processes.sampling import meetings_tomorrow, probe
+from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
 from globalvax.engine.processes.vaccination import open_queue
 from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
 from globalvax.engine.state.records import copy_pages, flatten, paginate
@@ -24,69 +24,54 @@ from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing, Vacci
 from globalvax.model.bounds import require_within
 from globalvax.seeds import derive_seed
 
-_DEFAULT_DISEASE = Disease()
-_DEFAULT_DEMOGRAPHY = Demography.default()
+_DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _HIGHEST_DRIVERS = np.array([highest for _, highest in layout.DRIVERS.values()])
+_DESCRIPTION = (
+    "agents",
+    "seed",
+    "uptake",
+    "seniors_first",
+    "mixing",
+    "disease",
+    "vaccines",
+    "demography",
+)
 _SPARE_DAYS, _NO_LIMIT = 128, 1 << 62
 
 
+@dataclass(eq=False)
 class Region:
-    """An isolated population, all susceptible at first. `seed` fixes its agents and its luck."""
+    """An isolated population, all susceptible at first. `seed` fixes its agents and every draw."""
 
-    def __init__(
-        self,
-        agents: int,
-        mixing: Mixing,
-        seed: int,
-        *,
-        demography: Demography | None = None,
-        disease: Disease = _DEFAULT_DISEASE,
-        vaccines: Sequence[Vaccine] = DEFAULT_VACCINES,
-        seniors_first: bool = False,
-        uptake: float = 1.0,
-    ) -> None:
-        require_within("uptake", uptake, 0, 1)
-        require_within("agents", agents, 1, layout.AGENT_MASK)
-        self._describe(agents, mixing, seed, disease, vaccines, uptake)
+    agents: int
+    mixing: Mixing
+    seed: int
+    _: KW_ONLY
+    demography: Demography = _DEMOGRAPHY
+    disease: Disease = _DISEASE
+    vaccines: Sequence[Vaccine] = DEFAULT_VACCINES
+    seniors_first: bool = False
+    uptake: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_within("uptake", self.uptake, 0, 1)
+        require_within("agents", self.agents, 1, layout.AGENT_MASK)
+        self.agents, self.seed, self.day = int(self.agents), int(self.seed), 0
         self._tally = np.zeros(1, layout.TALLY)
-        self._tally["counts"][0, layout.SUSCEPTIBLE] = agents
+        self._tally["counts"][0, layout.SUSCEPTIBLE] = self.agents
         self._tally["severity"] = 1
         self._pages = np.empty(0, layout.PAGE)
         self._turns = np.zeros((1, layout.TIERS), np.int64)
-        self._label(demography or _DEFAULT_DEMOGRAPHY, seniors_first)
         self._bytes = all_susceptible(self.agents)
-        self.reseed(seed)
-        if seniors_first:
-            self._open_queue()
+        self.reseed(self.seed)
+        self.set_demography(self.demography, seniors_first=self.seniors_first)
 
-    def _describe(
-        self,
-        agents: int,
-        mixing: Mixing,
-        seed: int,
-        disease: Disease,
-        vaccines: Sequence[Vaccine],
-        uptake: float,
-    ) -> None:
-        self.agents, self.mixing, self.seed = int(agents), mixing, int(seed)
-        self.disease, self.vaccines = disease, tuple(vaccines)
-        self.uptake, self._timed = uptake, any(one.full_days or one.waning_rate for one in vaccines)
-        self._days_run = 0
+    def _build_rules(self) -> None:
+        self._rules = build_rules(**{name: getattr(self, name) for name in _DESCRIPTION})
+        self._timed = bool(self._rules["timed"][0])
 
-    def _label(self, demography: Demography, seniors_first: bool) -> None:
-        self.demography, self.seniors_first = demography, seniors_first
-        self._rules = build_rules(
-            self.agents,
-            self.mixing,
-            self.seed,
-            demography,
-            self.disease,
-            self.vaccines,
-            seniors_first,
-            self.uptake,
-        )
-
-    def _open_queue(self) -> None:
+    def prepare_to_drive(self) -> None:
+        """Start the vaccination queue, which `drive` needs before it is given any course."""
         if not self._tally["queue_open"][0]:
             self._pages = open_queue(self._rules, self._tally, self._bytes, self._pages)
 
@@ -97,10 +82,6 @@ class Region:
     @property
     def _records(self) -> int:
         return int(self._tally["records"][0])
-
-    @property
-    def day(self) -> int:
-        return self._days_run
 
     def counts(self) -> Ints:
         """Today's counts of agents, in the order of `COLUMNS`. The last two are cumulative."""
@@ -119,9 +100,10 @@ class Region:
         """Draw every agent's group again, before anyone is vaccinated. The sick keep their fate."""
         if self.counts()[layout.VACCINATED]:
             raise InputError("Set the demography before the first course is given.")
-        self._label(demography, seniors_first)
+        self.demography, self.seniors_first = demography, seniors_first
+        self._build_rules()
         if seniors_first:
-            self._open_queue()
+            self.prepare_to_drive()
 
     def start_outbreak(self, asymptomatic: int = 122, sick: int = 100) -> None:
         """Put random susceptible agents part of the way through A and I. The sick are cases."""
@@ -173,16 +155,12 @@ class Region:
         if drivers[:, layout.WANING].any() and not self.disease.reinfection:
             raise InputError("Waning needs a Disease with reinfection=True.")
         if drivers[:, layout.COURSES].any():
-            self._open_queue()
+            self.prepare_to_drive()
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
         first = self.day
         self.drive(drivers, counts, most_cases, most_daily_cases)
-        self._days_run = int(self._tally["day"][0])
+        self.day = int(self._tally["day"][0])
         return counts[: self.day - first]
-
-    def prepare_to_drive(self) -> None:
-        """Call once before `drive` is given any course."""
-        self._open_queue()
 
     def drive(
         self,
@@ -192,29 +170,30 @@ class Region:
         most_daily_cases: int = _NO_LIMIT,
     ) -> None:
         """`advance` without its checks, for callers that step many regions a day at a time."""
-        self._days_run += len(drivers)
-        if self._timed and self._days_run >= len(self._turns):
-            self._turns = np.resize(self._turns, (self._days_run + _SPARE_DAYS, layout.TIERS))
+        self.day += len(drivers)
+        if self._timed and self.day >= len(self._turns):
+            self._turns = np.resize(self._turns, (self.day + _SPARE_DAYS, layout.TIERS))
         pages = run_days(*self._state(), drivers, counts, most_cases, most_daily_cases)
         if len(pages) != len(self._pages):
             # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
             self._pages = pages.view(layout.PAGE)
 
     def meetings_tomorrow(self) -> int:
+        """How many meetings the infectious will hold."""
         return meetings_tomorrow(self._tally, self._pages)
 
-    def probe(self, meetings: int) -> tuple[float, float, float]:
-        """Three means over so many imagined meetings, which change nothing.
+    def sample_meetings(self, meetings: int) -> tuple[float, float, float]:
+        """Estimate what a meeting would do now, from so many random ones. Nobody is infected.
 
-        They are the chance of infection for each unit of transmission; the weight with which those
-        infected would spread it; and their fatality at a severity of 1.
+        Returns the chance that it infects, for each unit of transmission; the mean contact weight
+        of those infected, less what their vaccine blocks; and their fatality at a severity of 1.
         """
-        self._open_queue()
-        return probe(*self._state(), meetings)
+        self.prepare_to_drive()
+        return sample_meetings(*self._state(), meetings)
 
     def copy(self) -> Self:
         other = object.__new__(type(self))
-        other.__dict__.update(self.__dict__)
+        vars(other).update(vars(self))
         other._tally, other._bytes = self._tally.copy(), self._bytes.copy()
         other._turns = self._turns.copy()
         other._pages = copy_pages(self._pages, self._records)
@@ -222,16 +201,8 @@ class Region:
 
     def save(self) -> dict[str, NDArray[Any]]:
         """The whole state as plain arrays of numbers."""
-        description = {
-            "agents": self.agents,
-            "seed": self.seed,
-            "uptake": self.uptake,
-            "seniors_first": self.seniors_first,
-            "mixing": asdict(self.mixing),
-            "disease": asdict(self.disease),
-            "vaccines": [asdict(vaccine) for vaccine in self.vaccines],
-            "demography": asdict(self.demography),
-        }
+        facts = asdict(self)
+        description = {name: facts[name] for name in _DESCRIPTION}
         text = json.dumps(description, default=lambda value: value.tolist())
         marks, kept = pack_agents(self._bytes)
         return {
@@ -247,17 +218,13 @@ class Region:
     def restore(cls, saved: Mapping[str, NDArray[Any]]) -> Self:
         facts = json.loads(saved["description"].tobytes())
         region = object.__new__(cls)
-        region._describe(
-            facts["agents"],
-            Mixing(**facts["mixing"]),
-            facts["seed"],
-            Disease(**facts["disease"]),
-            [Vaccine(**vaccine) for vaccine in facts["vaccines"]],
-            facts["uptake"],
-        )
-        region._label(Demography(**facts["demography"]), facts["seniors_first"])
+        facts["vaccines"] = [Vaccine(**vaccine) for vaccine in facts["vaccines"]]
+        for name, kind in (("mixing", Mixing), ("disease", Disease), ("demography", Demography)):
+            facts[name] = kind(**facts[name])
+        vars(region).update(facts)
+        region._build_rules()
         region._tally = saved["tally"].astype(layout.TALLY)
-        region._days_run, region._turns = int(region._tally["day"][0]), saved["turns"].copy()
+        region.day, region._turns = int(region._tally["day"][0]), saved["turns"].copy()
         region._pages = paginate(saved["infections"])
         region._bytes = unpack_agents(saved["agent_marks"], saved["agent_bytes"])
         return region

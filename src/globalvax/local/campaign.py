@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from globalvax.arrays import Bools, Floats, Ints
 from globalvax.model import Vaccine
-from globalvax.model.vaccines import FULL, PARTIAL, UNPROTECTED, risk_left, strength_at
+from globalvax.model.vaccines import FULL, PARTIAL, UNPROTECTED, protection, strength_at
 from globalvax.seeds import derive_seed
 
 NEVER = np.iinfo(np.int16).max
@@ -53,7 +53,7 @@ class Campaign:
         return cls(tuple(vaccines), np.full(agents, NEVER, np.int16), product.astype(np.uint8))
 
     def roll_out(self, order: Ints, daily_doses: Floats) -> None:
-        """Later doses keep their dates. What they leave of a day's supply starts new courses."""
+        """Vaccinate in `order`, with what is left each day after the later doses that are due."""
         longest = max((one.doses - 1) * one.interval_days for one in self.vaccines)
         due, served, stock = np.zeros(len(daily_doses) + longest + 1), 0, 0.0
         # Doses with no interval between them are all given on the first day.
@@ -88,6 +88,6 @@ class Campaign:
         for product, one in enumerate(self.vaccines):
             share = one.partial_protection if partial is None else partial
             for stage in (PARTIAL, FULL):
-                strength = strength_at(stage, share)
-                risks[protection_class(product, stage)] = risk_left(getattr(one, effect), strength)
+                removed = protection(getattr(one, effect), strength_at(stage, share))
+                risks[protection_class(product, stage)] = 1 - removed
         return risks

@@ -30,9 +30,9 @@ def left_after_waning(days: Any, full_days: Any, waning_rate: Any) -> Any:
     return np.exp(-np.maximum(days - full_days, 0) * waning_rate)
 
 
-def risk_left(effect: Any, strength: Any = 1.0, escape: Any = 0.0) -> Any:
-    """The factor on a risk that a vaccine lowers by `effect` when at full strength."""
-    return 1 - effect * strength * (1 - escape)
+def protection(effect: Any, strength: Any = 1.0, escape: Any = 0.0) -> Any:
+    """The share of a risk that a vaccine removes, if at full strength it removes `effect`."""
+    return effect * strength * (1 - escape)
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def delayed(daily: Floats, delay: Floats) -> Floats:
 
 
 def delayed_rows(daily: Floats, delay: Floats) -> Floats:
-    """`delayed` for many series at once, with days along the last axis."""
+    """`delayed` for many series at once, with days along the last axis. It rounds differently."""
     later, days = np.zeros_like(daily), daily.shape[-1]
     for lag, chance in enumerate(delay[:days]):
         later[..., lag:] += chance * daily[..., : days - lag]

@@ -7,7 +7,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.model import SENIOR, Demography, Vaccine
-from globalvax.model.vaccines import risk_left
+from globalvax.model.vaccines import protection
 
 
 def coverage_by_group(
@@ -24,9 +24,9 @@ def coverage_by_group(
 
 def risks_left(covered: Floats, vaccines: Sequence[Vaccine]) -> tuple[Floats, Floats]:
     """Each group's risk of becoming a case, and of dying, beside that with nobody vaccinated."""
-    cases = [one.share * risk_left(one.efficacy) for one in vaccines]
-    deaths = [n * risk_left(one.against_death) for n, one in zip(cases, vaccines, strict=True)]
-    return risk_left(1 - sum(cases), covered), risk_left(1 - sum(deaths), covered)
+    cases = [one.share * (1 - one.efficacy) for one in vaccines]
+    deaths = [n * (1 - one.against_death) for n, one in zip(cases, vaccines, strict=True)]
+    return 1 - protection(1 - sum(cases), covered), 1 - protection(1 - sum(deaths), covered)
 
 
 def case_fatality(demography: Demography, case_risk: Floats, death_risk: Floats) -> float:

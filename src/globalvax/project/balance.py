@@ -11,7 +11,7 @@ def expected_seconds(agents: Floats, daily_cases_in_agents: Floats, days: int) -
 
 
 def assign_ranks(costs: Floats, ranks: int) -> Ints:
-    """Dearest first, each region goes to the rank with the least work so far."""
+    """Costliest first, each region goes to the rank with the least work so far."""
     owner, load = np.empty(len(costs), np.int64), np.zeros(ranks)
     for region in np.argsort(-costs, kind="stable"):
         owner[region] = load.argmin()

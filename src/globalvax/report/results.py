@@ -20,8 +20,22 @@ GROUPINGS = ("region", "country", "income_group", "who_region", "world")
 
 
 class Results:
-    """A stored run. `results["projection"]` is a group as an xarray Dataset, and
-    `results["projection/deaths"]` one DataArray. Nothing is read until it is asked for.
+    """A stored run, as labelled arrays and as tables. Nothing is read until it is asked for.
+
+    Counts are in people and supply is in courses. Each mean over the replicates comes with `_low`
+    and `_high`, the ends of the range that holds `projection.interval` of them.
+
+    Args:
+        path: A `results.h5` or its folder, or a `backtest.h5`. Only a global run has the tables.
+
+    Attributes:
+        attributes: How the run was made: its `config`, its `sources`, its `warnings` and more.
+
+    Example:
+        ```python
+        results = globalvax.open_results("results/demo")
+        results["projection/deaths"].sel(region="KEN").sum("date").mean("replicate")
+        ```
     """
 
     def __init__(self, path: str | Path) -> None:
@@ -29,6 +43,17 @@ class Results:
         self.attributes: dict[str, Any] = self._stored.attributes
 
     def __getitem__(self, name: str) -> Any:
+        """Read a group as an `xarray.Dataset`, or one dataset as an `xarray.DataArray`.
+
+        Args:
+            name: A path in the file, such as `projection` or `calibration/cases`. A dataset's
+                unit is in its `units` attribute.
+
+        Example:
+            ```python
+            results["calibration/cases"].sel(region="KEN").plot()
+            ```
+        """
         with open_stored(self._stored.path) as file:
             item, groups = file.get(name), list(file)
             if isinstance(item, h5py.Group):
@@ -52,19 +77,52 @@ class Results:
         return StoredResults(self._stored.path)
 
     def summary(self) -> pd.DataFrame:
-        """`summary.csv`."""
+        """Compare the scenarios, with the columns of `summary.csv`.
+
+        Returns:
+            A row for each scenario: its courses a day, and each outcome and what is averted of it,
+            in people, summed over all regions and projected days.
+
+        Example:
+            ```python
+            results.summary().set_index("scenario")["averted_deaths"].idxmax()
+            ```
+        """
         return pd.DataFrame(scenario_table(self._global()))
 
     def allocation(self) -> pd.DataFrame:
-        """`allocation.csv`."""
+        """Tell who gets what and when, with the columns of `allocation.csv`.
+
+        Returns:
+            A row for each scenario, country and week: the extra `courses` and their `doses`,
+            `coverage` as a share of the people, and each outcome averted that week, in people.
+
+        Example:
+            ```python
+            results.allocation().query("scenario == 'optimal'").groupby("country").courses.sum()
+            ```
+        """
         return pd.DataFrame(allocation_rows(self._global()))
 
     def table(
         self, by: str = "region", *, daily: bool = True, replicates: bool = False
     ) -> pd.DataFrame:
-        """The projection, with a row for each scenario, place and day.
+        """Give the projection as a tidy table, as `globalvax export` writes it.
 
-        Values are means with intervals, which are taken after summing, or else each replicate's.
+        Args:
+            by: `region`, `country`, `income_group`, `who_region` or `world`.
+            daily: Whether each day has a row. Otherwise the days are summed.
+            replicates: Whether each replicate has a row. Otherwise there are means and ranges,
+                which are taken after summing.
+
+        Returns:
+            A row for each scenario and place: each outcome and what is averted of it, in people,
+            and the courses given.
+
+        Example:
+            ```python
+            results.table("income_group", daily=False)[["scenario", "income_group", "deaths"]]
+            ```
         """
         if by not in GROUPINGS:
             raise InputError(f"Cannot group by {by!r}. Choose one of {', '.join(GROUPINGS)}.")

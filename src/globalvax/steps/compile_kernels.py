@@ -21,7 +21,7 @@ def _compile_engine() -> None:
     region = engine.Region(1000, Mixing(10, 0.5, 0.5), seed=0)
     region.start_outbreak()
     region.advance(1, 0.01, courses=1)
-    region.probe(region.meetings_tomorrow() + 1)
+    region.sample_meetings(region.meetings_tomorrow() + 1)
     engine.Region.restore(region.save())
 
 

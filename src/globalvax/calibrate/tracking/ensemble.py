@@ -79,7 +79,7 @@ class Ensemble:
 
     def _reach(self, region: Region, probes: int) -> float:
         """The reproduction number for each unit of transmission."""
-        risk, weight, _ = region.probe(probes)
+        risk, weight, _ = region.sample_meetings(probes)
         return max(1e-6, risk * weight * float(self._meetings.sum()))
 
     def _reach_ahead(self, trunk: Region) -> Floats:
@@ -110,7 +110,7 @@ class Ensemble:
 
     def _future(self, region: Region, path: Draw, reach_ahead: Floats) -> dict[str, Any]:
         problem, past = self._problem, self._past
-        risk, weight, usual_fatality = region.probe(_FINE_PROBES)
+        risk, weight, usual_fatality = region.sample_meetings(_FINE_PROBES)
         reach, reproduction = (
             max(1e-6, risk * weight * self._meetings.sum()),
             self._reproduction(path),

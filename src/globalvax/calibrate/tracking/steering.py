@@ -24,7 +24,7 @@ def steer(
     counters[0], owed = region.counters(), 0.0
     for day, target in enumerate(infections.tolist()):
         if day % _PROBE_EVERY == 0:
-            risk, _, usual_fatality = region.probe(_PROBES)
+            risk, _, usual_fatality = region.sample_meetings(_PROBES)
         # A debt of less than one agent is no shortfall, only the wait for a rare event.
         wanted = max(0.0, target + _CATCH_UP * (owed - min(1.0, max(-1.0, owed))))
         pressure = region.meetings_tomorrow() * risk

@@ -3,23 +3,8 @@
 import numpy as np
 
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import (
-    AGENT_BITS,
-    ASYMPTOMATIC,
-    COURSE_TABLE,
-    EPOCH_DAYS,
-    INFECTED,
-    IS_OTHER,
-    IS_RECOVERED,
-    IS_SUSCEPTIBLE,
-    RECOVERED,
-    SUSCEPTIBLE,
-    WILL_CLEAR,
-    WILL_SICKEN,
-    Bytes,
-    Record,
-    Records,
-)
+from globalvax.engine import layout
+from globalvax.engine.layout import Bytes, Record, Records
 from globalvax.engine.state.agents import (
     change_state,
     fetch_states,
@@ -33,7 +18,7 @@ from globalvax.engine.vectors.draws import below, draw, pick, uniform
 
 
 @inline
-def _claim(agents: Bytes, batch: Record, before: int, after: int) -> None:
+def _change_where(agents: Bytes, batch: Record, before: int, after: int) -> None:
     """Change the agents who are in state `before`, and keep only them, each once."""
     for row in range(batch.count):
         agent = batch.agent[row]
@@ -45,17 +30,17 @@ def _claim(agents: Bytes, batch: Record, before: int, after: int) -> None:
 @stage
 def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: Record) -> Records:
     """Infect those of the batch who are susceptible, and empty it."""
-    _claim(agents, batch, IS_SUSCEPTIBLE, IS_OTHER)
+    _change_where(agents, batch, layout.IS_SUSCEPTIBLE, layout.IS_OTHER)
     find_places(rules, tally, batch)
     find_weights(rules, tally, batch, batch.agent, False)
-    epoch = rules.reinfection * (tally.day // EPOCH_DAYS) << AGENT_BITS
+    epoch = rules.reinfection * (tally.day // layout.EPOCH_DAYS) << layout.AGENT_BITS
     for row in rows(batch):
         batch.bits[row] = draw(tally.course_key, batch.agent[row] + epoch)
     count, first, today = batch.count, tally.records, tally.day
     early, latent = rules.presymptomatic_days, rules.silent_latent_days
     pages = with_capacity(tally, pages, count)
     for row in range(count):
-        course = pick(rules, COURSE_TABLE, batch.bits[row])
+        course = pick(rules, layout.COURSE_TABLE, batch.bits[row])
         days, symptomatic = course >> 1, course & 1
         page, slot = locate(pages, first + row)
         page.identity[slot] = batch.agent[row] + epoch
@@ -64,12 +49,12 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
         page.meets_from[slot] = latent + (max(days - early, 1) - latent) * symptomatic
         page.changes_at[slot] = days - 1
         page.weight[slot] = batch.weight[row]
-        page.fate[slot] = WILL_SICKEN if symptomatic else WILL_CLEAR
+        page.fate[slot] = layout.WILL_SICKEN if symptomatic else layout.WILL_CLEAR
         page.passed_over[slot] = 0
     tally.records += count
-    tally.counts[SUSCEPTIBLE] -= count
-    tally.counts[ASYMPTOMATIC] += count
-    tally.counts[INFECTED] += count
+    tally.counts[layout.SUSCEPTIBLE] -= count
+    tally.counts[layout.ASYMPTOMATIC] += count
+    tally.counts[layout.INFECTED] += count
     batch.count = 0
     return pages
 
@@ -84,7 +69,7 @@ def import_infections(
     chance: float,
     batch: Record,
 ) -> Records:
-    """Pick agents at random, and infect each with `chance`. A fraction of a pick is a gamble."""
+    """Pick agents at random, and infect each with `chance`. `picks` is rounded at random."""
     today = draw(tally.import_key, tally.day)
     count = int(picks + uniform(draw(today, -1)))
     for first in range(0, count, FULL):
@@ -112,11 +97,11 @@ def wane(rules: Record, tally: Record, agents: Bytes, share: float, batch: Recor
         for row in rows(batch):
             batch.agent[row] = first + below(draw(key, row), length)
         fetch_states(agents, batch.agent, batch.count)
-        # Most picks find nobody recovered, and only reading is far quicker than `_claim`.
+        # Most picks find nobody recovered, and only reading is far quicker than `_change_where`.
         for row in range(batch.count):
             batch.flag[row] = state_of(agents, batch.agent[row])
-        compact(batch, IS_RECOVERED)
-        _claim(agents, batch, IS_RECOVERED, IS_SUSCEPTIBLE)
-        tally.counts[RECOVERED] -= batch.count
-        tally.counts[SUSCEPTIBLE] += batch.count
+        compact(batch, layout.IS_RECOVERED)
+        _change_where(agents, batch, layout.IS_RECOVERED, layout.IS_SUSCEPTIBLE)
+        tally.counts[layout.RECOVERED] -= batch.count
+        tally.counts[layout.SUSCEPTIBLE] += batch.count
     batch.count = 0

@@ -1,8 +1,14 @@
-"""A day's meetings, paying only for those that could transmit.
+"""A day's meetings, simulated by thinning, so that only those which might infect cost time.
 
-About 99 meetings in 100 would transmit to nobody. So each infectious agent draws how many of its
-meetings would infect the most susceptible partner possible; only those get a partner, and are then
-thinned by the partner's own susceptibility. This is the same process in distribution.
+About 99 meetings in 100 would not infect even the most susceptible partner. So:
+
+1. Each infectious agent draws how many of its meetings would infect that partner. The number is
+   binomial, and those meetings are the candidates.
+2. Only candidates are given a partner.
+3. Each is kept with the chance that is left, given the partner's own susceptibility and the
+   vaccines of both agents.
+
+The infections have the same distribution as if every meeting were held.
 """
 
 import numpy as np
@@ -16,14 +22,15 @@ from globalvax.engine.processes.protection import drop_protected
 from globalvax.engine.state.agents import find_groups
 from globalvax.engine.state.records import pages_for, used_slots
 from globalvax.engine.vectors.batches import FULL, compact, filter_into, rows
-from globalvax.engine.vectors.draws import bar_for, draw, is_under, uniform
+from globalvax.engine.vectors.draws import draw, is_under, threshold_for, uniform
 
+# The bits of an infection's age in days, of an agent's meetings a day, and of a rough first draw.
 _AGE_BITS, _HELD_BITS, _COARSE_BITS = 7, 5, 24
 
 
 @stage
 def _fill_binomial(binomial: Floats, chance: float) -> None:
-    """`binomial[k, n]` becomes the chance that at least k of n meetings could transmit."""
+    """`binomial[k, n]` becomes the chance that at least k of n meetings are candidates."""
     binomial[0], binomial[1:, 0] = 1.0, 0.0
     for held in range(1, binomial.shape[1]):
         for least in range(1, len(binomial)):
@@ -35,9 +42,10 @@ def _fill_binomial(binomial: Floats, chance: float) -> None:
 def _find_infectors(
     tally: Record, page: Record, slots: int, chance: float, scratch: Record, infectors: Record
 ) -> None:
-    """Add the page's agents who may hold a meeting that could transmit, each with its meetings.
+    """Add to `infectors` the agents of one page who may have a candidate today.
 
-    Meetings times `chance` is a bound on that, and needs no table.
+    This is a cheap first cut: the chance of any candidate is at most meetings times `chance`. Each
+    row holds the agent's index, with its number of meetings in the lowest `_HELD_BITS`.
     """
     today, key = tally.day, tally.meet_key
     rounded_up = np.uint32(chance * 2**_COARSE_BITS + 1)
@@ -55,13 +63,13 @@ def _find_infectors(
 
 @stage
 def _list_meetings(infectors: Record, number: int, tail: Floats, meetings: Record) -> None:
-    """Keep the infectors who have `number` or more such meetings, and add that one of each."""
-    bars = infectors.spare
+    """Keep the infectors with at least `number` candidates, and add one of each to `meetings`."""
+    thresholds = infectors.spare
     for weight in range(len(tail)):
-        bars[weight] = bar_for(tail[weight])
+        thresholds[weight] = threshold_for(tail[weight])
     for row in range(infectors.count):
         held = np.uint64(infectors.agent[row] & (1 << _HELD_BITS) - 1)
-        infectors.flag[row] = is_under(infectors.bits[row], bars[held])
+        infectors.flag[row] = is_under(infectors.bits[row], thresholds[held])
     compact(infectors, True)
     bits, agents = meetings.bits[meetings.count :], meetings.agent[meetings.count :]
     for row in rows(infectors):
@@ -93,6 +101,7 @@ def _hold(
     batches: Records,
     scale: float,
 ) -> Records:
+    """Give the listed candidates partners, thin them, and infect the partners who remain."""
     meetings, scratch, partners = batches[1], batches[2], batches[3]
     drop_protected(rules, tally, turns, rules.against_transmission, meetings, scratch)
     choose_pools(rules, meetings)
@@ -113,6 +122,7 @@ def hold_meetings(
     batches: Records,
     binomial: Floats,
 ) -> Records:
+    """All of today's transmission. Returns the records, which move if they outgrow their pages."""
     chance = min(1.0, transmission * rules.top_susceptibility)
     if chance == 0 or tally.records == 0:
         return pages
@@ -136,7 +146,7 @@ def hold_meetings(
 
 @inline
 def new_binomial_table() -> Floats:
-    """Wide enough for any number of `_HELD_BITS`, which the junk rows of a batch may hold."""
+    """An unfilled table, wide enough for whatever the padding rows of a batch may look up."""
     binomial = np.empty(((1 << _HELD_BITS) + 1, 1 << _HELD_BITS))
     binomial[1, 1] = 0.0
     return binomial

@@ -42,7 +42,7 @@ def start_outbreak(
     asymptomatic: int,
     sick: int,
 ) -> Records:
-    """Every agent must be susceptible. The sick come first, in the shuffle and in the records."""
+    """Infect the first agents of a random order: first the sick, then those in A."""
     rules, tally, batch, position = holder[0], tallies[0], batches[0], 0
     for first in range(0, sick, FULL):
         position = _next_in_shuffle(rules, position, min(FULL, sick - first), batch)

@@ -16,13 +16,16 @@ from globalvax.engine.vectors.draws import below, draw, leftover, uniform
 from globalvax.engine.vectors.intrinsics import to_float, to_whole
 
 _ANYWHERE = -1
-# A host can always meet itself, so a real meeting is this unlucky less than once in 10**50.
+# An infector can always meet itself, so a real meeting is this unlucky less than once in 10**50.
 _MOST_TRIES = 4096
 
 
 @stage
 def choose_pools(rules: Record, meetings: Record) -> None:
-    """Replace each host by the first agent of its mixing group, or by `_ANYWHERE`."""
+    """Replace each meeting's infector by the pool that its partner will come from.
+
+    That is the infector's mixing group, given by its first agent, or `_ANYWHERE`.
+    """
     size, per_agent = rules.group_size, 1 / rules.group_size
     for row in rows(meetings):
         # Division is not vectorised. Half an agent is far more than the rounding error.
@@ -38,30 +41,32 @@ def _pool_size(rules: Record, start: int) -> Any:
 
 
 @stage
-def _find_candidates(rules: Record, meetings: Record) -> None:
-    """`other` becomes an agent of each meeting's crowd."""
+def _propose(rules: Record, meetings: Record) -> None:
+    """`other` becomes a random agent of each meeting's pool."""
     for row in rows(meetings):
         start = meetings.agent[row]
         meetings.other[row] = max(start, 0) + below(meetings.bits[row], _pool_size(rules, start))
 
 
 @stage
-def _weigh_candidates(rules: Record, tally: Record, meetings: Record, sick: bool) -> None:
-    """Flag the meetings whose candidate is heavy enough to be the partner."""
-    _find_candidates(rules, meetings)
+def _accept_by_weight(rules: Record, tally: Record, meetings: Record, sick: bool) -> None:
+    """Flag each meeting with a chance in proportion to its proposed partner's weight."""
+    _propose(rules, meetings)
     find_weights(rules, tally, meetings, meetings.other, sick)
     most = np.uint64(np.uint32(rules.most_contacts))
     for row in rows(meetings):
-        luck = leftover(meetings.bits[row], _pool_size(rules, meetings.agent[row])) >> np.uint64(32)
-        meetings.flag[row] = meetings.weight[row] > np.int64(luck * most >> np.uint64(32))
+        draw_bits = leftover(
+            meetings.bits[row], _pool_size(rules, meetings.agent[row])
+        ) >> np.uint64(32)
+        meetings.flag[row] = meetings.weight[row] > np.int64(draw_bits * most >> np.uint64(32))
 
 
 @stage
-def _try_candidates(rules: Record, tally: Record, meetings: Record, passed: Record) -> None:
-    """Move on the meetings whose next candidate would be the partner, if it is not sick."""
+def _try_proposals(rules: Record, tally: Record, meetings: Record, passed: Record) -> None:
+    """Propose a partner for each meeting, and move those accepted as if healthy to `passed`."""
     for row in rows(meetings):
         meetings.bits[row] = draw(meetings.bits[row], 1)
-    _weigh_candidates(rules, tally, meetings, False)
+    _accept_by_weight(rules, tally, meetings, False)
     filter_into(meetings, True, passed)
     compact(meetings, False)
 
@@ -70,7 +75,8 @@ def _try_candidates(rules: Record, tally: Record, meetings: Record, passed: Reco
 def _look_up(
     rules: Record, tally: Record, agents: Bytes, passed: Record, again: Record, partners: Record
 ) -> None:
-    _find_candidates(rules, passed)
+    """Read the states of the accepted. The susceptible are partners; the sick are tested again."""
+    _propose(rules, passed)
     fetch_states(agents, passed.other, passed.count)
     for row in range(passed.count):
         passed.flag[row] = state_of(agents, passed.other[row])
@@ -79,7 +85,7 @@ def _look_up(
         passed.agent[row] = passed.other[row]
     filter_into(passed, IS_SUSCEPTIBLE, partners)
     passed.count = 0
-    _weigh_candidates(rules, tally, again, True)
+    _accept_by_weight(rules, tally, again, True)
     compact(again, False)
 
 
@@ -92,7 +98,7 @@ def draw_partners(
         if meetings.count == 0:
             break
         for _ in range(_MOST_TRIES):
-            _try_candidates(rules, tally, meetings, scratch)
+            _try_proposals(rules, tally, meetings, scratch)
             if meetings.count == 0:
                 break
         meetings.count = 0

@@ -4,30 +4,8 @@ import numpy as np
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import (
-    AGENT_MASK,
-    ASYMPTOMATIC,
-    CASES,
-    DEAD,
-    DEATH_UNIT,
-    DIED,
-    EXPECTED_DEATHS,
-    EXPECTED_DEATHS_BY_AGE,
-    IS_OTHER,
-    IS_RECOVERED,
-    IS_SICK,
-    PAGE_SIZE,
-    RECOVERED,
-    SICK,
-    SICK_DAYS_TABLE,
-    VACCINATED,
-    WILL_DIE,
-    WILL_RECOVER,
-    WILL_SICKEN,
-    Bytes,
-    Record,
-    Records,
-)
+from globalvax.engine import layout
+from globalvax.engine.layout import Bytes, Record, Records
 from globalvax.engine.processes.protection import risk_of_death
 from globalvax.engine.state.agents import (
     change_state,
@@ -50,16 +28,16 @@ def _find_fatality(rules: Record, tally: Record, turns: Ints, cases: Record) -> 
     find_groups(rules, tally, cases)
     for row in range(cases.count):
         cases.share[row] = min(1.0, tally.severity * rules.fatality[np.uint64(cases.other[row])])
-    for row in range(cases.count * rules.blocks_death * (tally.counts[VACCINATED] > 0)):
+    for row in range(cases.count * rules.blocks_death * (tally.counts[layout.VACCINATED] > 0)):
         agent = cases.agent[row]
         cases.share[row] *= risk_of_death(rules, tally, turns, agent, place_of(rules, agent))
     total = np.int64(0)
     for row in range(cases.count):
-        expected = np.int64(cases.share[row] * DEATH_UNIT)
+        expected = np.int64(cases.share[row] * layout.DEATH_UNIT)
         age = AGE_OF_GROUP[np.uint64(cases.other[row])]
-        tally.counts[np.uint64(EXPECTED_DEATHS_BY_AGE + age)] += expected
+        tally.counts[np.uint64(layout.EXPECTED_DEATHS_BY_AGE + age)] += expected
         total += expected
-    tally.counts[EXPECTED_DEATHS] += total
+    tally.counts[layout.EXPECTED_DEATHS] += total
 
 
 @stage
@@ -78,33 +56,33 @@ def fall_sick(
         page, slot = locate(pages, due.agent[row])
         due.other[row] = page.identity[slot]
     for row in rows(due):
-        cases.agent[row] = due.other[row] & AGENT_MASK
+        cases.agent[row] = due.other[row] & layout.AGENT_MASK
         due.bits[row] = draw(tally.onset_key, due.other[row])
     fetch_states(agents, cases.agent, count)
     find_weights(rules, tally, due, cases.agent, True)
     for row in range(count):
-        change_state(agents, cases.agent[row], IS_OTHER, IS_SICK)
+        change_state(agents, cases.agent[row], layout.IS_OTHER, layout.IS_SICK)
     _find_fatality(rules, tally, turns, cases)
     for row in range(count):
         page, slot = locate(pages, due.agent[row])
         dies = uniform(due.bits[row] << np.uint64(32)) < cases.share[row]
-        page.fate[slot] = WILL_DIE if dies else WILL_RECOVER
+        page.fate[slot] = layout.WILL_DIE if dies else layout.WILL_RECOVER
         page.meets_from[slot] = page.changes_at[slot] + 1
-        page.changes_at[slot] += pick(rules, SICK_DAYS_TABLE, due.bits[row])
+        page.changes_at[slot] += pick(rules, layout.SICK_DAYS_TABLE, due.bits[row])
         page.weight[slot] = due.weight[row]
-    tally.counts[ASYMPTOMATIC] -= count
-    tally.counts[SICK] += count
-    tally.counts[CASES] += count
+    tally.counts[layout.ASYMPTOMATIC] -= count
+    tally.counts[layout.SICK] += count
+    tally.counts[layout.CASES] += count
     due.count = cases.count = 0
 
 
 @inline
 def _die(rules: Record, tally: Record, agents: Bytes, page: Record, slot: int) -> bool:
     """Whether the record must stay, because the queue has yet to step over this agent."""
-    change_state(agents, agent_at(page, slot), IS_SICK, IS_OTHER)
-    tally.counts[SICK] -= 1
-    tally.counts[DEAD] += 1
-    place, page.fate[slot], page.weight[slot] = page.place[slot], DIED, 0
+    change_state(agents, agent_at(page, slot), layout.IS_SICK, layout.IS_OTHER)
+    tally.counts[layout.SICK] -= 1
+    tally.counts[layout.DEAD] += 1
+    place, page.fate[slot], page.weight[slot] = page.place[slot], layout.DIED, 0
     takes_vaccine = place < rules.tier_stop[tier_of(rules, place)]
     return bool(tally.queue_open and takes_vaccine and not had_turn(rules, tally, place))
 
@@ -120,21 +98,23 @@ def _end(rules: Record, tally: Record, agents: Bytes, pages: Records, due: Recor
     for row in range(due.count - 1, -1, -1):
         page, slot = locate(pages, due.agent[np.uint64(row)])
         fate = page.fate[slot]
-        if fate < WILL_DIE:
-            sick = fate == WILL_RECOVER
-            change_state(agents, due.other[np.uint64(row)], IS_OTHER + sick, IS_RECOVERED)
+        if fate < layout.WILL_DIE:
+            sick = fate == layout.WILL_RECOVER
+            change_state(
+                agents, due.other[np.uint64(row)], layout.IS_OTHER + sick, layout.IS_RECOVERED
+            )
             recovered, were_sick = recovered + 1, were_sick + sick
             if page.passed_over[slot]:
                 tally.waiting[tier_of(rules, page.place[slot])] += 1
-        elif fate == WILL_DIE and _die(rules, tally, agents, page, slot):
+        elif fate == layout.WILL_DIE and _die(rules, tally, agents, page, slot):
             continue
         listed -= 1
         last_page, last_slot = locate(pages, listed)
         overwrite(page, slot, last_page, last_slot)
     tally.records, due.count = listed, 0
-    tally.counts[ASYMPTOMATIC] -= recovered - were_sick
-    tally.counts[SICK] -= were_sick
-    tally.counts[RECOVERED] += recovered
+    tally.counts[layout.ASYMPTOMATIC] -= recovered - were_sick
+    tally.counts[layout.SICK] -= were_sick
+    tally.counts[layout.RECOVERED] += recovered
 
 
 @stage
@@ -142,10 +122,10 @@ def _list_due(
     tally: Record, pages: Records, number: int, sickening: bool, scratch: Record, due: Record
 ) -> None:
     page, today = pages[number], tally.day
-    for slot in range(PAGE_SIZE):
+    for slot in range(layout.PAGE_SIZE):
         is_due = np.int16(page.day[slot] + page.changes_at[slot]) == np.int16(today)
-        scratch.flag[slot] = is_due & ((page.fate[slot] == WILL_SICKEN) == sickening)
-    list_flagged(scratch, used_slots(tally.records, number), number * PAGE_SIZE, due)
+        scratch.flag[slot] = is_due & ((page.fate[slot] == layout.WILL_SICKEN) == sickening)
+    list_flagged(scratch, used_slots(tally.records, number), number * layout.PAGE_SIZE, due)
 
 
 @stage

@@ -17,7 +17,7 @@ from globalvax.engine.vectors.draws import draw, pick, uniform
 from globalvax.model import vaccines
 
 _stage_after, _strength_at = inline(vaccines.stage_after), inline(vaccines.strength_at)
-_risk_left, _left_after_waning = inline(vaccines.risk_left), inline(vaccines.left_after_waning)
+protection, _left_after_waning = inline(vaccines.protection), inline(vaccines.left_after_waning)
 
 
 @inline
@@ -64,7 +64,7 @@ def risk_of(
     """The factor on the agent's risk. `effects` is by product, on infection or on transmission."""
     product = product_of(rules, agent)
     strength = _strength(rules, tally, turns, product, place)[1]
-    return _risk_left(effects[product], strength, tally.escape)
+    return 1 - protection(effects[product], strength, tally.escape)
 
 
 @stage
@@ -94,4 +94,4 @@ def risk_of_death(rules: Record, tally: Record, turns: Ints, agent: int, place: 
     """Protection from death neither wanes nor is escaped."""
     product = product_of(rules, agent)
     strength = _strength(rules, tally, turns, product, place)[0]
-    return _risk_left(rules.against_death[product], strength, 0.0)
+    return 1 - protection(rules.against_death[product], strength, 0.0)

@@ -34,7 +34,7 @@ def _sample_infector(rules: Record, tally: Record, pages: Records, bits: Bits) -
 
 
 @kernel
-def probe(
+def sample_meetings(
     holder: Records,
     tallies: Records,
     agents: Bytes,
@@ -43,7 +43,7 @@ def probe(
     batches: Records,
     count: int,
 ) -> tuple[float, float, float]:
-    """See `Region.probe`."""
+    """See `Region.sample_meetings`."""
     rules, tally, meetings, partners = holder[0], tallies[0], batches[0], batches[2]
     key = draw(tally.queue_key, -1)
     risk = spreading = fatal = 1e-12

@@ -10,22 +10,9 @@ import numpy as np
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel, stage
-from globalvax.engine.layout import (
-    AGENTS_PER_BYTE,
-    DEAD,
-    DIED,
-    IS_OTHER,
-    IS_SUSCEPTIBLE,
-    PAGE_SIZE,
-    TIERS,
-    VACCINATED,
-    WILL_CLEAR,
-    WILL_RECOVER,
-    Bytes,
-    Record,
-    Records,
-)
-from globalvax.engine.processes.protection import product_of, strength_after
+from globalvax.engine import layout
+from globalvax.engine.layout import Bytes, Record, Records
+from globalvax.engine.processes.protection import product_of, protection, strength_after
 from globalvax.engine.state.agents import change_state, place_of, state_of
 from globalvax.engine.state.records import agent_at, locate, pages_for, used_slots, with_capacity
 from globalvax.engine.vectors.batches import list_flagged
@@ -34,7 +21,7 @@ from globalvax.engine.vectors.draws import below, draw, uniform
 
 @inline
 def _is_ineligible(page: Record, slot: int) -> bool:
-    return bool(page.fate[slot] >= WILL_RECOVER)
+    return bool(page.fate[slot] >= layout.WILL_RECOVER)
 
 
 @stage
@@ -42,18 +29,21 @@ def _toggle_asymptomatic(agents: Bytes, pages: Records, listed: int) -> None:
     for index in range(listed):
         page, slot = locate(pages, index)
         if not _is_ineligible(page, slot):
-            change_state(agents, agent_at(page, slot), IS_OTHER, IS_SUSCEPTIBLE)
+            change_state(agents, agent_at(page, slot), layout.IS_OTHER, layout.IS_SUSCEPTIBLE)
 
 
 @stage
 def _list_the_dead(tally: Record, agents: Bytes, pages: Records) -> Records:
-    """Their two bits are those of A, so the agents in A are hidden during the search."""
-    pages, listed = with_capacity(tally, pages, tally.counts[DEAD]), tally.records
+    """Give each dead agent a record, so that the queue can step over it.
+
+    The dead have the same two bits as agents in A, so those are hidden during the search.
+    """
+    pages, listed = with_capacity(tally, pages, tally.counts[layout.DEAD]), tally.records
     _toggle_asymptomatic(agents, pages, listed)
-    for agent in range(len(agents) * AGENTS_PER_BYTE):
-        if state_of(agents, agent) == IS_OTHER:
+    for agent in range(len(agents) * layout.AGENTS_PER_BYTE):
+        if state_of(agents, agent) == layout.IS_OTHER:
             page, slot = locate(pages, tally.records)
-            page.identity[slot], page.fate[slot], page.day[slot] = agent, DIED, tally.day
+            page.identity[slot], page.fate[slot], page.day[slot] = agent, layout.DIED, tally.day
             page.weight[slot] = page.passed_over[slot] = 0
             page.meets_from[slot] = page.changes_at[slot] = 0
             tally.records += 1
@@ -63,10 +53,10 @@ def _list_the_dead(tally: Record, agents: Bytes, pages: Records) -> Records:
 
 @kernel
 def open_queue(holder: Records, tallies: Records, agents: Bytes, pages: Records) -> Records:
-    """Start keeping places. Runs that never vaccinate are spared the cost."""
+    """Start keeping each record's place in the queue. Runs without vaccine never need to."""
     rules, tally = holder[0], tallies[0]
     tally.queue_open = 1
-    if tally.counts[DEAD]:
+    if tally.counts[layout.DEAD]:
         pages = _list_the_dead(tally, agents, pages)
     for index in range(tally.records):
         page, slot = locate(pages, index)
@@ -88,7 +78,7 @@ def _look_ahead(
             place = page.place[slot]
             eligible -= (place >= start) & (place < stop) & _is_ineligible(page, slot)
             scratch.flag[slot] = (place >= start) & (place < reach)
-        list_flagged(scratch, slots, number * PAGE_SIZE, found)
+        list_flagged(scratch, slots, number * layout.PAGE_SIZE, found)
         for row in range(found.count):
             near[count + row] = found.agent[row]
         count, found.count = count + found.count, 0
@@ -118,27 +108,29 @@ def _end_of_walk(pages: Records, near: Ints, start: int, courses: int) -> int:
 
 @inline
 def _take_turn(rules: Record, tally: Record, page: Record, slot: int) -> None:
-    if page.fate[slot] == DIED:
+    if page.fate[slot] == layout.DIED:
         page.day[slot], page.changes_at[slot] = tally.day, 0  # The record is dropped tonight.
     elif _is_ineligible(page, slot):
         page.passed_over[slot] = 1
     else:
         product = product_of(rules, agent_at(page, slot))
-        cure = rules.efficacy[product] * strength_after(rules, product, 0)[1] * (1 - tally.escape)
+        strength = strength_after(rules, product, 0)[1]
+        cure = protection(rules.efficacy[product], strength, tally.escape)
         if uniform(draw(tally.cure_key, page.identity[slot])) < cure:
-            page.fate[slot], page.changes_at[slot] = WILL_CLEAR, tally.day - page.day[slot]
+            page.fate[slot], page.changes_at[slot] = layout.WILL_CLEAR, tally.day - page.day[slot]
 
 
 @stage
 def vaccinate(rules: Record, tally: Record, pages: Records, courses: int, batches: Records) -> None:
-    for tier in range(TIERS):
+    """Give a day's courses. The queue has two tiers: seniors if they go first, then the rest."""
+    for tier in range(layout.TIERS):
         start, stop = rules.tier_start[tier] + tally.served[tier], rules.tier_stop[tier]
         waiting = tally.waiting[tier]
         if courses == 0 or (start == stop and waiting == 0):
             continue
         eligible, near = _look_ahead(tally.records, pages, start, stop, courses, batches)
         given = min(courses, eligible + waiting)
-        key = draw(tally.queue_key, tally.day * TIERS + tier)
+        key = draw(tally.queue_key, tally.day * layout.TIERS + tier)
         late = _chosen_among(key, waiting, eligible + waiting, given)
         end = _end_of_walk(pages, near, start, given - late)
         for index in near:
@@ -147,5 +139,5 @@ def vaccinate(rules: Record, tally: Record, pages: Records, courses: int, batche
                 _take_turn(rules, tally, page, slot)
         tally.served[tier] += end - start
         tally.waiting[tier] -= late
-        tally.counts[VACCINATED] += given
+        tally.counts[layout.VACCINATED] += given
         courses -= given

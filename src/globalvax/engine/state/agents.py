@@ -24,7 +24,7 @@ def change_state(agents: Bytes, agent: int, before: int, after: int) -> None:
 
 @inline
 def fetch_states(agents: Bytes, indices: Ints, count: int) -> None:
-    """Ask for all their memory at once, which a loop that changes it would wait for in turn."""
+    """Prefetch these agents' states, so that the loop which follows does not wait for each."""
     for row in range(count):
         prefetch(agents, indices[row] >> 2)
 

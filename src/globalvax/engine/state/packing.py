@@ -1,4 +1,4 @@
-"""Agents at rest. Most are susceptible, so only the bytes that hold any other are kept."""
+"""Compress agents' states for storage, by dropping the bytes that hold only susceptibles."""
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def _unpack(marks: Bytes, kept: Bytes, agents: Bytes) -> None:
 
 
 def all_susceptible(agents: int) -> Bytes:
-    """In whole eights of bytes, as marks cover them."""
+    """The states of a new region, padded to a multiple of eight bytes."""
     return np.zeros(-(-agents // 32) * 8, np.uint8)
 
 

@@ -45,7 +45,7 @@ def with_capacity(tally: Record, pages: Records, more: int) -> Records:
     needed = pages_for(tally.records + more)
     if needed <= len(pages):
         return pages
-    # Room that is never written costs nothing, while each move touches new memory.
+    # Memory that is never written costs nothing, while each move touches new memory.
     longer = np.empty(needed + max(needed // 2, min(3 * needed, 1024)), pages.dtype)
     for number in range(pages_for(tally.records)):
         longer[number] = pages[number]

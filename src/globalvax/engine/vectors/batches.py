@@ -15,7 +15,7 @@ from globalvax.engine.layout import PAGE_SIZE, Record, Records
 from globalvax.engine.vectors.intrinsics import LANES, keep_flagged
 
 FULL = PAGE_SIZE
-"""A batch is worked off once it has so many rows. Twice as many may be added to one with fewer."""
+"""A batch is processed once it has so many rows. Twice as many may be added to one with fewer."""
 _CAPACITY = 3 * FULL + 8 * LANES
 _PAST_THE_END = 255
 _CACHE_LINE = 64
@@ -56,7 +56,7 @@ def workspace() -> Records:
 
 @inline
 def rows(batch: Record) -> range:
-    """The batch's rows, and a few junk ones after them that fill the last vector."""
+    """The batch's rows, and a few rows of padding that fill the last vector."""
     return range(batch.count + LANES - 1 & -LANES)
 
 

@@ -1,7 +1,7 @@
 """Random draws that are pure functions of a key and a counter.
 
 There is no generator state. An agent gets the same draw whenever and wherever it is asked for,
-so results do not depend on the order of work, and two scenarios share their luck.
+so results do not depend on the order of work, and two scenarios share their random numbers.
 """
 
 from typing import Any
@@ -32,14 +32,14 @@ def uniform(bits: Bits) -> Any:
 
 
 @inline
-def bar_for(chance: float) -> Any:
+def threshold_for(chance: float) -> Any:
     return np.int64(np.ceil(chance * 2.0**53))
 
 
 @inline
-def is_under(bits: Bits, bar: int) -> Any:
-    """With `bar_for(chance)`, the same as `uniform(bits) < chance`, but in whole numbers."""
-    return np.int64(bits >> np.uint64(11)) < bar
+def is_under(bits: Bits, threshold: int) -> Any:
+    """With `threshold_for(chance)`, the same as `uniform(bits) < chance`, but in whole numbers."""
+    return np.int64(bits >> np.uint64(11)) < threshold
 
 
 @inline
@@ -50,13 +50,13 @@ def below(bits: Bits, count: int) -> Any:
 
 @inline
 def leftover(bits: Bits, count: int) -> Bits:
-    """The bits that `below(bits, count)` did not use."""
+    """The randomness that `below(bits, count)` left unused, as new bits."""
     return bits * np.uint64(count)
 
 
 @inline
 def pick(rules: Record, table: int, bits: Bits) -> Any:
-    """An outcome of one of the discrete distributions. Its guide leads straight to most."""
+    """Sample one of the discrete distributions, by inversion with a guide table."""
     row = np.uint64(table)
     outcome = np.uint64(rules.guide[row, bits >> np.uint64(64 - GUIDE_BITS)])
     while bits >> np.uint64(33) >= rules.bounds[row, outcome]:

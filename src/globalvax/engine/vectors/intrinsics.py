@@ -93,7 +93,7 @@ keep_flagged = intrinsic(_keep)
 """`keep_flagged(flags, source, target, row, wanted, end)` returns the new end of `target`.
 
 Of the `LANES` values of `source` from `row` on, it appends those whose flag is `wanted`. It may
-write junk in the `LANES` places after the old end.
+overwrite the `LANES` places after the old end.
 """
 
 

@@ -113,15 +113,15 @@ def run_districts(
         vaccinated = campaign.first_day != NEVER
         protected = (state == RECOVERED) | (vaccinated & (state != DEAD))
         counts.append([*np.bincount(state, minlength=DEAD + 1), vaccinated.sum(), protected.sum()])
-        cell, luck = people.walk(), chance.random(agents)
+        cell, draws = people.walk(), chance.random(agents)
         met = np.bincount(cell[(state == INFECTIOUS) & people.free], minlength=people.cells)[cell]
         near = np.flatnonzero((met > 0) & (state == SUSCEPTIBLE))
         stage = stage_after(day - campaign.first_day[near].astype(np.int64), *stages[near].T)
         risk = people.risk[near] * risks[protection_class(campaign.product[near], stage)]
         chance_each = np.minimum(1, settings.transmission * settings.quarantine_on(day) * risk)
         sick = np.flatnonzero((state > SUSCEPTIBLE) & (state < RECOVERED))
-        _progress(settings, people, state, since, sick, luck)
-        state[near[luck[near] < 1 - (1 - chance_each) ** met[near]]] = EXPOSED
+        _progress(settings, people, state, since, sick, draws)
+        state[near[draws[near] < 1 - (1 - chance_each) ** met[near]]] = EXPOSED
     shares = np.array(counts).T / agents
     return {
         "active": shares[INFECTIOUS] + shares[HOSPITAL],
@@ -134,13 +134,18 @@ def run_districts(
 
 
 def _progress(
-    settings: DistrictsSettings, people: _People, state: Ints, since: Ints, sick: Ints, luck: Floats
+    settings: DistrictsSettings,
+    people: _People,
+    state: Ints,
+    since: Ints,
+    sick: Ints,
+    draws: Floats,
 ) -> None:
     """An exposure that does not take hold leaves the agent susceptible."""
     since[sick] += 1
     exposed, infected = sick[state[sick] == EXPOSED], sick[state[sick] != EXPOSED]
     due = exposed[since[exposed] >= settings.incubation_days]
-    takes_hold = luck[due] < np.take(settings.progression, people.age[due])
+    takes_hold = draws[due] < np.take(settings.progression, people.age[due])
     state[due], since[due] = np.where(takes_hold, INFECTIOUS, SUSCEPTIBLE), 0
     state[infected[since[infected] >= people.isolated_after[infected]]] = HOSPITAL
     ended = infected[since[infected] >= settings.recovery_days]

@@ -20,7 +20,7 @@ _NEVER = 1 << 60
 def _spread(
     cells: Ints, exposure: Floats, latent: Ints, sick: Ints, infected: Ints, steps: int
 ) -> None:
-    """`exposure` is how many infectious encounters each can still take. `infected` is a step."""
+    """Fill in the hour at which each is `infected`: when encounters use up their `exposure`."""
     infectious = np.zeros(cells.max() + 1, np.int64)
     for step in range(steps):
         now, running = cells[step % HOURS], 0

@@ -17,7 +17,7 @@ from globalvax.seeds import derive_seed
 
 
 def _mean_within(groups: Ints, values: Floats) -> Floats:
-    """Each one's group's mean."""
+    """For each person, the mean value in their group."""
     return np.asarray(np.bincount(groups, values) / np.maximum(1, np.bincount(groups)))[groups]
 
 
@@ -32,7 +32,10 @@ def equations(
 
 
 def survey(settings: TrajectoriesSettings, city: City, days: int, seed: int) -> dict[str, Any]:
-    """A person's cell is where they are at 07:00. Other runs judge the strategies."""
+    """Estimate encounters, and attack rates by age and by home cell (where one is at 07:00).
+
+    Strategies rank people by these rates, and are then judged on runs with other seeds.
+    """
     shifts = random_stream(seed, "grid").random((settings.repeats, 2))
     k = np.array([encounters(city.cells(settings.cell_metres, tuple(shift))) for shift in shifts])
     cells, theta = city.cells(settings.cell_metres), settings.theta

@@ -46,18 +46,18 @@ def _class_on(day: int, state: Record, stages: Ints) -> Any:
 
 
 @inline
-def _schedule(person: Record, kinds: Records, luck: np.uint64, stops: Ints) -> int:
+def _schedule(person: Record, kinds: Records, key: np.uint64, stops: Ints) -> int:
     """Fill `stops` with the day's kind, room and hours. A visit needs its hours to be free."""
     busy, count = np.int64(person.hours) * kinds[person.kind].is_open, 0
     if busy:
         stops[0, 0], stops[0, 1], stops[0, 2], count = person.kind, person.room, busy, 1
     for visit in range(VISITS):
-        wish = uniform(draw(luck, visit))
+        wish = uniform(draw(key, visit))
         if wish < kinds[len(kinds) - 1].visits_below:
             number = 0
             while wish >= kinds[number].visits_below:
                 number += 1
-            kind, bits = kinds[number], draw(luck, VISITS + visit)
+            kind, bits = kinds[number], draw(key, VISITS + visit)
             hours = (1 << kind.visit_hours) - 1 << kind.opens + below(
                 bits << np.uint64(40), kind.starts
             )
@@ -70,7 +70,7 @@ def _schedule(person: Record, kinds: Records, luck: np.uint64, stops: Ints) -> i
 
 
 @inline
-def _luck(course: Record, agent: int, day: int) -> np.uint64:
+def _key_of(course: Record, agent: int, day: int) -> np.uint64:
     return draw(course.key, (agent << 16) + day + 1)
 
 
@@ -78,12 +78,11 @@ def _luck(course: Record, agent: int, day: int) -> np.uint64:
 def _infect(
     course: Record, person: Record, state: Record, agent: int, day: int, risk: float
 ) -> None:
-    """`risk` is what the agent's vaccine leaves of its chance of a grave course."""
-    gravity, critical = uniform(_luck(course, agent, -1)), course.critical[person.severity] * risk
+    """`risk` is the vaccine's factor on the chance of a severe or critical course."""
+    chance = uniform(_key_of(course, agent, -1))
+    critical, severe = course.critical[person.severity], course.severe[person.severity]
     state.infected = day
-    state.grade = np.int64(gravity < critical) + (
-        gravity < critical + course.severe[person.severity] * risk
-    )
+    state.grade = np.int64(chance < critical * risk) + (chance < critical * risk + severe * risk)
 
 
 @stage
@@ -104,7 +103,7 @@ def _mark(
         if not course.latent_days <= day - state.infected < course.hospital_after[state.grade]:
             continue
         own = _class_on(day, state, stages)
-        for stop in range(_schedule(people[agent], kinds, _luck(course, agent, day), stops)):
+        for stop in range(_schedule(people[agent], kinds, _key_of(course, agent, day), stops)):
             room, hours = stops[stop, 1], stops[stop, 2]
             if marked[room] != day:
                 marked[room], present[room] = day, 0
@@ -123,7 +122,7 @@ def _expose(
     marked: Any,
     present: Any,
     hazards: Floats,
-    grave: Floats,
+    risks: Floats,
 ) -> None:
     stops = np.empty((_STOPS, 3), np.int64)
     for agent in range(len(people)):
@@ -131,16 +130,16 @@ def _expose(
         if state.infected != NEVER:
             continue
         own, hazard = _class_on(day, state, stages), 0.0
-        luck = _luck(course, agent, day)
-        for stop in range(_schedule(people[agent], kinds, luck, stops)):
+        key = _key_of(course, agent, day)
+        for stop in range(_schedule(people[agent], kinds, key, stops)):
             kind, room, hours = stops[stop, 0], stops[stop, 1], stops[stop, 2]
             for other in range(present.shape[2] if marked[room] == day else 0):
                 together = 0
                 for hour in range(HOURS):
                     together += present[room, hour, other] * (hours >> hour & 1)
                 hazard += together * hazards[kind, kinds[kind].masked, other, own]
-        if hazard and uniform(draw(luck, 2 * VISITS)) < -np.expm1(-hazard):
-            _infect(course, people[agent], state, agent, day, grave[own])
+        if hazard and uniform(draw(key, 2 * VISITS)) < -np.expm1(-hazard):
+            _infect(course, people[agent], state, agent, day, risks[own])
 
 
 @stage
@@ -153,7 +152,7 @@ def _count(course: Record, states: Records, day: int, counts: Ints) -> None:
             counts[1] += 1
             if state.grade:
                 counts[2] += active and day - state.infected >= course.hospital_after[state.grade]
-                fate = uniform(draw(_luck(course, agent, -1), 0))
+                fate = uniform(draw(_key_of(course, agent, -1), 0))
                 counts[3] += not active and fate < course.fatality[state.grade]
 
 
@@ -165,21 +164,22 @@ def run_days(
     calendar: Records,
     stages: Ints,
     hazards: Floats,
-    grave: Floats,
+    risks: Floats,
     first_infected: Ints,
     rooms: int,
 ) -> Ints:
     """`MEASURES` as each day begins, and after the last.
 
     `hazards` is an hour's, by kind, masks, and the classes of the infectious and the susceptible.
+    `risks` is by class: the factor on the chance of a severe or critical infection.
     """
     course, counts = courses[0], np.zeros((len(calendar) + 1, len(MEASURES)), np.int64)
-    marked, present = np.full(rooms, -1, np.int16), np.empty((rooms, HOURS, len(grave)), np.uint16)
+    marked, present = np.full(rooms, -1, np.int16), np.empty((rooms, HOURS, len(risks)), np.uint16)
     for agent in first_infected:
         _infect(course, people[agent], states[agent], agent, 0, 1.0)
     _count(course, states, 0, counts[0])
     for day in range(len(calendar)):
         _mark(course, people, states, calendar[day], stages, day, marked, present)
-        _expose(course, people, states, calendar[day], stages, day, marked, present, hazards, grave)
+        _expose(course, people, states, calendar[day], stages, day, marked, present, hazards, risks)
         _count(course, states, day + 1, counts[day + 1])
     return counts

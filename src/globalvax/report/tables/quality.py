@@ -13,7 +13,7 @@ VALIDATION_DAYS, VALIDATION_LIMIT = (35, 40, 45), 0.1
 
 
 def fit_quality(results: StoredResults) -> list[Row]:
-    """A region without a figure counts as a miss."""
+    """The share of regions within each limit of error. One without a figure is a miss."""
     rows = []
     tracked = "calibration/weekly_error" in results
     for name, limit in ({"weekly_error": 0.1} if tracked else MAPE_LIMITS).items():
@@ -25,7 +25,7 @@ def fit_quality(results: StoredResults) -> list[Row]:
 
 
 def validation_quality(results: StoredResults) -> list[Row]:
-    """The papers' three days, and the last day with data if that comes sooner."""
+    """Errors of cumulative cases on `VALIDATION_DAYS`, or on the last day with data if sooner."""
     errors = {
         "model": results.read("validation/error"),
         "line": results.read("validation/straight_line_error"),

@@ -24,7 +24,10 @@ def with_interval(name: str, replicates: Floats, interval: float) -> Row:
 def _outcome_columns(
     outcome: str, own: Floats, baseline: Floats, comparator: Floats, interval: float
 ) -> Row:
-    """Differences are taken within each replicate. Percentages are of the baseline's mean."""
+    """One outcome's columns, from totals by replicate.
+
+    Differences are taken within each replicate. Percentages are of the baseline's mean.
+    """
     row = with_interval(outcome, own, interval)
     row |= with_interval(f"comparator_{outcome}", comparator, interval)
     percent = 100 / baseline.mean() if baseline.any() else np.nan
