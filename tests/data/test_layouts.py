@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from globalvax.data import listing
+from globalvax.data import listing, read_reports
 from tests.data.samples import DAYS, LAYOUTS, as_csv, read, total
 
 
@@ -37,6 +37,36 @@ def test_each_layout_gives_its_counts(sample):
             assert f"({layout}, " in snapshot.sources[series]
             checked += 1
     assert checked >= 2 * len(DAYS)
+
+
+@pytest.mark.parametrize(
+    ("header", "place", "region"),
+    [
+        (
+            "location,iso_code,date,people_vaccinated,people_fully_vaccinated,total_boosters",
+            "Kenya,KEN",
+            "KEN",
+        ),
+        (
+            "country,code,date,people_vaccinated,people_fully_vaccinated,total_boosters",
+            "Kenya,KEN",
+            "KEN",
+        ),
+        ("location,date,people_vaccinated,people_fully_vaccinated,total_boosters", "Ohio", "US-OH"),
+        (
+            "Province_State,Country_Region,Date,People_at_least_one_dose,People_fully_vaccinated,"
+            "Total_additional_doses",
+            "Ohio,US",
+            "US-OH",
+        ),
+        ("region,date,vaccinated,fully_vaccinated,boosters", "KEN", "KEN"),
+        ("region,date,total_vaccinated,courses,total_boosters", "KEN", "KEN"),
+    ],
+)
+def test_people_and_boosters_are_kept_apart(tmp_path, header, place, region):
+    (tmp_path / "a.csv").write_text(f"{header}\n{place},2021-05-01,90,60,7\n")
+    found = {one.series: one.parts[region].item() for one in read_reports(tmp_path).sources}
+    assert found == {"vaccinated": 90, "fully_vaccinated": 60, "boosters": 7}
 
 
 def numbers(show):

@@ -26,6 +26,8 @@ class DataSettings(Section):
     """The decimal mark, `point` or `comma`, for files whose numbers do not show it."""
     counts: Annotated[Literal["auto", "cumulative", "daily", "weekly"], Keyword] = "auto"
     """Whether a plain table is `cumulative`, `daily` or `weekly`, unless its header says."""
+    courses: Annotated[Literal["people", "half-doses"], Keyword] = "people"
+    """Courses are `people` who completed one, or `half-doses`: the papers' doses over two."""
     territories: bool = True
     """Whether the territories that JHU lists beside a national row are added to it."""
     encoding: Annotated[str, AfterValidator(_known_encoding)] = "auto"

@@ -18,6 +18,7 @@ class DataOptions:
     date_order: Literal["auto", "day-first", "month-first"] = "auto"
     decimal: Literal["auto", "point", "comma"] = "auto"
     counts: Literal["auto", "cumulative", "daily", "weekly"] = "auto"
+    courses: Literal["people", "half-doses"] = "people"
     encoding: str = "auto"
     territories: bool = True
     minority_susceptibility: float = 1.2

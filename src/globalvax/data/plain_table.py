@@ -10,16 +10,19 @@ from globalvax.arrays import Dates, Floats
 from globalvax.data.places import Places
 from globalvax.data.reading.finding import Layout, key_of
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import DOSES_PER_COURSE, SERIES, Rows, Source, build_source
+from globalvax.data.sources import ALL_SERIES, SERIES, Rows, Source, build_source
 
 _PREFIXES = {"total": "cumulative", "cumulative": "cumulative", "new": "daily"}
 _PREFIXES |= {"daily": "daily", "weekly": "weekly"}
+_WORDS = {name: (name,) for name in ALL_SERIES} | {
+    "fully_vaccinated": ("fully_vaccinated", "courses")
+}
 PLAIN = Layout(
     "plain",
     {"region": "region", "date": "date"},
     {
-        name: "|".join([*(f"{prefix}_{name}" for prefix in _PREFIXES), name])
-        for name in (*SERIES, "courses")
+        name: "|".join(prefix + word for word in words for prefix in (*_PREFIXES, ""))
+        for name, words in _WORDS.items()
     },
 )
 # Totals fall only when they are corrected; new counts fall about as often as they rise.
@@ -53,7 +56,10 @@ def _kind_shown(source: Source) -> str | None:
 
 def _kinds(table: Table, sources: dict[str, Source]) -> dict[str, str]:
     titles = {name: key_of(table.titles[table.columns[name]]) for name in sources}
-    kinds = {name: _PREFIXES.get(title.removesuffix(name), "") for name, title in titles.items()}
+    kinds = {
+        name: next((kind for word, kind in _PREFIXES.items() if title.startswith(word)), "")
+        for name, title in titles.items()
+    }
     unnamed, kind = [name for name in sources if not kinds[name]], str(table.options.counts)
     if unnamed and kind == "auto":
         shown = {_kind_shown(sources[name]) for name in unnamed} - {None}
@@ -88,16 +94,12 @@ def _accumulate(source: Source, weekly: bool) -> None:
 
 
 def _read(table: Table, places: Places) -> list[Source]:
-    names = [name for name in SERIES if name in table.columns]
-    names += ["courses"] * ("courses" in table.columns and "doses" not in names)
+    names = [name for name in ALL_SERIES if name in table.columns]
     if not names:
         table.fail(None, "date", "no column of cases, deaths or doses follows. Add one.")
     rows, dates, values = _locate(table, places), table.dates("date"), table.numbers(names)
-    values *= [DOSES_PER_COURSE if name == "courses" else 1 for name in names]
     sources = {
-        name: build_source(
-            table, rows, name.replace("courses", "doses"), "any", dates, values[:, [column]]
-        )
+        name: build_source(table, rows, name, "any", dates, values[:, [column]])
         for column, name in enumerate(names)
     }
     for name, kind in _kinds(table, sources).items():

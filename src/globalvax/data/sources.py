@@ -12,6 +12,9 @@ from globalvax.data.places import Places
 from globalvax.data.reading.table import Table, Texts
 
 SERIES = ("cases", "deaths", "doses")
+PEOPLE_SERIES = ("vaccinated", "fully_vaccinated", "boosters")
+"""People with at least one dose, people who completed a course, and doses given after one."""
+ALL_SERIES = (*SERIES, *PEOPLE_SERIES)
 DOSES_PER_COURSE = 2
 
 
@@ -111,9 +114,9 @@ def from_wide(table: Table, rows: Rows, series: str, scope: str) -> Source:
 
 
 def from_long(table: Table, places: Places, country: str = "") -> list[Source]:
-    """A source for each of `SERIES` that is a field of the table."""
+    """A source for each series that is a field of the table."""
     rows, dates = locate(table, places, country), table.dates("date", daily=True)
-    names = [name for name in SERIES if name in table.columns]
+    names = [name for name in ALL_SERIES if name in table.columns]
     values = table.numbers(names)
     return [
         build_source(table, rows, name, country or "countries", dates, values[:, [column]])

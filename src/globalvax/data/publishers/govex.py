@@ -7,10 +7,18 @@ from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import Source, from_long
 
+_VACCINES = {
+    "doses": "Doses_admin",
+    # GOVEX's data dictionary defines "partially vaccinated" as having had at least one dose.
+    "vaccinated": "People_at_least_one_dose|People_partially_vaccinated",
+    "fully_vaccinated": "People_fully_vaccinated",
+    "boosters": "Total_additional_doses",
+}
 LONG = Layout(
     "govex-global",
-    {"date": "Date", "country": "Country_Region", "doses": "Doses_admin"},
-    {"province": "Province_State"},
+    {"date": "Date", "country": "Country_Region"},
+    {"province": "Province_State"} | _VACCINES,
+    one_of=(*_VACCINES,),
 )
 
 

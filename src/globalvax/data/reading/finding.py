@@ -39,6 +39,8 @@ class Layout:
     wide: bool = False
     unless: tuple[str, ...] = ()
     """Headers that mark a publisher's other file, with the same columns and another meaning."""
+    one_of: tuple[str, ...] = ()
+    """Optional fields, of which a table must have at least one."""
 
     def match(self, header: Sequence[str]) -> dict[str, int] | None:
         keys, columns = [*map(key_of, header)], {}
@@ -50,6 +52,8 @@ class Layout:
                 columns[name] = found[0]
             elif name in self.required:
                 return None
+        if self.one_of and columns.keys().isdisjoint(self.one_of):
+            return None
         return None if self.wide and not _day_columns(header) else columns
 
 
