@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from globalvax.data.cleaning import add_parts, clean_series
+from globalvax.data.cleaning import clean_series
+from globalvax.data.parts import add_parts, clean_parts
 from tests.data.samples import read
 
 NAN = np.nan
@@ -103,3 +104,77 @@ def test_a_slip_between_sparse_reports_is_bridged():
 
 def test_a_publisher_that_stopped_long_ago_is_not_an_end_of_cases():
     assert cleaned([5000] * 30 + [0] * 100)[1:] == (29, ["early end"])
+
+
+QUIET = [41, 37, 44, 39, 40] * 6
+
+
+@pytest.mark.parametrize(
+    "wave",
+    [
+        [55, 90, 150, 230, 950],
+        [55, 90, 150, 230, 950, 260],
+        [55, 90, 150, 230, 950, 120, 240],
+        [50, 70, 120, 1700],
+        [360],
+    ],
+)
+def test_the_start_of_a_wave_is_not_a_backlog(wave):
+    daily, _, rules = cleaned(QUIET + wave)
+    assert (daily.tolist(), rules) == (QUIET + wave, [])
+
+
+def test_a_spike_is_a_backlog_once_a_quiet_week_has_followed_or_at_once_if_it_is_huge():
+    assert cleaned([*QUIET, 360, *QUIET[:7]])[2] == ["backlog"]
+    daily, _, rules = cleaned([*QUIET, 900])
+    assert (rules, daily[-1]) == (["backlog"], pytest.approx(40, rel=0.02))
+
+
+def test_a_backlog_on_top_of_a_rise_leaves_the_rise():
+    daily, _, rules = cleaned([*QUIET * 10, 60, 90, 140, 6000])
+    assert (rules, daily[-1]) == (["backlog"], pytest.approx(140))
+
+
+def weekly(count, weekday, days=40):
+    return 9000 + count * np.cumsum(np.arange(days) % 7 == weekday, dtype=float)
+
+
+def added(*parts):
+    totals, last, done = clean_parts(np.array(parts), False)
+    assert totals[-1] == pytest.approx(sum(part[-1] for part in parts))
+    return np.diff(totals, prepend=0), last, {event[1] for event in done.events}
+
+
+@pytest.mark.parametrize("territory", [5, 900])
+def test_a_daily_territory_does_not_hide_that_its_country_reports_weekly(territory):
+    daily, last, rules = added(weekly(4200, 0), 200.0 + territory * np.arange(40))
+    assert daily[1:36] == pytest.approx(600 + territory)
+    assert (last, "early end" in rules) == (35, True)
+
+
+def test_provinces_that_report_on_different_weekdays_add_up_to_a_steady_rate():
+    daily, last, _ = added(weekly(700, 0), weekly(1400, 2), weekly(2100, 4))
+    assert (last, daily[5:36]) == (35, pytest.approx(600))
+
+
+def test_a_small_or_long_silent_part_does_not_hold_up_its_country():
+    country, days = 1000.0 * np.arange(40), np.arange(40)
+    assert added(country, weekly(70, 0))[1] == 39
+    assert added(country, 400.0 * np.minimum(days, 20))[1] == 39
+    assert added(np.minimum(country, 20_000), 4.0 * days)[1] == 20
+
+
+def test_cases_that_move_between_counties_change_nothing():
+    moved = 500.0 * (np.arange(40) >= 30)
+    daily, _, rules = added(30.0 * np.arange(40) - moved, 10.0 * np.arange(40) + moved)
+    assert (daily[1:].tolist(), rules) == ([40] * 39, {"parts"})
+
+
+@settings(max_examples=200)
+@given(st.lists(reports(), min_size=2, max_size=4), st.booleans())
+def test_parts_keep_their_total_and_never_fall(parts, is_doses):
+    parts = np.array([part[: min(map(len, parts))] for part in parts])
+    totals, _, _ = clean_parts(parts, is_doses)
+    assert np.all(np.diff(totals, prepend=0) >= -1e-9)
+    last_reports = [part[~np.isnan(part)][-1:].sum() for part in parts]
+    assert totals[-1] == pytest.approx(sum(last_reports))

@@ -5,16 +5,18 @@ may be seen, so no rule can use anything later. docs/data.md gives each rule's r
 """
 
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
 
-LATE_START = "late start"
+LATE_START, EARLY_END = "late start", "early end"
+WEEK = 7
 _BLIP_DAYS, _LONGEST_SKIP, _NEIGHBOUR_DAYS = 7, 35, 14
 _LEAST_SKIPPED_A_DAY = 2
-_LEAST_BACKLOG, _TIMES_THE_HIGHEST, _TIMES_THE_MEAN, _TIMES_UNCONFIRMED = 30, 3, 7, 20
+_LEAST_BACKLOG, _TIMES_THE_MEAN = 30, 7
+_TIMES_THE_HIGHEST, _TIMES_IF_RECENT, _TIMES_IF_A_WAVE = 3, 10, 20
+_RISE_DAYS, _TIMES_IN_A_RISE = 3, 1.3
 _LEAST_MISSED, _LEAST_TOTAL, _BRISK_A_DAY = 5, 100, 10
 
 
@@ -31,6 +33,11 @@ class Cleaning:
 
     def drop(self, indices: slice | Ints) -> None:
         self.days, self.totals = np.delete(self.days, indices), np.delete(self.totals, indices)
+
+    def rate_until(self, index: int) -> float:
+        """The mean daily count over the two weeks up to a report."""
+        earlier = np.interp(self.days[index] - _NEIGHBOUR_DAYS, self.days, self.totals)
+        return float(self.totals[index] - earlier) / _NEIGHBOUR_DAYS
 
 
 def drop_impossible(series: Cleaning) -> None:
@@ -75,18 +82,15 @@ def mend_falls(series: Cleaning) -> None:
 def drop_repeats(series: Cleaning) -> None:
     """An unchanged total is no report, if what follows, or came before, shows cases went on."""
     days, totals = series.days, series.totals
-    fresh = np.flatnonzero(np.diff(totals, prepend=-1) > 0)
-    stale = np.zeros(len(days), bool)
-    for before, after in pairwise(fresh):
-        if after - before > 1 and totals[before] > 0:
-            span, rise = days[after] - days[before], totals[after] - totals[before]
-            stale[before + 1 : after] = (
-                span <= _LONGEST_SKIP and rise >= _LEAST_SKIPPED_A_DAY * span
-            )
+    fresh = np.flatnonzero(np.diff(totals, prepend=np.nan) != 0)
+    spans, rises = np.diff(days[fresh]), np.diff(totals[fresh])
+    skipped = (spans <= _LONGEST_SKIP) & (rises >= _LEAST_SKIPPED_A_DAY * spans)
+    skipped &= totals[fresh[:-1]] > 0
+    stale = np.repeat(np.append(skipped, False), np.diff(fresh, append=len(days)))
+    stale[fresh] = False
     last = fresh[-1]
     quiet = days[-1] - days[last]
-    earlier = np.interp(days[last] - _NEIGHBOUR_DAYS, days, totals)
-    rate = (totals[last] - earlier) / _NEIGHBOUR_DAYS
+    rate = series.rate_until(last)
     # An epidemic that was brisk does not end on one day; its publisher has stopped.
     stale[last + 1 :] = rate * quiet >= _LEAST_MISSED and (
         quiet <= _LONGEST_SKIP or rate >= _BRISK_A_DAY
@@ -104,12 +108,23 @@ def fill_gaps(series: Cleaning, length: int) -> Floats:
         detail = f"the first report is already {totals[0]:,.0f}; it counts on that day"
         series.note(days[0], LATE_START, totals[0], detail)
     if missing := length - 1 - days[-1]:
-        series.note(days[-1], "early end", 0, f"the {missing} days after it are not yet reported")
+        series.note(days[-1], EARLY_END, 0, f"the {missing} days after it are not yet reported")
     return np.interp(np.arange(length), days, totals, left=0)
 
 
+def _continues_a_rise(series: Cleaning, index: int) -> bool:
+    """Whether the last days up to a report ran well above the two weeks before them."""
+    days = series.days[index] - np.array([_RISE_DAYS + _NEIGHBOUR_DAYS, _RISE_DAYS, 0])
+    before, lately = np.diff(np.interp(days, series.days, series.totals)) / np.diff(days)
+    return bool(lately > _TIMES_IN_A_RISE * before)
+
+
 def spread_backlogs(series: Cleaning) -> None:
-    """A report far above all its neighbours holds old counts, which go back over the history."""
+    """A report far above all its neighbours holds old counts, which go back over the history.
+
+    The start of a wave looks much the same until a week has followed it, and to cut one does more
+    harm than to keep a backlog. So until then a report must stand out much further.
+    """
     days, totals = series.days, series.totals
     spans, rises = np.diff(days), np.diff(totals)
     rates, since = rises / spans, days[:-1]
@@ -118,15 +133,14 @@ def spread_backlogs(series: Cleaning) -> None:
     for at in np.flatnonzero(unusual & (since - days[0] >= _NEIGHBOUR_DAYS)):
         near = (days[1:] > since[at] - _NEIGHBOUR_DAYS) & (since < days[at + 1] + _NEIGHBOUR_DAYS)
         near[at] = False
-        # A last report of several days may be the start of a steep wave, as nothing follows it.
-        unconfirmed = at == len(rates) - 1 and spans[at] > 1
-        if (
-            rates[at]
-            <= (_TIMES_UNCONFIRMED if unconfirmed else _TIMES_THE_HIGHEST) * rates[near].max()
-        ):
-            continue
-        excess = rises[at] - spans[at] * rises[near].sum() / spans[near].sum()
-        if excess <= 3 * totals[at]:  # More than that is an outbreak, with no past to go to.
+        times, usual = _TIMES_THE_HIGHEST, rises[near].sum() / spans[near].sum()
+        if recent := days[-1] - days[at + 1] < WEEK:
+            rising = _continues_a_rise(series, at)
+            times = _TIMES_IF_A_WAVE if rising or spans[at] > 1 else _TIMES_IF_RECENT
+            usual = rates[near].max() if rising else usual
+        excess = rises[at] - spans[at] * usual
+        # Much more than all the past is an outbreak, as there is no past for it to go to.
+        if rates[at] > times * rates[near].max() and excess <= (1 if recent else 3) * totals[at]:
             totals[: at + 1] *= 1 + excess / totals[at]
             detail = f"{excess:,.0f} of {rises[at]:,.0f} is spread over earlier days, in proportion"
             series.note(days[at + 1], "backlog", excess, detail)
@@ -144,16 +158,3 @@ def clean_series(reports: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning
         drop_repeats(series)
         spread_backlogs(series)
     return fill_gaps(series, len(reports)), int(series.days[-1]), series
-
-
-def add_parts(parts: Floats) -> Floats:
-    """The sum of provinces or counties, on the days when the largest of them reports."""
-    if len(parts) == 1:
-        return np.array(parts[0])
-    total, days = np.zeros(parts.shape[1]), np.arange(parts.shape[1])
-    for part in parts:
-        if (known := ~np.isnan(part)).any():
-            total += np.interp(days, days[known], part[known], left=0)
-    largest = parts[np.nan_to_num(parts, nan=-1).max(axis=1).argmax()]
-    before_it = days < np.isnan(largest).argmin()
-    return np.where(np.isnan(largest) & ~(before_it & ~np.isnan(parts).all(axis=0)), np.nan, total)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from globalvax.arrays import Dates, Floats, Ints
-from globalvax.data.cleaning import LATE_START, add_parts, clean_series
+from globalvax.data.cleaning import LATE_START
 from globalvax.data.options import MOST_DAYS
+from globalvax.data.parts import add_parts, clean_parts
 from globalvax.data.regions import RegionTable
 from globalvax.data.reports import Reports
 from globalvax.data.risks import group_risks
@@ -81,9 +82,7 @@ def _clean_one(
     if not len(parts):
         nothing = change(-1, "no reports", 0, "there is no report so far, so none are counted")
         return np.zeros(len(dates)), len(dates) - 1, [nothing]
-    totals, last, done = clean_series(add_parts(parts), series == "doses")
-    if len(parts) > 1:
-        done.note(0, "parts", totals[-1], f"{len(parts)} provinces, territories or counties add up")
+    totals, last, done = clean_parts(parts, series == "doses")
     return totals, last, [change(*event) for event in sorted(done.events)]
 
 

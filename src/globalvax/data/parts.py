@@ -1,0 +1,75 @@
+"""Add up a region's provinces, counties or territories, which may report at different rhythms.
+
+Each part's reports are spread over the days that they cover before the parts are added, or a daily
+territory would hide that its country reports weekly. Falls and backlogs are judged in the sum,
+where cases that move between counties cancel and one province's outbreak is no outlier.
+"""
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.data.cleaning import WEEK, Cleaning, clean_series, drop_repeats
+
+_DOMINANT_SHARE, _AWAITED_SHARE, _STOPPED_SHARE = 2 / 3, 0.1, 0.9
+
+
+def _reports(parts: Floats) -> list[Cleaning]:
+    known = ((np.flatnonzero(~np.isnan(part)), part) for part in parts)
+    return [Cleaning(days, part[days]) for days, part in known if len(days)]
+
+
+def _daily_totals(parts: list[Cleaning], length: int) -> Floats:
+    totals = [np.interp(np.arange(length), one.days, one.totals, left=0) for one in parts]
+    return np.reshape(totals, (len(parts), length))
+
+
+def _last_complete_day(parts: list[Cleaning], total: Floats) -> int:
+    """The day after which so much is missing that the sum would show a false fall.
+
+    A part that reports weekly is waited for if it has a tenth of the counts. One that has been
+    silent for longer ends the region's series only if it had nearly all of them.
+    """
+    ends = np.array([part.days[-1] for part in parts])
+    rates = np.array([max(0, part.rate_until(-1)) for part in parts])
+    for end in np.unique(ends)[:-1]:
+        days = ends.max() - end
+        missing = rates[(ends <= end) & (ends > end - WEEK)].sum() * days
+        share = _AWAITED_SHARE if days < WEEK else _STOPPED_SHARE
+        if missing > share * (missing + abs(total[-1] - total[end])):
+            return int(end)
+    return int(ends.max())
+
+
+def _sum(parts: list[Cleaning], length: int) -> Floats:
+    """NaN on a day that no part reports, or that was skipped by one with most of its counts."""
+    totals, reported = _daily_totals(parts, length), np.zeros((len(parts), length), bool)
+    for row, part in zip(reported, parts, strict=True):
+        row[part.days] = True
+    new, total = np.abs(np.diff(totals, prepend=0)), totals.sum(axis=0)
+    skipped = ~reported & (new > _DOMINANT_SHARE * new.sum(axis=0))
+    known = reported.any(axis=0) & ~skipped.any(axis=0)
+    if parts:
+        last = _last_complete_day(parts, total)
+        known[last], known[last + 1 :] = True, False
+    return np.where(known, total, np.nan)
+
+
+def add_parts(parts: Floats) -> Floats:
+    """The sum of the totals as they were reported, with NaN where it is not known."""
+    return _sum(_reports(parts), parts.shape[1])
+
+
+def clean_parts(parts: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning]:
+    """As `clean_series`, for totals by part and day."""
+    reports, length = _reports(parts), parts.shape[1]
+    if len(reports) < 2:
+        return clean_series(np.fmax.reduce(parts, initial=np.nan), is_doses)
+    if not is_doses:
+        for part in reports:
+            drop_repeats(part)
+    totals, last, done = clean_series(_sum(reports, length), is_doses)
+    # What the other parts report while one is awaited still counts toward the total.
+    later = np.minimum.accumulate(_daily_totals(reports, length).sum(axis=0)[:last:-1])[::-1]
+    totals[last + 1 :] = np.maximum(later, totals[last])
+    done.note(0, "parts", totals[-1], f"{len(reports)} provinces, territories or counties add up")
+    return totals, last, done
