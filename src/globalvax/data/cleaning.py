@@ -135,7 +135,7 @@ def spread_backlogs(series: Cleaning) -> None:
         near[at] = False
         times, usual = _TIMES_THE_HIGHEST, rises[near].sum() / spans[near].sum()
         if recent := days[-1] - days[at + 1] < WEEK:
-            rising = _continues_a_rise(series, at)
+            rising = _continues_a_rise(series, int(at))
             times = _TIMES_IF_A_WAVE if rising or spans[at] > 1 else _TIMES_IF_RECENT
             usual = rates[near].max() if rising else usual
         excess = rises[at] - spans[at] * usual
