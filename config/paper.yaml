@@ -4,6 +4,9 @@ agents: 1000000
 seed: 1
 fit_until: 2021-06-30
 
+data:
+  courses: half-doses
+
 calibration:
   method: grid
   seeds: 10

@@ -1,6 +1,6 @@
-# All 198 regions with the best methods here: the preset for real work.
+# Every region with reports, and the best methods here: the preset for real work.
 # docs/settings.md explains every key.
-regions: all
+regions: covered
 agents: 1000000
 fit_until: 2021-06-30
 

@@ -41,10 +41,12 @@ def _shapes(path: Path, layer: str) -> Iterator[tuple[str, str, str]]:
 
 
 def main(countries: Path, states: Path, lookup: Path) -> None:
-    codes = pd.read_csv(lookup).query("Province_State.isna()").dropna(subset="code3")
+    # The first row with a number has it by right: JHU gives Palau Albania's.
+    codes = pd.read_csv(lookup).dropna(subset=["code3", "iso3"]).drop_duplicates("code3")
     ids = {f"{int(number):03}": iso for number, iso in zip(codes.code3, codes.iso3, strict=True)}
+    not_in_lookup = {"Kosovo": "XKX", "Turkmenistan": "TKM"}
     outlines = {
-        "XKX" if name == "Kosovo" else ids.get(code, name): shape
+        not_in_lookup.get(name) or ids.get(code, name): shape
         for code, name, shape in _shapes(countries, "countries")
         if name != "Antarctica"
     }

@@ -14,13 +14,15 @@ from globalvax.data import regions
 from globalvax.data.reading.finding import key_of
 
 # The 147 countries of Li and Huang (2022), and the US, which they divide into states.
-COUNTRIES = """AFG AGO ALB ARE ARG ARM ATG AUS AUT AZE BEL BGD BGR BHR BHS BIH BLR BOL BRA BRB BWA
+PAPERS = """AFG AGO ALB ARE ARG ARM ATG AUS AUT AZE BEL BGD BGR BHR BHS BIH BLR BOL BRA BRB BWA
 CAF CAN CHE CHL CHN CIV CMR COG COL COM CPV CRI CUB CYP CZE DEU DJI DNK DOM DZA ECU EGY ESP EST ETH
 FIN FRA GAB GBR GEO GHA GIN GMB GNB GNQ GRC GTM GUY HND HRV HTI HUN IDN IND IRL IRN IRQ ISL ISR ITA
 JAM JOR JPN KAZ KEN KGZ KOR KWT LBN LBY LCA LKA LTU LUX LVA MAR MCO MDA MDG MEX MKD MLI MLT MNE MNG
 MOZ MRT MWI MYS NAM NGA NIC NLD NOR NPL OMN PAK PAN PER PHL PNG POL PRT PRY QAT ROU RUS RWA SAU SDN
 SEN SGP SLV SOM SRB SSD STP SUR SVK SVN SWE SYR TGO THA TTO TUN TUR UGA UKR URY UZB VEN XKX ZAF ZMB
 ZWE USA"""
+# Besides these, the WHO's members, and the territories that JHU lists under a country.
+OTHER_PLACES = "ESH LIE PSE TKL TWN VAT"
 OTHER_NAMES = {
     "BOL": ["Bolivia (Plurinational State of)"],
     "CHN": ["Mainland China"],
@@ -37,12 +39,86 @@ OTHER_NAMES = {
     "USA": ["United States of America"],
     "VEN": ["Venezuela (Bolivarian Republic of)"],
     "XKX": ["XKS", "OWID_KOS", "Kosovo[1]"],
+    "BES": ["Caribbean Netherlands"],
+    "BLM": ["St. Barthelemy"],
+    "COD": ["Democratic Republic of the Congo", "DRC"],
+    "FRO": ["Faeroe Islands"],
+    "FSM": [
+        "Federated States of Micronesia",
+        "Micronesia (Federated States of)",
+        "Micronesia (country)",
+    ],
+    "GGY": ["Guernsey, Channel Islands"],
+    "HKG": ["Hong Kong SAR", "China, Hong Kong SAR"],
+    "JEY": ["Jersey, Channel Islands"],
+    "LAO": ["Lao People's Democratic Republic"],
+    "MAC": ["Macao SAR", "China, Macao SAR"],
+    "MAF": ["Saint Martin (French part)"],
+    "MNP": ["Northern Mariana Islands (Commonwealth of the)"],
+    "PLW": ["Republic of Palau"],
+    "PRK": ["Democratic People's Republic of Korea"],
+    "PSE": [
+        "State of Palestine",
+        "West Bank and Gaza Strip",
+        "occupied Palestinian territory",
+        "occupied Palestinian territory, including east Jerusalem",
+    ],
+    "SWZ": ["Swaziland"],
+    "TLS": ["East Timor", "Timor"],
+    "TZA": ["United Republic of Tanzania"],
+    "VAT": ["Vatican City"],
+    "VIR": ["United States Virgin Islands"],
+    "WLF": ["Wallis and Futuna Is"],
     "US-DC": ["Washington DC"],
     "US-NY": ["New York State"],
 }
-NAMES = {"COG": "Congo", "KOR": "South Korea", "USA": "United States"}
-AGES_LIKE = {"XKX": "ALB", "MCO": "FRA"}
-# Venezuela is unclassified in FY22; this is its last class.
+NAMES = {
+    "COD": "DR Congo",
+    "COG": "Congo",
+    "FLK": "Falkland Islands",
+    "KOR": "South Korea",
+    "MAC": "Macao",
+    "MAF": "Saint Martin",
+    "MMR": "Myanmar",
+    "PRK": "North Korea",
+    "PSE": "Palestine",
+    "SHN": "Saint Helena",
+    "TWN": "Taiwan",
+    "USA": "United States",
+    "VAT": "Vatican",
+    "VIR": "US Virgin Islands",
+}
+# JHU's table lacks these two. Populations are the UN's for 2020; the place is Fakaofo's.
+NOT_IN_JHU = [
+    {"iso2": "TM", "iso3": "TKM", "code3": "795", "Country_Region": "Turkmenistan"}
+    | {"Province_State": "", "Population": "6031000"},
+    {"iso2": "TK", "iso3": "TKL", "code3": "772", "Country_Region": "New Zealand"}
+    | {"Province_State": "Tokelau", "Population": "1357", "Lat": "-9.38", "Long_": "-171.22"},
+]
+# The UN gives no ages for places under 90,000 people, nor for Kosovo. They take those of this area.
+AGES_LIKE = {
+    "Albania": "XKX",
+    "Caribbean": "AIA BES BLM CYM DMA KNA MAF MSR SXM TCA VGB",
+    "Channel Islands": "GGY IMN JEY",
+    "France": "MCO",
+    "Micronesia": "MHL MNP NRU PLW",
+    "Northern America": "BMU GRL SPM",
+    "Northern Europe": "FLK FRO SHN",
+    "Polynesia": "ASM COK NIU PCN TKL TUV WLF",
+    "Southern Europe": "AND GIB SMR VAT",
+    "Western Europe": "LIE",
+}
+# For places that are not members: the region that they report to, or else lie in.
+WHO_REGIONS = {
+    "Africa": "ESH MYT REU SHN",
+    "Americas": "ABW AIA BES BLM BMU CUW CYM FLK GLP GUF MAF MSR MTQ PRI SPM SXM TCA VGB VIR",
+    "Eastern Mediterranean": "PSE",
+    "Europe": "FRO GGY GIB GRL IMN JEY LIE VAT XKX",
+    "Western Pacific": "ASM GUM HKG MAC MNP NCL PCN PYF TKL TWN WLF",
+}
+# An unclassified territory takes its country's income group, and these two a neighbour's.
+INCOME_LIKE = {"ESH": "MAR", "VAT": "ITA"}
+# Venezuela and Mayotte are unclassified in FY22, and keep their last class.
 INCOME = {"L": "Low", "LM": "Lower middle", "UM": "Upper middle", "H": "High"}
 
 
@@ -51,15 +127,19 @@ def _age_group(labels: pd.Series) -> np.ndarray:
     return np.searchsorted([20, 60], youngest, side="right")
 
 
+def _by_id(groups: dict[str, str]) -> dict[str, str]:
+    return {code: name for name, codes in groups.items() for code in codes.split()}
+
+
 def _un_shares(folder: Path) -> pd.DataFrame:
+    """By the UN's number of each area, with its name."""
     sexes = []
     for name in ("popF.txt", "popM.txt"):
         table = pd.read_csv(folder / name, sep="\t")
-        sexes.append(
-            table.groupby(["country_code", _age_group(table["age"])])["2020"].sum().unstack()
-        )
+        groups = ["country_code", "name", _age_group(table["age"])]
+        sexes.append(table.groupby(groups)["2020"].sum().unstack())
     people = pd.concat(sexes, axis=1).set_axis(regions.SHARE_COLUMNS, axis=1)
-    return people.div(people.sum(axis=1), axis=0)
+    return people.div(people.sum(axis=1), axis=0).reset_index("name")
 
 
 def _income_groups(folder: Path) -> pd.DataFrame:
@@ -71,31 +151,54 @@ def _income_groups(folder: Path) -> pd.DataFrame:
     return classes[["name"]].assign(income_group=latest["FY22"].map(INCOME) + " income")
 
 
+def _people(own: pd.Series, lookup: pd.DataFrame) -> dict[str, int]:
+    """JHU lists territories under their country, and their cases are counted with it."""
+    alone = int(own.Population)
+    territories = lookup[(lookup.Country_Region == own.Country_Region) & (lookup.iso3 != own.name)]
+    is_whole = not own.Province_State and own.name != "USA"
+    extra = int(pd.to_numeric(territories.Population).sum()) if is_whole else 0
+    if own.name == "SRB":  # The UN's Serbia includes Kosovo.
+        kosovo = int(lookup.Population[lookup.iso3 == "XKX"].item())
+        return {"population": alone, "population_alone": alone - kosovo}
+    return {"population": alone + extra, "population_alone": alone}
+
+
 def _countries(folder: Path, lookup: pd.DataFrame) -> list[dict]:
+    """Countries and territories by id, but the US last."""
     capitals = pd.read_csv(folder / "capitals.csv", index_col="iso3", keep_default_na=False)
     who = pd.read_csv(folder / "who-regions.csv", index_col="Code")
     shares, income = _un_shares(folder), _income_groups(folder)
-    national = lookup[lookup.Province_State == ""].drop_duplicates("iso3").set_index("iso3")
-    rows = []
-    for code in COUNTRIES.split():
-        own, capital = national.loc[code], capitals.loc[code]
-        # JHU lists territories under their country, and their cases are counted with it.
-        territories = lookup[(lookup.Country_Region == own.Country_Region) & (lookup.iso3 != code)]
-        extra = 0 if code == "USA" else pd.to_numeric(territories.Population).sum()
-        names = [own.iso2, own.Country_Region, capital["name"], income.loc[code, "name"]]
+    ages = shares.pop("name")
+    places = lookup[lookup.iso3 != ""].sort_values("Province_State", kind="stable")
+    places = places.drop_duplicates("iso3").set_index("iso3")
+    nations = {
+        name: code for code, name in places.Country_Region[places.Province_State == ""].items()
+    }
+    who_regions = who["WHO region"].to_dict() | _by_id(WHO_REGIONS)
+    codes = {*who.index, *PAPERS.split(), *OTHER_PLACES.split()}
+    codes |= {*places.index[places.Province_State != ""]}
+    rows, ages_like, classed = [], _by_id(AGES_LIKE), income.income_group.dropna()
+    for code in [*sorted(codes - {"USA"}), "USA"]:
+        own, capital = places.loc[code], capitals.loc[code]
+        name = own.Province_State or own.Country_Region
+        part_of = nations[own.Country_Region] if own.Province_State else ""
+        names = [own.iso2, name, capital["name"].strip(), income["name"].get(code, "")]
+        area = ages.index[ages == ages_like[code]][0] if code in ages_like else int(own.code3)
         rows.append(
             {
                 "id": code,
-                "name": NAMES.get(code, own.Country_Region),
+                "name": NAMES.get(code, name),
                 "country": code,
-                "population": int(own.Population) + int(extra),
+                **_people(own, lookup),
                 "capital": capital.capital,
-                "latitude": capital.lat,
-                "longitude": capital.lon,
-                "who_region": who["WHO region"].get(code, "Europe"),
-                "income_group": income.loc[code, "income_group"],
-                **shares.loc[int(national.loc[AGES_LIKE.get(code, code), "code3"])],
+                "latitude": capital.lat or own.Lat,
+                "longitude": capital.lon or own.Long_,
+                "who_region": who_regions[code],
+                "income_group": classed[code if code in classed else part_of or INCOME_LIKE[code]],
+                **shares.loc[area],
                 "other_names": [*names, who.Entity.get(code, "")],
+                "part_of": part_of,
+                "in_paper": code in PAPERS.split(),
             }
         )
     return rows
@@ -116,7 +219,8 @@ def _states(folder: Path, lookup: pd.DataFrame, country: dict) -> list[dict]:
         rows.append(
             country
             | {"id": f"US-{state.abbr}", "name": state.state, "capital": state.capital}
-            | {"population": int(populations[state.state]), "other_names": []}
+            | dict.fromkeys(("population", "population_alone"), int(populations[state.state]))
+            | {"other_names": []}
             | {"latitude": state.lat, "longitude": state.lon, **dict(shares)}
             | {f"minority_{name}": share for name, share in minority}
         )
@@ -126,6 +230,7 @@ def _states(folder: Path, lookup: pd.DataFrame, country: dict) -> list[dict]:
 def build(folder: Path) -> str:
     lookup = pd.read_csv(folder / "UID_ISO_FIPS_LookUp_Table.csv", dtype=str, keep_default_na=False)
     lookup = lookup[lookup.Admin2 == ""].replace({"iso3": {"XKS": "XKX"}})
+    lookup = pd.concat([lookup, pd.DataFrame(NOT_IN_JHU)], ignore_index=True)
     rows = _countries(folder, lookup)
     rows += _states(folder, lookup, rows[-1])
     for row in rows:
@@ -136,8 +241,10 @@ def build(folder: Path) -> str:
             v for key, v in names.items() if key not in ("", key_of(row["name"]))
         )
     table = pd.DataFrame(rows).fillna(0)
-    last = [name for name in table if name != "other_names"] + ["other_names"]
-    return table[last].to_csv(index=False, float_format="%.5f")
+    last = ["other_names", "part_of", "population_alone", "in_paper"]
+    return table[[name for name in table if name not in last] + last].to_csv(
+        index=False, float_format="%.5f"
+    )
 
 
 if __name__ == "__main__":

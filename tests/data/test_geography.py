@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from globalvax.data import builtin_regions, read_reports, travel_weights
+from globalvax.data import builtin_regions, read_reports, select_regions, travel_weights
 from globalvax.errors import InputError
 
 OWN = """id;name;country;population;latitude;longitude
@@ -18,8 +18,8 @@ def own(tmp_path, *files, ids=("own",)):
     return read_reports(tmp_path, ids)
 
 
-def test_the_built_in_table_is_whole():
-    table = builtin_regions()
+def test_all_is_the_papers_regions():
+    table = select_regions(builtin_regions(), "all")
     assert (len(table), len(set(table.countries))) == (198, 148)
     assert table.population.sum() == pytest.approx(7.18e9, rel=0.01)
     assert np.allclose(table.shares.sum(axis=(1, 2, 3)), 1)

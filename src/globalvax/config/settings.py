@@ -70,7 +70,7 @@ class BacktestSettings(Section):
     dates: Annotated[tuple[Day, ...], Listed] = ()
     """Days of the forecasts, which see data to the day before. Empty: the hubs', or six Mondays."""
     hubs: str | None = None
-    """Folder of the hubs' forecasts. With `regions: all`, only their regions are run."""
+    """Folder of the hubs' forecasts. Unless `regions` lists ids, only their regions are run."""
     agents: _Agents = 250_000
     """Used in place of `agents`, if fewer. Totals need fewer than differences between plans do."""
 
@@ -93,8 +93,11 @@ class Settings(Section):
     """Folder of the outputs. The default is `results/` and the name of the settings file."""
     cache: str | None = None
     """Folder shared between runs. The default is `$GLOBALVAX_CACHE` or `~/.cache/globalvax`."""
-    regions: Annotated[tuple[str, ...] | Literal["all"], or_word(_Ids, "all")] = "all"
-    """Region ids, `all`, or `own` for those of your table. Travel joins these regions only."""
+    regions: Annotated[
+        tuple[str, ...] | Literal["all", "covered"], or_word(_Ids, "all|covered")
+    ] = "all"
+    """Region ids, `covered` for those with reports, `all` for the papers' 198, or `own` for those
+    of your table. Travel joins these regions only."""
     agents: Annotated[int | Literal["population"], or_word(_Agents, POPULATION)] = 1_000_000
     """Agents in each region. With tracking, `population` gives one for each person."""
     seed: Whole = 1

@@ -1,5 +1,6 @@
 """From publishers' files to one validated `Snapshot`; the region table; travel weights."""
 
+from globalvax.data.coverage import REPORTED, select_regions
 from globalvax.data.options import DataOptions
 from globalvax.data.plain_table import write_plain_table
 from globalvax.data.regions import RegionTable, builtin_regions
@@ -8,6 +9,7 @@ from globalvax.data.snapshot import Change, Snapshot, clean
 from globalvax.data.travel import Travel, travel_weights
 
 __all__ = [
+    "REPORTED",
     "Change",
     "DataOptions",
     "RegionTable",
@@ -17,6 +19,7 @@ __all__ = [
     "builtin_regions",
     "clean",
     "read_reports",
+    "select_regions",
     "travel_weights",
     "write_plain_table",
 ]

@@ -43,7 +43,8 @@ def _numbers(table: Table) -> dict[str, list[float]]:
 
 def _world(known: RegionTable) -> Facts:
     """What a region with no country to take after is assumed to be like."""
-    shares = np.average([row.shares for row in known.rows], axis=0, weights=known.population)
+    rows = [row for row in known.rows if row.in_paper]
+    shares = np.average([one.shares for one in rows], 0, [one.population for one in rows])
     return Facts("", "", "", 0, np.nan, np.nan, _UNKNOWN, _UNKNOWN, tuple(shares), (0.0,) * 6)
 
 

@@ -14,6 +14,8 @@ class Places:
         self._countries = {key_of(country): country for country in regions.countries}
         self._provinces: dict[tuple[str, str], str] = {}
         self._anywhere: dict[str, set[str]] = defaultdict(set)
+        for country, row in regions.listed_as_provinces:
+            self._provinces |= {(country, key): row.id for key in row.keys}
         for row in (*regions.divided, *regions.rows):
             for key in row.keys:
                 if row.id == row.country:
@@ -30,7 +32,7 @@ class Places:
     def region(self, country: str | None, province: str) -> str | None:
         """The province if it is modelled, or else its country if that is."""
         found = self._provinces.get((country or "", key_of(province)), country)
-        return found if found in self._ids else None
+        return found if found in self._ids or not province else None
 
     def named(self, text: str) -> list[str]:
         """The regions that a bare id or name may mean. An id always means its own."""

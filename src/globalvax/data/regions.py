@@ -19,11 +19,18 @@ SHARE_COLUMNS = tuple(
 )
 OWN = "own"
 """Selects the regions of a user's own table."""
+# Sovereign states that the CDC supplied with vaccine, and lists beside the US states.
+_LISTED_WITH_US = ("FSM", "MHL", "PLW")
 
 
 @dataclass(frozen=True)
 class Facts:
-    """`shares` follows `SHARE_COLUMNS`, and `minority` is the part of each of those groups."""
+    """`shares` follows `SHARE_COLUMNS`, and `minority` is the part of each of those groups.
+
+    A territory is its own `country`, since travel to it is travel abroad, and `part_of` names the
+    country that it belongs to. That country's `population_alone` is without any territory.
+    `in_paper` marks the regions of Li and Huang (2022).
+    """
 
     id: str
     name: str
@@ -37,6 +44,13 @@ class Facts:
     minority: tuple[float, ...]
     other_names: tuple[str, ...] = ()
     own: bool = False
+    part_of: str = ""
+    population_alone: int = 0
+    in_paper: bool = False
+
+    @property
+    def is_territory(self) -> bool:
+        return bool(self.part_of) and self.id == self.country
 
     @property
     def keys(self) -> set[str]:
@@ -45,10 +59,14 @@ class Facts:
 
 @dataclass(frozen=True, eq=False)
 class RegionTable:
-    """The regions modelled. `divided` are the countries that their provinces stand in for."""
+    """The regions modelled. `divided` are the countries that their provinces stand in for.
+
+    `apart` are the ids of the territories that are not to be added to their countries.
+    """
 
     rows: tuple[Facts, ...]
     divided: tuple[Facts, ...]
+    apart: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -94,6 +112,16 @@ class RegionTable:
         provinces = {row.country: row for row in reversed(self.rows)}
         return provinces | {row.id: row for row in (*self.rows, *self.divided)}
 
+    @property
+    def listed_as_provinces(self) -> list[tuple[str, Facts]]:
+        """The regions that files list among a country's provinces, each with that country."""
+        divided = {row.id for row in self.divided}
+        return [
+            (row.part_of, row)
+            for row in self.rows
+            if row.is_territory and (row.id in self.apart or row.part_of in divided)
+        ] + [("USA", row) for row in self.rows if row.id in _LISTED_WITH_US]
+
     def _expand(self, name: str) -> list[str]:
         if name.lower() == OWN and any(row.own for row in self.rows):
             return [row.id for row in self.rows if row.own]
@@ -113,6 +141,7 @@ class RegionTable:
 
 @cache
 def builtin_regions() -> RegionTable:
+    """Every built-in country, state and territory. `coverage.select_regions` picks a run's."""
     with Path(__file__).with_name("regions.csv").open(encoding="utf-8") as file:
         rows = [
             Facts(
@@ -127,6 +156,9 @@ def builtin_regions() -> RegionTable:
                 shares=tuple(float(row[name]) for name in SHARE_COLUMNS),
                 minority=tuple(float(row[f"minority_{name}"]) for name in SHARE_COLUMNS),
                 other_names=tuple(row["other_names"].split("|")),
+                part_of=row["part_of"],
+                population_alone=int(row["population_alone"]),
+                in_paper=row["in_paper"] == "True",
             )
             for row in csv.DictReader(file)
         ]

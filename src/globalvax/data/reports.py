@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from globalvax.arrays import Floats
-from globalvax.data import own_regions, plain_table, publishers, risks, travel
+from globalvax.data import coverage, own_regions, plain_table, publishers, risks, travel
+from globalvax.data.coverage import ALL, COVERED, REPORTED, Selection
 from globalvax.data.files import hash_file, list_files
 from globalvax.data.options import DataOptions
 from globalvax.data.places import Places
@@ -103,30 +104,81 @@ def _check_wishes(options: DataOptions, sources: Sequence[Source]) -> None:
             )
 
 
-def select(everywhere: RegionTable, ids: Sequence[str] | None) -> RegionTable:
-    try:
-        return everywhere if ids is None else everywhere.select(ids)
-    except InputError as error:
-        raise InputError(f"Setting regions: {error}") from None
+def _counted_twice(reports: Reports) -> dict[str, str]:
+    """Selected regions whose cases or deaths are also inside a selected country's, and where."""
+    return {
+        place: f"{source.file} counts {place} under {country}"
+        for country in reports.regions.ids
+        for series in ("cases", "deaths")
+        if coverage.may_include(country) and (source := reports.choose(country, series))
+        for place in coverage.included(source, country)
+        if place in reports.regions.ids
+    }
+
+
+def _taken(reports: Reports, selection: Selection) -> set[str]:
+    """The ids of the selection, now that it is known which places have reports."""
+    known, ids = reports.everywhere, set(reports.regions.ids)
+    find = coverage.reported if selection == REPORTED else coverage.with_outcomes
+    reporting = find(reports.sources)
+    whole = coverage.whole_countries(known, ids, reporting)
+    ids = whole | {row.id for row in known.rows if row.id in ids and row.country not in whole}
+    if selection == REPORTED:
+        # A territory whose country has no reports has nothing to be added to.
+        countries = reporting | {row.country for row in known.rows if row.id in reporting}
+        ids |= {row.id for row in known.rows if row.is_territory and row.part_of not in countries}
+        return ids & reporting or ids
+    if selection == COVERED:
+        ids &= reporting
+        return ids - _counted_twice(replace(reports, regions=coverage.take(known, ids))).keys()
+    return ids
+
+
+def _settle_regions(reports: Reports, selection: Selection) -> Reports:
+    """Fix the regions, and move counts so that each is in one of them."""
+    known, ids = reports.everywhere, _taken(reports, selection)
+    if not ids:
+        raise InputError(
+            f"{reports.folder}: no region has reports of both cases and deaths. "
+            + (" ".join(reports.notes[:3]) or "`globalvax snapshot fetch DIR` downloads some.")
+        )
+    reports = replace(reports, regions=coverage.take(known, ids))
+    for source in reports.sources if reports.options.territories else ():
+        coverage.add_territories(source, known, ids)
+    notes = coverage.share_vaccinations(reports.sources, ids)
+    notes += [
+        f"{row.id} is one region, since no file has cases and deaths for its states."
+        for row in known.divided
+        if row.id in ids
+    ]
+    if selection == COVERED:
+        if rest := [row for row in known.rows if ids.isdisjoint((row.id, row.country))]:
+            notes.append(coverage.describe_rest(len(ids), rest))
+    elif selection != REPORTED:
+        cure = "so it is counted twice. Leave it out of `regions`, or choose with data.prefer."
+        notes += [f"{where}, {cure}" for where in _counted_twice(reports).values()]
+    return replace(reports, notes=reports.notes + notes)
 
 
 def read_reports(
-    folder: Path, ids: Sequence[str] | None = None, options: DataOptions | None = None
+    folder: Path, selection: Selection | None = ALL, options: DataOptions | None = None
 ) -> Reports:
-    """Read every file of a folder, for the regions with these `ids`, or for all."""
-    options = options or DataOptions()
+    """Read every file of a folder, for the regions of `selection`: ids, `all` or `covered`."""
+    selection, options = selection or ALL, options or DataOptions()
     files = list_files(folder, options.extra_files)
     tables, notes = _read_tables(files, options)
     by_layout = defaultdict(list)
     for table in tables:
         by_layout[table.layout].append(table)
     everywhere = own_regions.with_own_regions(builtin_regions(), by_layout["regions"])
-    regions, places = select(everywhere, ids), Places(everywhere)
+    regions = coverage.select_regions(everywhere, selection)
+    everywhere = replace(everywhere, apart=frozenset(regions.ids))
+    places = Places(everywhere)
     sources = [one for layout, read in _READERS for one in read(by_layout[layout.name], places)]
     _check_wishes(options, sources)
     del by_layout["coverage-db"][:-1]  # Releases overlap, so their counts must not add up.
     others = {"coverage-db": "risk by age and sex", "regions": "regions", "travel": "travel hours"}
-    return Reports(
+    reports = Reports(
         folder,
         options,
         everywhere,
@@ -142,3 +194,8 @@ def read_reports(
         {name: hash_file(path) for name, path in files.items()},
         notes + [note for table in tables for note in table.notes],
     )
+    if selection != ALL:
+        reports = _settle_regions(reports, selection)
+    for source in sources:
+        coverage.name_unselected(source, everywhere, reports.regions.ids)
+    return reports

@@ -96,6 +96,7 @@ def group_risks(
     """Susceptibility and fatality, by region, sex, age and race.
 
     A country without data takes the mean of its WHO region, or else of all countries with data.
+    Only the papers' countries and a user's own enter those means, so they stay the papers' means.
     """
     facts = everywhere.country_facts
     known = {
@@ -106,10 +107,11 @@ def group_risks(
     factors = options.minority_susceptibility, options.minority_fatality
     for (name, default), minority in zip(_DEFAULTS.items(), factors, strict=True):
         own = {country: risks[name] for country, risks in known.items() if name in risks}
+        lent = {one: risk for one, risk in own.items() if facts[one].in_paper or facts[one].own}
         values = []
         for row in regions.rows:
-            nearby = [risk for one, risk in own.items() if facts[one].who_region == row.who_region]
-            like = [own[row.country]] if row.country in own else nearby or [*own.values()]
+            nearby = [risk for one, risk in lent.items() if facts[one].who_region == row.who_region]
+            like = [own[row.country]] if row.country in own else nearby or [*lent.values()]
             values.append(np.mean(like or [default], axis=0))
         results.append(np.array(values)[..., None] * [1.0, minority])
     return results[0], np.minimum(1, results[1])

@@ -110,8 +110,9 @@ def add_backtest(jobs: JobList, settings: Settings, kernels: Job) -> None:
     reports, hubs = read_snapshot(settings, snapshot_folder(settings, jobs.out)), None
     if settings.backtest.hubs:
         hubs = read_hubs(Path(settings.backtest.hubs).expanduser(), Places(reports.everywhere))
-        if settings.regions == "all":
-            reports = replace(reports, regions=reports.regions.select(list(set(hubs["region"]))))
+        if isinstance(settings.regions, str):
+            forecast = set(hubs["region"]) & set(reports.regions.ids)
+            reports = replace(reports, regions=reports.regions.select(list(forecast)))
     completeness.require_regions(reports)
     last, days = completeness.last_common_date(reports), max(7 * WEEKS, settings.projection.days)
     dates, forecasts, lines = _dates(settings, hubs, last), [], []

@@ -8,7 +8,6 @@ from globalvax import data
 from globalvax.config import Settings
 from globalvax.config.settings import SYNTHETIC
 from globalvax.data import completeness
-from globalvax.data.reports import select
 from globalvax.errors import InputError
 from globalvax.pipeline.folders import cache_folder
 from globalvax.pipeline.inputs import Inputs
@@ -20,11 +19,7 @@ def read_snapshot(settings: Settings, folder: Path) -> data.Reports:
         minority_susceptibility=settings.demography.minority_susceptibility,
         minority_fatality=settings.demography.minority_fatality,
     )
-    return data.read_reports(folder, _ids(settings), options)
-
-
-def _ids(settings: Settings) -> tuple[str, ...] | None:
-    return None if settings.regions == "all" else settings.regions
+    return data.read_reports(folder, settings.regions, options)
 
 
 def snapshot_folder(settings: Settings, out: Path) -> Path:
@@ -32,12 +27,13 @@ def snapshot_folder(settings: Settings, out: Path) -> Path:
     if settings.snapshot == SYNTHETIC:
         from globalvax.pipeline.synthetic import synthetic_snapshot
 
-        regions = select(data.builtin_regions(), _ids(settings))
+        regions = data.select_regions(data.builtin_regions(), settings.regions)
         return synthetic_snapshot(settings, regions, out / "work" / "synthetic")
     if settings.snapshot is None:
         from globalvax.pipeline.download import download_snapshot
 
-        select(data.builtin_regions(), None if settings.data.extra_files else _ids(settings))
+        if not settings.data.extra_files:  # A wrong id is refused before any download.
+            data.select_regions(data.builtin_regions(), settings.regions)
         folder = cache_folder(settings) / "snapshots" / "public"
         download_snapshot(folder)
         return folder
