@@ -88,3 +88,50 @@ def test_any_text_gives_settings_or_a_message(key, text):
     except InputError as error:
         outcome = str(error)
     assert isinstance(outcome, Settings) or outcome.startswith("--set")
+
+
+def chain(link, length):
+    """Anchors, each of which holds the one before."""
+    links = (f"k{n}: &k{n} {link.format(f'*k{n - 1}')}" for n in range(1, length))
+    return "\n".join(["k0: &k0 {x: 1}", *links])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "regions: " + "[" * 700 + "]" * 700,
+        "regions: " + "{a: " * 90_000,
+        "".join(" " * n + "a:\n" for n in range(800)),
+        "- " * 5000 + "x",
+        "a." * 400 + "a: 1",
+        "regions: [" + "KEN," * 300_000 + "]",
+        chain("[{0}]", 3000),
+        chain("[{0}, {0}, {0}, {0}, {0}, {0}, {0}, {0}]", 12),
+        chain("{{<<: {0}, <<: {0}, <<: {0}, <<: {0}}}", 18),
+        "a: &a {<<: *a}",
+    ],
+    ids=range(10),
+)
+def test_deep_or_huge_settings_are_refused_with_the_limit(tmp_path, text):
+    with pytest.raises(InputError, match=r"my.yaml, line \d+: .* 20 levels and 200,000 values"):
+        load(tmp_path, text)
+
+
+@pytest.mark.parametrize("assignment", ["regions=" + "[" * 900, "a." * 2000 + "a=1", "a=&a [*a]"])
+def test_a_deep_assignment_is_refused_in_a_line_or_two(assignment):
+    with pytest.raises(InputError, match=r"^--set .*20 levels") as raised:
+        load_settings([], [assignment])
+    assert len(str(raised.value)) < 200
+
+
+def test_a_huge_file_and_a_flood_of_mistakes_get_short_messages(tmp_path):
+    with pytest.raises(InputError, match="limit of 10 MB"):
+        load(tmp_path, "#" * 10_000_001)
+    with pytest.raises(InputError, match="2,980 more mistakes") as raised:
+        load(tmp_path, "".join(f"key{n}: 1\n" for n in range(3000)))
+    assert len(str(raised.value).splitlines()) == 21
+
+
+def test_aliases_within_the_limits_work(tmp_path):
+    text = "vaccination:\n  products:\n  - &one {share: 0.5, efficacy: 0.8}\n  - {<<: *one}\n"
+    assert [one.efficacy for one in load(tmp_path, text).vaccination.products] == [0.8, 0.8]

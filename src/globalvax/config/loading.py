@@ -14,6 +14,8 @@ from globalvax.config.settings import Settings
 from globalvax.config.yaml_text import Key, Places
 from globalvax.errors import InputError
 
+_MOST_MISTAKES = 20
+
 
 def find_settings_file(name: str | Path) -> Path:
     if str(name) in preset_names():
@@ -51,6 +53,11 @@ def all_fields(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, 
                 yield from all_fields(kind, f"{prefix}{name}.")
 
 
+def _shortened(text: str, most: int) -> str:
+    """Without its middle, since a message starts with the place and ends with the cure."""
+    return text if len(text) <= most else f"{text[: most // 2]}...{text[-most // 2 :]}"
+
+
 def _explain(error: Mapping[str, Any], places: Places) -> str:
     key: Key = error["loc"]
     dotted = ".".join(map(str, key))
@@ -59,7 +66,7 @@ def _explain(error: Mapping[str, Any], places: Places) -> str:
     if error["type"] == "extra_forbidden":
         keys = [name for name, _ in all_fields(Settings)]
         elsewhere = [name for name in keys if name.endswith(f".{key[-1]}")]
-        close = elsewhere or difflib.get_close_matches(dotted.lower(), keys, 1)
+        close = elsewhere or difflib.get_close_matches(dotted.lower()[:200], keys, 1)
         cure = f"Did you mean {close[0]}?" if close else "docs/settings.md lists them all."
         return f"{place}: {dotted} is not a setting. {cure}"
     problem = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
@@ -85,9 +92,12 @@ def load_settings(
         places |= own_places
     for assignment in assignments:
         dotted, equals, text = (part.strip() for part in assignment.partition("="))
+        source = f"--set {_shortened(assignment, 80)}"
         if not equals or not dotted:
-            raise InputError(f"--set {assignment}: write KEY=VALUE, like projection.days=30.")
-        key, source, own_places = tuple(dotted.split(".")), f"--set {assignment}", Places()
+            raise InputError(f"{source}: write KEY=VALUE, like projection.days=30.")
+        key, own_places = tuple(dotted.split(".")), Places()
+        if len(key) > yaml_text.MOST_DEPTH:
+            raise yaml_text.too_deep(source)
         _merge(settings, {dotted: yaml_text.parse(text, source, own_places, key, lines=False)})
         places |= own_places | {key[:length]: source for length in range(1, len(key) + 1)}
     _merge(settings, overrides or {})
@@ -97,4 +107,8 @@ def load_settings(
     try:
         return Settings.model_validate(settings)
     except ValidationError as error:
-        raise InputError("\n".join(_explain(one, places) for one in error.errors())) from None
+        mistakes = error.errors()
+        lines = [_shortened(_explain(one, places), 600) for one in mistakes[:_MOST_MISTAKES]]
+        if len(mistakes) > len(lines):
+            lines.append(f"{len(mistakes) - len(lines):,} more mistakes follow.")
+        raise InputError("\n".join(lines)) from None
