@@ -84,7 +84,10 @@ LAYOUTS = {
     "owid-vaccinations": [
         table(
             "location,iso_code,date,total_vaccinations,people_vaccinated",
-            [[name, r, d, total(r, "doses", d), 5] for r, (_, name), d in each(COUNTRIES)]
+            [
+                [name, r, d, total(r, "doses", d), total(r, "doses", d) // 2]
+                for r, (_, name), d in each(COUNTRIES)
+            ]
             + [["World", "OWID_WRL", DAYS[0], 10**9, 5]],
         )
     ],
@@ -102,7 +105,7 @@ LAYOUTS = {
             "Country_Region,Date,Doses_admin,People_partially_vaccinated,People_fully_vaccinated,"
             "Report_Date_String,UID,Province_State",
             [
-                [name, d, total(r, "doses", d), 1, 1, d, 4, province]
+                [name, d, total(r, "doses", d), *[total(r, "doses", d) // 2] * 2, d, 4, province]
                 for r, (_, name), d in each(COUNTRIES)
                 for province in ("", "North")
             ],
@@ -112,7 +115,10 @@ LAYOUTS = {
         table(
             "Date,UID,Province_State,Country_Region,Doses_admin,People_at_least_one_dose,"
             "People_fully_vaccinated,Total_additional_doses",
-            [[d, 8, name, "US", total(r, "doses", d), 1, 1, 0] for r, name, d in each(STATES)],
+            [
+                [d, 8, name, "US", total(r, "doses", d), *[total(r, "doses", d) // 2] * 2, 0]
+                for r, name, d in each(STATES)
+            ],
         )
     ],
     "plain": [

@@ -6,10 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from globalvax.data import completeness, options, read_reports
+from globalvax.data.reading import finding
 from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.numbers import decimal_marks, parse_number
 from globalvax.errors import InputError
 from tests.data.samples import LAYOUTS, as_csv, read
+from tests.data.test_layouts import workbook
 
 HEADER = "region,date,cases\n"
 PLAIN = as_csv(LAYOUTS["plain"][0])
@@ -133,13 +135,68 @@ def test_the_limit_on_size_is_on_the_unpacked_file(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("main", "other", "region", "series"),
     [
-        "date,geoid,state,cases,cases_avg,deaths\n2021-01-01,USA-13,Georgia,5,5,1",
-        "date,county,state,cases,deaths\n2021-01-01,Fulton,Georgia,5,1",
-        "location,date,vaccine,total_vaccinations\nGeorgia,2021-01-01,X,5",
+        (
+            "nyt-states",
+            "date,geoid,state,cases,cases_avg\n2021-01-01,USA-13,Georgia,5,5",
+            "US-GA",
+            "cases",
+        ),
+        (
+            "nyt-states",
+            "date,county,state,fips,cases,deaths\n2021-01-01,Ohio,Georgia,1,5,1",
+            "US-GA",
+            "cases",
+        ),
+        (
+            "owid-vaccinations",
+            "location,date,vaccine,total_vaccinations\nNamibia,2021-01-01,X,5",
+            "NAM",
+            "doses",
+        ),
     ],
 )
-def test_a_publishers_other_file_is_not_taken_for_a_known_one(tmp_path, text):
-    with pytest.raises(InputError, match=r"file0.csv was not used"):
-        read(tmp_path, [text])
+def test_a_publishers_other_file_gives_way_to_its_main_one(tmp_path, main, other, region, series):
+    (tmp_path / "other.csv").write_text(other)
+    assert read_reports(tmp_path).choose(region, series).parts[region].tolist() == [[5]]
+    (tmp_path / "main.csv").write_text(as_csv(LAYOUTS[main][0]))
+    assert read_reports(tmp_path).choose(region, series).layout == main
+
+
+def sparse_table(places):
+    rows = (f"Kenya,P{n},{2005 + n % 20}-01-01,5\n" for n in range(places))
+    return "country,province,date,total_cases\n" + "".join(rows)
+
+
+def wide_table(days):
+    dates = np.datetime64("2001-01-01") + np.arange(days)
+    return f"region,{','.join(map(str, dates))}\nKEN{',5' * days}\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "limit"),
+    [
+        (lambda: gzip.compress((HEADER + "a,b,1\n" * 21_000_000).encode(), 1), "30,000,000 cells"),
+        (lambda: sparse_table(6_000), "40,000,000 places times days"),
+        (lambda: sparse_table(200_001), "200,000 places"),
+        (lambda: wide_table(10_001), "10,000 columns"),
+        (lambda: wide_table(7_306), "7,305 days"),
+        (lambda: "region,date,cases" + "," * 3_000_000, "2,000,000 characters a line"),
+    ],
+    ids=["packed", "sparse", "places", "wide", "days", "line"],
+)
+def test_a_table_that_is_too_large_is_refused_with_its_limit(tmp_path, content, limit):
+    with pytest.raises(InputError, match=f"cases.csv.* over the limit of {limit}"):
+        read(tmp_path, {"cases.csv": content()})
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "limit"),
+    [("MOST_CELLS", 150, "150 cells"), ("MOST_WORKBOOK_BYTES", 1000, "0 MB a workbook")],
+)
+def test_a_workbook_is_held_to_the_limits_too(tmp_path, monkeypatch, name, value, limit):
+    monkeypatch.setattr(options, name, value)
+    monkeypatch.setattr(finding, "_CELLS_AT_ONCE", 100)
+    with pytest.raises(InputError, match=f"over the limit of {limit}"):
+        read(tmp_path, [workbook(LAYOUTS["plain"][0])])

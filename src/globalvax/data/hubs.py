@@ -7,7 +7,7 @@ import pandas as pd
 
 from globalvax.data.files import list_files
 from globalvax.data.options import DataOptions
-from globalvax.data.places import Places
+from globalvax.data.places import COUNTRIES, Places
 from globalvax.data.reading.finding import Layout, find_tables
 from globalvax.data.reading.table import Table
 from globalvax.errors import InputError
@@ -35,12 +35,8 @@ def _read(table: Table, places: Places) -> pd.DataFrame:
     models = table.texts("model")
     frame["model"] = models if models.any() else table.name.rpartition("/")[2].partition(".")[0]
     names = pd.Series(table.texts("place"))
-    # A table that has several US states means the state by "Georgia".
-    states = {name: places.region("USA", name) for name in names.unique()}
-    of_states = sum(map(bool, states.values())) > len(states) / 2
-    frame["region"] = names.map(
-        states if of_states else {n: places.region(places.country(n), "") for n in states}
-    )
+    found = places.among(names.unique().tolist(), usual=COUNTRIES)
+    frame["region"] = names.map({name: ids[0] for name, ids in found.items() if len(ids) == 1})
     return frame.dropna(subset=["target", "horizon", "value", "region"])
 
 

@@ -60,6 +60,8 @@ def _read_rows(table: Table, known: RegionTable, taken: set[str]) -> list[Facts]
         old = known.country_facts.get(region)
         given = texts["country"][index]
         country = (places.country(given) or given) if given else old.country if old else region
+        if old and old.country != country:  # BEN in Italy is Benevento, and nothing like Benin.
+            old = None
         like = old or known.country_facts.get(country) or world
         given_facts = {name: numbers[name][index] for name in ("latitude", "longitude")}
         given_facts = {name: one for name, one in given_facts.items() if not np.isnan(one)}

@@ -1,117 +1,115 @@
-"""The plain table that anyone can bring: `region,date,cases,deaths,doses`."""
+"""Any table of counts by place and date, from `region,date,cases` to a ministry's own file."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from globalvax.arrays import Dates, Floats
-from globalvax.data.places import Places
-from globalvax.data.reading.finding import Layout, key_of
+from globalvax.data.places import COUNTRIES, Places
+from globalvax.data.plain import hints
+from globalvax.data.plain.adding import Adder, OverlapError
+from globalvax.data.plain.columns import counts_of, dates_of
+from globalvax.data.plain.headers import told_of
+from globalvax.data.plain.hints import NotUsedError
+from globalvax.data.plain.kinds import accumulate, with_kinds
+from globalvax.data.plain.labels import TOTAL, some
+from globalvax.data.plain.layout import PLAIN as PLAIN
+from globalvax.data.plain.locating import Located, locate
+from globalvax.data.plain.repeats import check_repeats
+from globalvax.data.reading.finding import key_of, not_used
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import ALL_SERIES, SERIES, Rows, Source, build_source
+from globalvax.data.reading.unpacking import within_memory
+from globalvax.data.sources import SERIES, Source, by_day, last_reported
 
-_PREFIXES = {"total": "cumulative", "cumulative": "cumulative", "new": "daily"}
-_PREFIXES |= {"daily": "daily", "weekly": "weekly"}
-_WORDS = {name: (name,) for name in ALL_SERIES} | {
-    "fully_vaccinated": ("fully_vaccinated", "courses")
-}
-PLAIN = Layout(
-    "plain",
-    {"region": "region", "date": "date"},
-    {
-        name: "|".join(prefix + word for word in words for prefix in (*_PREFIXES, ""))
-        for name, words in _WORDS.items()
-    },
-)
-# Totals fall only when they are corrected; new counts fall about as often as they rise.
-_MOST_FALLS_IN_TOTALS, _LEAST_FALLS_IN_NEW, _LEAST_CHANGES = 0.1, 0.25, 10
+FALLBACK = "plain-fallback"
+"""The layout of a plain table that is used only for what no other file gives."""
+# The New York Times's and OWID's other files, which often lie beside their main ones.
+_SECONDARY = ({"county", "state", "fips"}, {"state", "casesavg"}, {"location", "vaccine"})
 
 
-def _locate(table: Table, places: Places) -> Rows:
-    names = table.texts("region")
-    codes, distinct = pd.factorize(names)
-    regions = np.empty(len(distinct), object)
-    for index, name in enumerate(distinct):
-        found = places.named(name)
-        if len(found) > 1 or not name:
-            problem = f"{name!r} may be {' or '.join(found)}" if name else "it is empty"
-            table.fail(int((codes == index).argmax()), "region", f"{problem}. Write the id.")
-        regions[index] = found[0] if found else None
-    return Rows(regions[codes], np.full(len(table), "", object), names)
+def _by_region(
+    table: Table, places: Places, located: Located, daily: Floats, kind: str
+) -> dict[str, Floats]:
+    """For each region, the rows of `daily` that add up to it."""
+    by_place: dict[tuple[str, str], dict[tuple[str, ...], Floats]] = defaultdict(dict)
+    for part, counts in zip(located.parts, daily, strict=True):
+        by_place[part.region, part.beside][part.labels] = counts
+    found = defaultdict(list)
+    for (region, beside), parts in by_place.items():
+        if beside and any(TOTAL in labels[:2] for labels in by_place.get((region, ""), ())):
+            continue
+        country = places.facts[region].country if region in places.facts else region
+        adder = Adder(country, kind == "cumulative")
+        try:
+            found[region].append(adder.parts(parts))
+        except OverlapError as error:
+            table.fail(None, "age", f"in {region}, {error}. Keep groups that add up, or a total.")
+        for label in adder.totals:
+            note = f"{table.name}: {label!r} is the sum of the other parts, so it is their total."
+            table.notes += [note] * (note not in table.notes)
+    return {region: np.concatenate(rows) for region, rows in found.items()}
 
 
-def _kind_shown(source: Source) -> str | None:
-    """What the numbers show themselves to be, or None if a few rises are all there is."""
-    steps = [np.diff(part[~np.isnan(part)]) for [part] in source.parts.values()]
-    changes = np.concatenate([[], *steps])
-    falls, count = (changes < 0).sum(), np.count_nonzero(changes)
-    if count < _LEAST_CHANGES:
-        return "too few" if falls else None
-    if falls <= _MOST_FALLS_IN_TOTALS * count:
-        return "cumulative"
-    return "daily" if falls >= _LEAST_FALLS_IN_NEW * count else "unclear"
+def _is_of_scope(places: Places, located: Located, scope: str) -> bool:
+    """Whether a table is of the US states, or else of countries, as a publisher's should be."""
+    regions = {part.region for part in located.parts if places.is_modelled(part.region)}
+    states = sum(places.kind(region) == "USA" for region in regions)
+    return states > 0 if scope != COUNTRIES else states <= len(regions) / 2
 
 
-def _kinds(table: Table, sources: dict[str, Source]) -> dict[str, str]:
-    titles = {name: key_of(table.titles[table.columns[name]]) for name in sources}
-    kinds = {
-        name: next((kind for word, kind in _PREFIXES.items() if title.startswith(word)), "")
-        for name, title in titles.items()
-    }
-    unnamed, kind = [name for name in sources if not kinds[name]], str(table.options.counts)
-    if unnamed and kind == "auto":
-        shown = {_kind_shown(sources[name]) for name in unnamed} - {None}
-        shown = shown - {"too few"} or shown
-        if len(shown) > 1 or not shown <= {"cumulative", "daily"}:
-            table.fail(
-                None,
-                unnamed[0],
-                "the counts are not clearly totals, nor clearly new ones. Set data.counts to "
-                "cumulative, daily or weekly, or name columns like total_cases and new_cases.",
-            )
-        kind = str(shown.pop() if shown else "cumulative")
-        meaning = "totals so far" if kind == "cumulative" else "new since the row before"
-        table.notes.append(
-            f"{table.name}: counts were read as {meaning}; data.counts can say else."
+def _layout(table: Table, located: Located, is_described: bool) -> str:
+    keys = {*map(key_of, table.header)}
+    is_secondary = not is_described and any(marks <= keys for marks in _SECONDARY)
+    return FALLBACK if located.is_assumed or is_secondary else table.layout
+
+
+def _read(table: Table, places: Places, scope: str) -> list[Source]:
+    of_all, of_this = told_of(table.name, table.options)
+    told = of_all | of_this
+    own: dict[str, Any] = {key: told[key] for key in ("counts", "date_order") if key in told}
+    table.options = replace(table.options, **own)
+    located = locate(table, places)
+    if scope and not _is_of_scope(places, located, scope):
+        table.layout, scope = PLAIN.name, ""
+    columns, dates, found = counts_of(table), dates_of(table, daily=bool(scope)), []
+    for counts in columns:
+        daily, lower = by_day(table, located.index, dates, counts.values)
+        if len(lower):
+            check_repeats(table, located, dates, counts, lower)
+        found.append((counts, daily))
+    layout, sources = _layout(table, located, bool(of_this)), []
+    for counts, daily in with_kinds(table, found, "cumulative" if scope else ""):
+        parts = _by_region(table, places, located, daily, counts.kind)
+        parts.pop(scope, None)  # A publisher's file of states does not speak for the whole US.
+        span = dates.min(), last_reported(table, dates, counts.values)
+        source = Source(
+            table.name, layout, counts.series, scope or "any", *span, parts, located.unused
         )
-    return {name: kinds[name] or kind for name in sources}
+        if counts.kind != "cumulative":
+            accumulate(source, counts.kind == "weekly")
+        sources.append(source)
+    if not scope:
+        table.notes += hints.unread(table.header, table.name, table.options)
+        if located.unused:
+            table.notes.append(f"{table.name}: no region is called {some(located.unused)}.")
+    return sources
 
 
-def _accumulate(source: Source, weekly: bool) -> None:
-    """A row's count runs up to its date, from the row before, or from one usual gap before."""
-    gaps = [np.diff(np.flatnonzero(~np.isnan(part))) for [part] in source.parts.values()]
-    joined = np.concatenate([[], *gaps])
-    lead = 7 if weekly else int(np.median(joined)) if len(joined) else 1
-    lead *= lead > 1
-    for region, [part] in source.parts.items():
-        totals = np.append(np.full(lead, np.nan), np.nancumsum(part) + 0 * part)
-        if lead and not np.isnan(part).all():
-            totals[np.isnan(part).argmin()] = 0
-        source.parts[region] = totals[None]
-    source.first -= lead
-
-
-def _read(table: Table, places: Places) -> list[Source]:
-    names = [name for name in ALL_SERIES if name in table.columns]
-    if not names:
-        table.fail(None, "date", "no column of cases, deaths or doses follows. Add one.")
-    rows, dates, values = _locate(table, places), table.dates("date"), table.numbers(names)
-    sources = {
-        name: build_source(table, rows, name, "any", dates, values[:, [column]])
-        for column, name in enumerate(names)
-    }
-    for name, kind in _kinds(table, sources).items():
-        if kind != "cumulative":
-            _accumulate(sources[name], kind == "weekly")
-    if unknown := sources[names[0]].unused:
-        table.notes.append(f"{table.name}: no region is called {', '.join(unknown[:8])}.")
-    return list(sources.values())
-
-
-def read_plain(tables: Sequence[Table], places: Places) -> list[Source]:
-    return [source for table in tables for source in _read(table, places)]
+def read_plain(tables: Sequence[Table], places: Places, scope: str = "") -> list[Source]:
+    """A publisher's layout has a `scope`. A table whose places are of another kind is plain."""
+    sources = []
+    for table in tables:
+        try:
+            with within_memory(table.name):
+                sources += _read(table, places, scope)
+        except NotUsedError as reason:
+            table.notes.append(not_used(table.name, table.header, str(reason)))
+    return sources
 
 
 def write_plain_table(

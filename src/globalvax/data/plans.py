@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from globalvax.data.options import DataOptions
-from globalvax.data.places import Places
+from globalvax.data.places import COUNTRIES, Places
 from globalvax.data.reading.finding import Layout, read_table
 from globalvax.errors import InputError
 
@@ -27,9 +27,9 @@ def read_plan(
         table.keep(table.texts("scenario") == scenario)
     courses = table.numbers(["courses"])[:, 0]
     numbers = table.numbers(["week"])[:, 0] if "week" in table.columns else np.zeros(len(table))
-    rows = []
+    rows, meanings = [], places.among(set(table.texts("place")), usual=COUNTRIES)
     for row, name in enumerate(table.texts("place")):
-        found = places.named(name)
+        found = meanings[name]
         place = found[0] if len(found) == 1 else places.country(name)
         if place is None:
             table.fail(row, "place", f"{name!r} is not a region or country of this run.")

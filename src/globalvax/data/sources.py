@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from globalvax.arrays import Dates, Floats
+from globalvax.arrays import Dates, Floats, Ints
+from globalvax.data import options
 from globalvax.data.options import MOST_DAYS
 from globalvax.data.places import Places
 from globalvax.data.reading.table import Table, Texts
+from globalvax.data.reading.unpacking import too_large
 
 SERIES = ("cases", "deaths", "doses")
 PEOPLE_SERIES = ("vaccinated", "fully_vaccinated", "boosters")
@@ -50,14 +52,10 @@ def locate(table: Table, places: Places, country: str = "", *, provinces_add: bo
 
     Unless `provinces_add` to a national row, they count only where there is none.
     """
-    fields = [table.texts(name) for name in ("code", "country", "province", "part")]
-    codes, distinct = pd.factorize(
-        fields[0] + "\n" + fields[1] + "\n" + fields[2] + "\n" + fields[3]
-    )
-    keys = [[field[row] for field in fields] for row in np.unique(codes, return_index=True)[1]]
+    codes, keys = table.combinations(("code", "country", "province", "part"))
     nations = [country or places.country(code, name) for code, name, _, _ in keys]
     national = {nation for nation, key in zip(nations, keys, strict=True) if not key[2]}
-    rows = np.empty((len(distinct), 3), object)
+    rows = np.empty((len(keys), 3), object)
     for row, nation, (code, name, province, part) in zip(rows, nations, keys, strict=True):
         region = places.region(nation, province)
         within = bool(province) and region == nation
@@ -68,8 +66,17 @@ def locate(table: Table, places: Places, country: str = "", *, provinces_add: bo
     return Rows(*rows[codes].T)
 
 
-def _check_span(table: Table, dates: Dates) -> None:
-    if (dates.max() - dates.min()).astype(int) >= MOST_DAYS:
+def require_room(table: Table, places: int, days: int = 1) -> None:
+    if places > options.MOST_PLACES:
+        raise too_large(table.name, f"{options.MOST_PLACES:,} places and groups a table")
+    if places * days > options.MOST_COUNTS:
+        name = f"{table.name}, with {places:,} places and groups over {days:,} days,"
+        raise too_large(name, f"{options.MOST_COUNTS:,} places times days")
+
+
+def _check_size(table: Table, dates: Dates, places: int) -> None:
+    days = int((dates.max() - dates.min()).astype(int)) + 1
+    if days > MOST_DAYS:
         odd = int(np.abs(dates - np.sort(dates)[len(dates) // 2]).argmax())
         problem = (
             f"{dates[odd]} takes the file over the limit of {MOST_DAYS:,} days. Check its year."
@@ -77,48 +84,48 @@ def _check_span(table: Table, dates: Dates) -> None:
         if table.day_columns:
             table.fail(None, table.day_columns[odd], problem)
         table.fail(odd, "date", problem)
+    require_room(table, places, days)
 
 
-def build_source(
-    table: Table, rows: Rows, series: str, scope: str, dates: Dates, values: Floats
-) -> Source:
-    """`values` is by row and column; `dates` is by column in a wide table, and by row otherwise."""
-    _check_span(table, dates)
-    first, used = dates.min(), np.flatnonzero(pd.notna(rows.region))
-    days = (dates - first).astype(np.int64)
-    codes, names = pd.factorize(rows.region[used] + "\n" + rows.part[used])
-    counts = np.full((len(names), days.max() + 1), np.nan)
-    cell = codes[:, None], (days[None, :] if table.day_columns else days[used, None])
-    np.fmax.at(counts, cell, values[used])
-    for row, column in np.argwhere(values[used] < counts[cell])[:1]:
-        twice = f"{rows.region[used[row]]} has another row for this date, with a higher count."
-        if table.layout == "plain":
-            table.fail(used[row], "date", f"{twice} Keep one.")
-        title = table.titles[table.day_columns[column]] if table.day_columns else series
-        table.notes.append(
-            f"{table.name}, row {table.rows[used[row]]}, {title}: {twice} It is used."
-        )
-    members = defaultdict(list)
-    for index in np.argsort(names):  # So that sums do not depend on the order of rows.
-        members[names[index].partition("\n")[0]].append(index)
-    parts = {region: counts[indices] for region, indices in members.items()}
-    unused = sorted(set(np.delete(rows.label, used)) - set(rows.label[used]))
+def by_day(table: Table, lines: Ints, dates: Dates, values: Floats) -> tuple[Floats, Ints]:
+    """Counts by line and day, and the row and column of each value that lost to a higher one.
+
+    `values` is by row and column, and `lines` says where each belongs, or -1 for nowhere.
+    `dates` is by column if the table has days for columns, and by row otherwise.
+    """
+    _check_size(table, dates, int(lines.max()) + 1)
+    days = (dates - dates.min()).astype(np.int64)
+    counts = np.full((lines.max() + 2, days.max() + 1), np.nan)
+    cells = lines, (days[None, :] if table.day_columns else days[:, None])
+    np.fmax.at(counts, cells, values)
+    return counts[:-1], np.argwhere((values < counts[cells]) & (lines >= 0))
+
+
+def last_reported(table: Table, dates: Dates, values: Floats) -> np.datetime64:
     reported = dates[~np.isnan(values).all(axis=0 if table.day_columns else 1)]
-    last = reported.max() if len(reported) else dates.max()
-    return Source(table.name, table.layout, series, scope, first, last, parts, unused)
+    return np.datetime64((reported if len(reported) else dates).max())
+
+
+def note_repeat(table: Table, row: int, title: str, region: str) -> None:
+    table.notes.append(
+        f"{table.name}, row {table.rows[row]}, {title}: {region} has another row for this date, "
+        "with a higher count. It is used."
+    )
 
 
 def from_wide(table: Table, rows: Rows, series: str, scope: str) -> Source:
-    values = table.numbers(table.day_columns)
-    return build_source(table, rows, series, scope, table.header_dates(), values)
-
-
-def from_long(table: Table, places: Places, country: str = "") -> list[Source]:
-    """A source for each series that is a field of the table."""
-    rows, dates = locate(table, places, country), table.dates("date", daily=True)
-    names = [name for name in ALL_SERIES if name in table.columns]
-    values = table.numbers(names)
-    return [
-        build_source(table, rows, name, country or "countries", dates, values[:, [column]])
-        for column, name in enumerate(names)
-    ]
+    """A publisher's table with a column for each day."""
+    dates, values = table.header_dates(), table.numbers(table.day_columns)
+    used, lines = np.flatnonzero(pd.notna(rows.region)), np.full(len(table), -1)
+    # Sorted, so that sums do not depend on the order of rows.
+    lines[used], names = pd.factorize(rows.region[used] + "\n" + rows.part[used], sort=True)
+    counts, lower = by_day(table, lines[:, None], dates, values)
+    for row, column in lower[:1]:
+        note_repeat(table, row, table.titles[table.day_columns[column]], rows.region[row])
+    members = defaultdict(list)
+    for line, name in enumerate(names):
+        members[name.partition("\n")[0]].append(line)
+    parts = {region: counts[indices] for region, indices in members.items()}
+    unused = sorted(set(np.delete(rows.label, used)) - set(rows.label[used]))
+    last = last_reported(table, dates, values)
+    return Source(table.name, table.layout, series, scope, dates.min(), last, parts, unused)

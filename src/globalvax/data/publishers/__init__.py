@@ -1,26 +1,20 @@
-"""Each publisher's layouts, as a map from its columns to fields."""
+"""Each publisher's layouts, and which comes first."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from globalvax.data.places import Places
+from globalvax.data.plain_table import FALLBACK, read_plain
 from globalvax.data.publishers import govex, jhu, nyt, owid, who
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import Source, from_long
+from globalvax.data.sources import Source
 
-
-def _long(country: str = "") -> Callable[[Sequence[Table], Places], list[Source]]:
-    return lambda tables, places: [one for t in tables for one in from_long(t, places, country)]
-
-
+_LONG = (nyt.STATES, who.DAILY, owid.CASES, owid.US_VACCINATIONS, owid.VACCINATIONS)
 READERS: list[tuple[Layout, Callable[[Sequence[Table], Places], list[Source]]]] = [
     (jhu.COUNTIES, jhu.read_counties),
     (jhu.GLOBAL, jhu.read_global),
-    (nyt.STATES, _long("USA")),
-    (who.DAILY, _long()),
-    (owid.CASES, _long()),
-    (owid.VACCINATIONS, _long()),
-    (owid.US_VACCINATIONS, _long("USA")),
+    *((one, partial(read_plain, scope=one.scope)) for one in _LONG),
     (govex.LONG, govex.read_long),
 ]
 """A header is tried against these in order, so one that holds another's columns comes first."""
@@ -37,5 +31,6 @@ PREFERENCE = (
     "govex-us",
     "govex-global",
     "govex-wide",
+    FALLBACK,
 )
 """Where files cover the same thing and `data.prefer` is silent, the first layout here is used."""

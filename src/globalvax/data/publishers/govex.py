@@ -1,24 +1,19 @@
 """The long tables of doses from GOVEX at Johns Hopkins. Its global and US files read alike."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from globalvax.data.places import Places
-from globalvax.data.reading.finding import Layout
+from globalvax.data.places import COUNTRIES, Places
+from globalvax.data.plain.layout import Published
+from globalvax.data.plain_table import read_plain
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import Source, from_long
+from globalvax.data.sources import Source
 
-_VACCINES = {
-    "doses": "Doses_admin",
-    # GOVEX's data dictionary defines "partially vaccinated" as having had at least one dose.
-    "vaccinated": "People_at_least_one_dose|People_partially_vaccinated",
-    "fully_vaccinated": "People_fully_vaccinated",
-    "boosters": "Total_additional_doses",
-}
-LONG = Layout(
+_COUNTS = "Doses_admin|People_at_least_one_dose|People_partially_vaccinated"
+LONG = Published(
     "govex-global",
-    {"date": "Date", "country": "Country_Region"},
-    {"province": "Province_State"} | _VACCINES,
-    one_of=(*_VACCINES,),
+    {"date": "Date", "country": "Country_Region", "counts": _COUNTS},
+    {"province": "Province_State"},
 )
 
 
@@ -29,7 +24,9 @@ def is_all_us(table: Table, places: Places) -> bool:
 def read_long(tables: Sequence[Table], places: Places) -> list[Source]:
     sources = []
     for table in tables:
-        if is_all_us(table, places):
-            table.layout = "govex-us"
-        sources += from_long(table, places, "USA" if table.layout == "govex-us" else "")
+        table.layout, scope = (
+            ("govex-us", "USA") if is_all_us(table, places) else (LONG.name, COUNTRIES)
+        )
+        table.options = replace(table.options, territories=False)  # National rows are whole.
+        sources += read_plain([table], places, scope)
     return sources

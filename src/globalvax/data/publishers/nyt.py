@@ -1,9 +1,9 @@
 """The New York Times's cumulative counts by state."""
 
-from globalvax.data.reading.finding import Layout
+from globalvax.data.plain.layout import Published
 
-STATES = Layout(
+STATES = Published(
     "nyt-states",
-    {"date": "date", "province": "state", "cases": "cases", "deaths": "deaths"},
-    unless=("county", "cases_avg"),
+    {name: name for name in ("date", "state", "fips", "cases", "deaths")},
+    scope="USA",
 )

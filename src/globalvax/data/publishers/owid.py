@@ -1,24 +1,20 @@
-"""Our World in Data."""
+"""Our World in Data. Its archive says `location`, and its current catalogue `country`."""
 
-from globalvax.data.reading.finding import Layout
+from globalvax.data.places import COUNTRIES
+from globalvax.data.plain.layout import Published
 
-_COUNTRY = {"date": "date", "country": "location|country|entity"}
-_CODE = {"code": "iso_code|code"}
+_PLACE = {"date": "date", "place": "location|country|entity"}
 _VACCINES = {
-    "doses": "total_vaccinations",
-    "vaccinated": "people_vaccinated",
-    "fully_vaccinated": "people_fully_vaccinated",
-    "boosters": "total_boosters",
+    "counts": "total_vaccinations|people_vaccinated|people_fully_vaccinated|total_boosters"
 }
 
-CASES = Layout(
-    "owid-cases", _COUNTRY | {"cases": "total_cases", "deaths": "total_deaths"}, _CODE | _VACCINES
+CASES = Published(
+    "owid-cases", _PLACE | {"cases": "total_cases", "deaths": "total_deaths"}, scope=COUNTRIES
 )
-VACCINATIONS = Layout("owid-vaccinations", _COUNTRY | _CODE, _VACCINES, one_of=(*_VACCINES,))
-US_VACCINATIONS = Layout(
+US_VACCINATIONS = Published(
     "owid-us-vaccinations",
-    {"date": "date", "province": "location"},
-    _VACCINES,
-    unless=("vaccine",),
-    one_of=(*_VACCINES,),
+    _PLACE | {"place": "location"} | _VACCINES,
+    unless=("iso_code", "code"),
+    scope="USA",
 )
+VACCINATIONS = Published("owid-vaccinations", _PLACE | _VACCINES, scope=COUNTRIES)

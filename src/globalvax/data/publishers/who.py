@@ -1,14 +1,10 @@
 """The World Health Organization's daily or weekly table."""
 
-from globalvax.data.reading.finding import Layout
+from globalvax.data.places import COUNTRIES
+from globalvax.data.plain.layout import Published
 
-DAILY = Layout(
+DAILY = Published(
     "who",
-    {
-        "date": "Date_reported",
-        "country": "Country",
-        "cases": "Cumulative_cases",
-        "deaths": "Cumulative_deaths",
-    },
-    {"code": "Country_code"},
+    {name: name for name in ("Date_reported", "Country", "Cumulative_cases", "Cumulative_deaths")},
+    scope=COUNTRIES,
 )

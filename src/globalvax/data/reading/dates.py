@@ -8,6 +8,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _TIME = re.compile(r"(?<=\d)[T ,]+\d{1,2}:\d\d.*$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})\.?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/._]) ?(\d{1,2})[-/._] ?(\d{4}|\d\d)\.?")
+_WEEK = re.compile(r"(\d{4})-?W(\d\d?)", re.IGNORECASE)
 _SERIAL = re.compile(r"([3-6]\d{4})([.,]\d*)?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
@@ -18,6 +19,13 @@ Readings = tuple[datetime.date | None, datetime.date | None]
 def _date(year: int, month: int, day: int) -> datetime.date | None:
     try:
         return datetime.date(year + 2000 * (year < 100), month, day)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _end_of_week(year: int, week: int) -> datetime.date | None:
+    try:
+        return datetime.date.fromisocalendar(year, week, 7)
     except ValueError:
         return None
 
@@ -44,6 +52,8 @@ def read_date(text: str) -> Readings:
         return _date(year, second, first), _date(year, first, second)
     if match := _YEAR_FIRST.fullmatch(text):
         date = _date(*(int(part) for part in match.groups() if part))
+    elif match := _WEEK.fullmatch(text):
+        date = _end_of_week(int(match[1]), int(match[2]))
     elif match := _SERIAL.fullmatch(text):
         date = _SERIAL_ZERO + datetime.timedelta(int(match[1]))
     else:

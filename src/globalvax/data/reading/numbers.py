@@ -8,7 +8,6 @@ import numpy as np
 
 BLANKS = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "..", "\u2013"))
 _SPACING = str.maketrans({"\u2212": "-", **dict.fromkeys(" \u00a0\u202f\u2009'\u2019")})
-_PLAIN = re.compile(r"[+-]?\d+")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMBERS = {
     decimal: re.compile(
@@ -28,7 +27,7 @@ def decimal_marks(texts: Iterable[str]) -> tuple[dict[str, str], str | None]:
     proven: dict[str, str] = {}
     doubtful = None
     for text in texts:
-        if "." not in text and "," not in text:
+        if "," not in text and text.count(".") <= ("." in proven):  # It can show nothing new.
             continue
         bare = _bare(text).removesuffix("%")
         if _EITHER.fullmatch(bare):
@@ -42,7 +41,7 @@ def decimal_marks(texts: Iterable[str]) -> tuple[dict[str, str], str | None]:
 
 def parse_number(text: str, decimal: str | None) -> float:
     """NaN for a blank. With `decimal` None, every mark groups digits. Raises ValueError."""
-    if _PLAIN.fullmatch(text):
+    if (text.replace(".", "", 1) if decimal == "." else text).isdecimal() and len(text) < 300:
         return float(text)
     bare = _bare(text)
     if bare.lower() in BLANKS:

@@ -7,7 +7,8 @@ import io
 import warnings
 from collections.abc import Callable, Iterator
 
-from globalvax.data.reading.unpacking import is_workbook
+from globalvax.data import options
+from globalvax.data.reading.unpacking import is_workbook, too_large
 from globalvax.errors import InputError
 
 Rows = Iterator[tuple[int, list[str]]]
@@ -21,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DELIMITERS = ",;\t|"
+_PIECE = 1 << 24
 
 
 def _encoding(content: bytes, fallback: str) -> str:
@@ -32,10 +34,13 @@ def _encoding(content: bytes, fallback: str) -> str:
         if zeros.count(0) > len(start) / 4:
             return name
     if not content.isascii():
-        text = content.decode("utf-8", errors="replace")
-        wrong = text.count("\ufffd")
+        wrong = unusual = 0
+        for start_at in range(0, len(content), _PIECE):
+            text = content[start_at : start_at + _PIECE].decode("utf-8", errors="replace")
+            wrong += text.count("\ufffd")
+            unusual += len(text) - len(text.encode("ascii", errors="ignore"))
         # A stray byte among good UTF-8 does not make the file a code page.
-        if wrong * 4 > len(text) - len(text.encode("ascii", errors="ignore")):
+        if wrong * 4 > unusual:
             return "cp1252" if fallback == "auto" else fallback
     return "utf-8-sig"
 
@@ -44,9 +49,21 @@ def is_code_page(content: bytes) -> bool:
     return not is_workbook(content) and _encoding(content, "auto") == "cp1252"
 
 
+def line_count(content: bytes) -> int:
+    """Of a text file, without reading it. A workbook's is not known."""
+    return 0 if is_workbook(content) else max(content.count(b"\n"), content.count(b"\r"))
+
+
 def _text_rows(name: str, content: bytes, encoding: str, delimiter: str) -> Rows:
     text = io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace", newline="")
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+
+    def lines() -> Iterator[str]:
+        while line := text.readline(options.MOST_LINE_LENGTH + 1):
+            if len(line) > options.MOST_LINE_LENGTH:
+                raise too_large(name, f"{options.MOST_LINE_LENGTH:,} characters a line")
+            yield line
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             yield reader.line_num, cells
@@ -79,8 +96,11 @@ def _sheets(name: str, content: bytes) -> Iterator[tuple[str, list[Reading]]]:
         def rows(sheet: "openpyxl.worksheet.worksheet.Worksheet" = sheet) -> Rows:
             width = 0
             for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                width = max(width, len(values))
-                yield number, [*map(_cell_text, values), *[""] * (width - len(values))]
+                cells = [*map(_cell_text, values)]
+                while cells and not cells[-1]:  # Formatting alone can reach the sheet's far edge.
+                    cells.pop()
+                width = max(width, len(cells))
+                yield number, cells and cells + [""] * (width - len(cells))
 
         yield (name if len(book.worksheets) == 1 else f"{name}, sheet {sheet.title}"), [rows]
 

@@ -1,7 +1,7 @@
 """A table's cells as text, numbers and dates, with errors that name file, row and column."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,6 +12,7 @@ from globalvax.arrays import Dates, Floats, Ints
 from globalvax.data.options import DataOptions
 from globalvax.data.reading.dates import are_consecutive, is_in_doubt, read_date, swapped
 from globalvax.data.reading.numbers import decimal_marks, parse_number
+from globalvax.data.reading.rows import Reading
 from globalvax.errors import InputError
 
 Texts = NDArray[np.object_]
@@ -27,7 +28,9 @@ def _distinct(cells: Texts) -> tuple[Ints, list[str]]:
 class Table:
     """`columns` maps each field of the layout to a column of `cells`, whose header is in `titles`.
 
-    `day_columns` are those whose header is a date. `rows` holds the file's number of each row.
+    `day_columns` are those whose header is a date, and `place_columns` those whose header may be
+    a place. `rows` holds the file's number of each row. `header` is the file's whole header, and
+    `reading` gives its whole rows again, for a message.
     """
 
     name: str
@@ -36,17 +39,23 @@ class Table:
     titles: list[str]
     columns: dict[str, int]
     day_columns: list[int]
+    place_columns: list[int]
     header_row: int
-    rows: Ints
-    cells: Texts
-    notes: list[str]
-    cut_off: bool
+    header: list[str]
+    reading: Reading
+    rows: Ints = field(init=False)
+    cells: Texts = field(init=False)
+    notes: list[str] = field(default_factory=list)
+    cut_off: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def keep(self, wanted: NDArray[np.bool_]) -> None:
         self.rows, self.cells = self.rows[wanted], self.cells[wanted]
+
+    def title(self, name: str) -> str:
+        return self.titles[self.columns[name]]
 
     def fail(self, row: int | None, column: int | str, problem: str) -> NoReturn:
         """`row` indexes `cells`; None is the header."""
@@ -60,6 +69,20 @@ class Table:
             return np.full(len(self), "", object)
         codes, texts = _distinct(self.cells[:, self.columns[name]])
         return np.array(texts, object)[codes]
+
+    def combinations(self, names: Sequence[str]) -> tuple[Ints, list[tuple[str, ...]]]:
+        """The distinct combinations of these fields' texts, and which of them each row has."""
+        codes, fields = np.zeros(len(self), np.int64), []
+        for name in names:
+            own, texts = (
+                _distinct(self.cells[:, self.columns[name]])
+                if name in self.columns
+                else (np.zeros_like(codes), [""])
+            )
+            codes = pd.factorize(codes * len(texts) + own)[0]
+            fields.append((own, np.array(texts, object)))
+        firsts = np.unique(codes, return_index=True)[1]
+        return codes, list(zip(*(texts[own[firsts]] for own, texts in fields), strict=True))
 
     def _decimal(
         self, texts: list[str], whole: bool, fail: Callable[[str, str], NoReturn]

@@ -5,6 +5,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO
 
 from globalvax.data import options
@@ -14,12 +15,23 @@ _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_NESTING, _PIECE = 3, 1 << 24
 
 
+def too_large(name: str, limit: str, cure: str = "") -> InputError:
+    cure = cure or "Keep only the regions and dates you need, or split it by region."
+    return InputError(f"{name} is over the limit of {limit}. {cure}")
+
+
 def require_size(name: str, size: int) -> None:
     if size > options.MOST_FILE_BYTES:
-        raise InputError(
-            f"{name} is over the limit of {options.MOST_FILE_BYTES / 1e6:,.0f} MB a file, "
-            "unpacked. Keep only the regions and dates you need, or split it by region."
-        )
+        raise too_large(name, f"{options.MOST_FILE_BYTES / 1e6:,.0f} MB a file, unpacked")
+
+
+@contextmanager
+def within_memory(name: str) -> Iterator[None]:
+    """For a machine or a job with too little memory even for a table within the limits."""
+    try:
+        yield
+    except MemoryError:
+        raise too_large(name, "this machine's memory") from None
 
 
 def is_hidden(name: str) -> bool:
@@ -34,13 +46,20 @@ def _read_within_limit(name: str, file: IO[bytes] | gzip.GzipFile) -> bytes:
         size += len(piece)
         require_size(name, size)
     file.seek(0)
-    return file.read()
+    return file.read(size)
 
 
 def _members(name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes]]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        require_size(name, sum(member.file_size for member in archive.infolist()))
+        size = sum(member.file_size for member in archive.infolist())
+        require_size(name, size)
         if "xl/workbook.xml" in archive.namelist():
+            if size > options.MOST_WORKBOOK_BYTES:
+                raise too_large(
+                    name,
+                    f"{options.MOST_WORKBOOK_BYTES / 1e6:,.0f} MB a workbook, unpacked",
+                    "Save it as CSV.",
+                )
             yield name, content
             return
         for member in sorted(archive.namelist()):

@@ -1,0 +1,128 @@
+"""The dates and the counts of a plain table, whatever its shape."""
+
+import re
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from globalvax.arrays import Dates, Floats
+from globalvax.data.plain.headers import (
+    VALUE,
+    is_count,
+    kind_in,
+    meaning_of,
+    series_in_name,
+    split_field,
+    told_of,
+)
+from globalvax.data.plain.hints import NotUsedError, advice, counts_by_words, setting
+from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.table import Table
+from globalvax.data.sources import ALL_SERIES
+
+# The ECDC's tables have these headers, and call each day's new counts just `cases` and `deaths`.
+_OF_DAILY_TABLES = frozenset(("daterep", "countriesandterritories"))
+
+
+@dataclass(frozen=True)
+class Counts:
+    """One series, by row and column, from the table's `column` on. `kind` is empty if unsaid."""
+
+    series: str
+    kind: str
+    column: int
+    values: Floats
+
+
+def dates_of(table: Table, *, daily: bool) -> Dates:
+    """By column if the table has days for columns, and by row otherwise."""
+    if table.day_columns:
+        return table.header_dates()
+    column = table.columns["date"]
+    if "month" in table.columns:  # These leave no doubt of the order, as 01/02/2021 does.
+        index, parts = table.combinations(("year", "month", "day"))
+        texts = np.array(["-".join(one) for one in parts], object)
+        if column == table.columns["day"] or all(re.fullmatch(r"\d{4}-\d+-\d+", t) for t in texts):
+            table.cells[:, column] = texts[index]
+    elif "week" in key_of(table.title("date")):
+        index, weeks = table.combinations(("date",))
+        texts = np.array(
+            [re.sub(r"^(\d{4})-?(\d\d?)$", r"\1-W\2", week) for [week] in weeks], object
+        )
+        table.cells[:, column] = texts[index]
+    return table.dates("date", daily=daily)
+
+
+def _indicated(table: Table, told: dict[str, str]) -> dict[str, str]:
+    """The field of counts that each text of the `indicator` column stands for."""
+    given = {key_of(title): field for field, title in told.items() if is_count(field)}
+    texts = sorted(set(table.texts("indicator")))
+    fields = {text: given[key_of(text)] for text in texts if key_of(text) in given}
+    free = {*ALL_SERIES} - {split_field(field)[0] for field in fields.values()}
+    return {t: meaning_of(t) for t in texts if split_field(meaning_of(t))[0] in free} | fields
+
+
+def _by_indicator(
+    table: Table, fields: dict[str, str], columns: list[int], kind: str
+) -> list[Counts]:
+    texts = table.texts("indicator")
+    if rest := sorted(set(texts) - fields.keys()):
+        table.notes.append(
+            f"{table.name}: rows of {', '.join(rest[:8])} are no series, and are left out."
+        )
+        table.cells[np.flatnonzero(np.isin(texts, rest))[:, None], columns] = ""
+    values = table.numbers(columns)
+    counts = []
+    for field in dict.fromkeys(fields.values()):
+        rows = np.isin(texts, [text for text in fields if fields[text] == field])
+        series, own_kind = split_field(field)
+        counts.append(
+            Counts(series, own_kind or kind, columns[0], np.where(rows[:, None], values, np.nan))
+        )
+    return counts
+
+
+def _no_series(table: Table) -> NotUsedError:
+    if "indicator" in table.columns:
+        texts = sorted(set(table.texts("indicator")) - {""})
+        entry = {series: texts[at] for series, at in counts_by_words(texts, {}).items()}
+        cure = setting(table.name, entry or {"cases": "".join(texts[:1])})
+        return NotUsedError(
+            f"Column {table.title('indicator')} holds {', '.join(texts[:8])}, and none is known as "
+            f"a series. Check this guess, and add it: {cure}"
+        )
+    rows = (cells for number, cells in table.reading() if number >= table.header_row)
+    start = [[cell.strip() for cell in cells] for cells in islice(rows, 50)]
+    return NotUsedError(advice(start, table.name, table.options))
+
+
+def counts_of(table: Table) -> list[Counts]:
+    """A series may be there twice, as totals and as new counts."""
+    of_all, of_this = told_of(table.name, table.options)
+    is_daily = table.options.counts == "auto" and _OF_DAILY_TABLES & {*map(key_of, table.header)}
+    fields = [field for field in table.columns if is_count(field)]
+    kinds = {
+        f: split_field(f)[1] or kind_in(table.title(f)) or "daily" * bool(is_daily) for f in fields
+    }
+    named = [field for field in fields if split_field(field)[0] != VALUE]
+    indicated = _indicated(table, of_all | of_this) if "indicator" in table.columns else {}
+    # Some tables call their one column `cases`, and have rows of deaths in it.
+    is_misnamed = len(named) == 1 and {split_field(f)[0] for f in indicated.values()} - {
+        split_field(named[0])[0]
+    }
+    if named and not is_misnamed:
+        values = table.numbers(named)
+        return [
+            Counts(split_field(field)[0], kinds[field], table.columns[field], values[:, [at]])
+            for at, field in enumerate(named)
+        ]
+    columns = table.day_columns or table.place_columns or [table.columns[f] for f in fields[:1]]
+    kind = kinds[fields[0]] if fields else ""
+    if columns and indicated:
+        return _by_indicator(table, indicated, columns, kind)
+    field = of_this.get("series") or series_in_name(table.name) or of_all.get("series")
+    if not columns or not field or len(set(table.texts("indicator"))) > 1:
+        raise _no_series(table)
+    series, own_kind = split_field(field)
+    return [Counts(series, own_kind or kind, columns[0], table.numbers(columns))]

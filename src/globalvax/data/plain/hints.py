@@ -1,0 +1,179 @@
+"""The setting that would read a table, guessed from its header and first rows."""
+
+import json
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+
+from globalvax.data.options import DataOptions
+from globalvax.data.plain.headers import (
+    FACTS,
+    PLACE_FIELDS,
+    VALUE,
+    fields_of,
+    is_count,
+    kind_in,
+    meaning_of,
+    other_places,
+    split_field,
+    told_of,
+    words_of,
+)
+from globalvax.data.provinces import countries_with
+from globalvax.data.reading.dates import read_date
+from globalvax.data.reading.finding import day_columns, key_of
+from globalvax.data.reading.numbers import BLANKS, parse_number
+from globalvax.data.regions import builtin_regions
+
+_SERIES_WORDS = {
+    "deaths": "deaths death dead died deceased deceduti decessi morti obitos mortes muertes "
+    "muertos fallecidos defunciones deces todesfalle todesfall tote",
+    "cases": "cases case confirmed infected infections casi casos confirmados contagios cas falle "
+    "fall infektionen",
+    "doses": "doses dosis dosi vaccinations impfungen somministrazioni",
+}
+# Headers with these words are no count of cases or deaths, and no place.
+_OTHER_WORDS = re.compile(
+    "pop(ulation|ulacao|olazione)?|poblacion|lat(itude)?|long?|longitude|year|month|week|semana|epi"
+    "|day|id|s?no|uid|fips|code?|codice|codigo|index|rate|ratio|per|percent|avg|average|tests"
+    "|tested|tamponi|testati|recovered|recoveries|recuperados|guariti|active|hospital.*|admissions"
+    "|icu|source|notes?|comments?|url|updated?|created"
+)
+
+
+class NotUsedError(Exception):
+    """Why a table gives nothing. That does not stop a run that has other files."""
+
+
+def setting(file: str, entry: Mapping[str, str]) -> str:
+    """As an argument for a shell. Those of several files can be given together."""
+
+    def text(value: str) -> str:
+        is_bare = re.fullmatch(r"\w[\w./-]*", value) and value.lower() != "null"
+        return value if is_bare else json.dumps(value, ensure_ascii=False)
+
+    pairs = ", ".join(f"{key}: {text(value)}" for key, value in entry.items())
+    return "--set " + shlex.quote(f"data.columns={{{text(file)}: {{{pairs}}}}}")
+
+
+def _is_other(title: str) -> bool:
+    return any(map(_OTHER_WORDS.fullmatch, words_of(title)))
+
+
+def may_be_place(title: str) -> bool:
+    """Whether a header may be the name of the place that its column counts."""
+    return bool(title) and (
+        len(title) == 2 or not (meaning_of(title) or _OTHER_WORDS.fullmatch(key_of(title)))
+    )
+
+
+def _is_place(text: str) -> bool:
+    return bool(countries_with(text)) or any(
+        key_of(text) in row.keys for row in builtin_regions().rows
+    )
+
+
+def _number(text: str) -> float | None:
+    for decimal in (None, ".", ","):
+        try:
+            return parse_number(text, decimal)
+        except ValueError:
+            continue
+    return None
+
+
+def counts_by_words(header: Sequence[str], fields: Mapping[str, int]) -> dict[str, int]:
+    """For each series that `fields` lacks, the free column whose words suggest it."""
+    found: dict[str, int] = {}
+    for series, words in _SERIES_WORDS.items():
+        columns = [
+            (kind_in(title) != "cumulative", len(words_of(title)), at)
+            for at, title in enumerate(header)
+            if {*words.split()} & {*words_of(title)}
+            and not _is_other(title)
+            and not meaning_of(title)
+            if at not in (*fields.values(), *found.values())
+        ]
+        if columns and series not in (split_field(field)[0] for field in fields):
+            found[series] = min(columns)[2]
+    return found
+
+
+def _guess(rows: Sequence[Sequence[str]], fields: dict[str, int]) -> dict[str, int]:
+    """`fields`, and for those that it lacks, columns that have no other meaning."""
+    header, days = rows[0], day_columns(rows[0])
+    body = [row for row in rows[1:] if sum(map(bool, row)) > 1]
+    fields = other_places(header, fields)
+    fields |= counts_by_words(header, fields)
+    dates, texts, sizes = [], {}, {}
+    for at, title in enumerate(header):
+        cells = [row[at] for row in body if at < len(row) and row[at].lower() not in BLANKS]
+        if not title or not cells or at in (*fields.values(), *days) or meaning_of(title):
+            continue
+        numbers = [number for number in map(_number, cells) if number is not None]
+        if sum(any(read_date(cell)) for cell in cells) > 0.7 * len(cells):
+            dates.append((len(numbers) == len(cells), _is_other(title), at))
+        if _is_other(title):
+            continue
+        if len(numbers) > 0.7 * len(cells):
+            sizes[at] = max(numbers)
+        elif not any(read_date(cells[0])):
+            texts[at] = sum(map(_is_place, set(cells)))
+    if dates and "date" not in fields and not days:
+        fields["date"] = min(dates)[2]
+        sizes.pop(fields["date"], None)
+    if texts and fields.keys().isdisjoint(PLACE_FIELDS):
+        fields["region"] = max(texts, key=lambda at: texts[at])
+    if not any(map(is_count, fields)) and not days:
+        is_wide = fields.keys().isdisjoint(PLACE_FIELDS) and any(
+            _is_place(header[at]) for at in sizes
+        )
+        series = [VALUE] if "indicator" in fields else [] if is_wide else ["cases", "deaths"]
+        fields |= zip(series, sorted(sizes, key=lambda at: -sizes[at]), strict=False)
+    return fields
+
+
+def advice(rows: Sequence[Sequence[str]], file: str, options: DataOptions) -> str | None:
+    """For a table that has dates, what it needs. Its header is the first of `rows`."""
+    header, (of_all, of_this) = rows[0], told_of(file, options)
+    fields = _guess(rows, fields_of(header, of_all | of_this))
+    needs = "A table needs a date, a region, and counts such as cases, deaths or doses."
+    entry = {
+        field: header[at] for field, at in fields.items() if field not in ("year", "month", "day")
+    }
+    if "date" not in fields and not day_columns(header):
+        return (
+            f"{needs} No column has dates; data.columns can name one."
+            if any(map(is_count, fields))
+            else None
+        )
+    if (
+        not any(is_count(field) and field != VALUE for field in fields)
+        and "indicator" not in fields
+    ):
+        if VALUE not in fields and not day_columns(header) and fields.keys() & {*PLACE_FIELDS}:
+            return f"{needs} No column looks like such counts; data.columns can name one."
+        if not any(map(is_count, fields)) or VALUE in fields:
+            named = counts_by_words([file.rpartition("/")[2]], {})
+            entry["series"] = next(iter(named), "cases")
+    entry |= {key: value for key, value in of_this.items() if key in FACTS}
+    return f"{needs} Check this guess, and add it: {setting(file, entry)}"
+
+
+def unread(header: Sequence[str], file: str, options: DataOptions) -> list[str]:
+    """Notes on a table that was read: names that its header lacks, and counts that were missed."""
+    of_all, of_this = told_of(file, options)
+    keys, fields = {*map(key_of, header)}, fields_of(header, of_all | of_this)
+    is_meant = any(key_of(title) in keys and not meaning_of(title) for title in of_all.values())
+    notes = [
+        f"{file} has no column {title!r}, which data.columns names for {field}."
+        for field, title in ((of_all if is_meant else {}) | of_this).items()
+        if field not in (*FACTS, "region", "country") and key_of(title) not in keys
+        if "indicator" not in fields
+    ]
+    if missed := {series: header[at] for series, at in counts_by_words(header, fields).items()}:
+        notes.append(
+            f"{file}: column {' and '.join(missed.values())} was not used. "
+            f"To read it, add {setting(file, missed)}"
+        )
+    return notes

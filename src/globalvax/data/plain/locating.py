@@ -1,0 +1,102 @@
+"""Which region each row of a table is about, and which part of that region."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from globalvax.arrays import Ints
+from globalvax.data.places import COUNTRIES, Places
+from globalvax.data.plain.headers import GROUP_FIELDS
+from globalvax.data.plain.labels import LISTED_BESIDE, TOTAL, label_of
+from globalvax.data.plain.whole_columns import PlaceColumns
+from globalvax.data.provinces import countries_with
+from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.table import Table
+from globalvax.data.sources import require_room
+
+
+class Part(NamedTuple):
+    """What a run of counts is of: a region, and the labels of its province, district and groups.
+
+    `beside` names a territory or a city that the region's own rows leave out.
+    """
+
+    region: str
+    beside: str
+    labels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Located:
+    """`index` is into `parts`, by row and column of counts; -1 is a place that is `unused`.
+
+    `is_assumed` if the table is taken for a country only because the run asks for that country.
+    """
+
+    index: Ints
+    parts: list[Part]
+    unused: list[str]
+    is_assumed: bool
+
+
+def _part(
+    places: Places, region: str | None, cells: Sequence[str], territories: bool
+) -> Part | None:
+    """From the `region` that a row lies in, down its cells of places to one that is modelled."""
+    labels, beside = [*map(label_of, cells)], ""
+    for at, name in enumerate(cells):
+        if labels[at] in ("", TOTAL):
+            continue
+        key, found, province = key_of(name), places.meanings(name), places.province(region, name)
+        is_county = at == len(cells) - 1 and any(labels[:at])  # Many are named after a state.
+        own = [
+            one
+            for one in found
+            if one in places.own and (one == name or places.kind(one) == COUNTRIES)
+        ]
+        if province and (province in places.own or not is_county):
+            region, labels[at] = province, ""
+        elif region in found and not any(labels[:at]):
+            # The region itself, unless a province has its name, as in Mexico and Panama.
+            labels[at] *= region in countries_with(name)
+        elif own:
+            region, labels[at] = own[0], ""
+        elif region and (region, key) in LISTED_BESIDE:
+            region, beside, labels[at] = LISTED_BESIDE[region, key], key, ""
+        elif (
+            territories
+            and len(key) > 2
+            and any(places.facts[one].part_of == region for one in found)
+        ):
+            beside, labels[at] = key, ""
+    if region is None or (not places.is_modelled(region) and {*labels} - {"", TOTAL}):
+        return None
+    return Part(region, beside, tuple(labels))
+
+
+def locate(table: Table, places: Places) -> Located:
+    """Raises `NotUsedError` if no row is about a region, and `InputError` on real doubt."""
+    columns = PlaceColumns(table, places)
+    of_group, groups = table.combinations(GROUP_FIELDS)
+    of_place = columns.index[None, :] if table.place_columns else columns.index[:, None]
+    pairs = of_place * len(groups) + (of_group[:, None] if len(groups) > 1 else 0)
+    distinct, index = np.unique(pairs, return_inverse=True)
+    require_room(table, len(distinct))
+    outer, level = columns.outer_places()
+    found = []
+    used: set[str] = set()
+    unused: set[str] = set()
+    for region, key in zip(outer, columns.keys, strict=True):
+        found.append(_part(places, region, key[level:], table.options.territories))
+        name = next(filter(None, (*key[level if region else 1 :], *key[1::-1])), "")
+        (used if found[-1] else unused).add(name)
+    each = []
+    for place, group in zip(*np.divmod(distinct, len(groups)), strict=True):
+        part = found[place]
+        each.append(part and part._replace(labels=(*part.labels, *map(label_of, groups[group]))))
+    parts = sorted(filter(None, set(each)))  # So that sums do not depend on the order of rows.
+    numbers = {part: number for number, part in enumerate(parts)}
+    index = np.array([numbers[part] if part else -1 for part in each])[index].reshape(pairs.shape)
+    return Located(index, parts, sorted(unused - used - {""}), columns.is_assumed)
