@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 from globalvax.calibrate.fit import History
+from globalvax.calibrate.tracking.draws import draw
 from globalvax.calibrate.tracking.ensemble import Ensemble
 from globalvax.calibrate.tracking.problem import Problem, Tracking, Variant
 from globalvax.calibrate.tracking.smoothing import basis
 from globalvax.calibrate.tracking.summary import summarise
+from globalvax.calibrate.tracking.twin import delayed, fit_twin, onset_delay
 from globalvax.config.tracking import TrackingSettings
 from globalvax.engine import DEFAULT_VACCINES, Demography, Disease, Mixing, Region, layout
 
@@ -131,3 +133,46 @@ def test_a_series_that_opens_late_with_a_total_is_fitted_from_there():
     known = problem(np.append(np.zeros(140), 30_000 + 100.0 * np.arange(60)))
     known = replace(known, history=replace(known.history, opening_days=(140, 140)))
     assert Ensemble(known).smooth_cases()[-50:] == pytest.approx(100, rel=0.05)
+
+
+def new_outbreak(seed):
+    """Cases that shrink, or up to triple, each week, until measures may come on any day."""
+    chance, days = np.random.default_rng(seed), np.arange(70)
+    region = Region(AGENTS, MIXING, seed)
+    region.start_outbreak(int(chance.uniform(20, 200)), 10)
+    measures = np.where(days > chance.uniform(10, 100), chance.uniform(0.5, 1), 1)
+    counts = region.advance(len(days), chance.uniform(0.008, 0.022) * measures).astype(float)
+    errors = np.repeat(np.exp(chance.normal(0, 0.08, 10)), 7)
+    daily = np.diff(counts[:, layout.CASES], prepend=10) * errors
+    return np.cumsum(daily * np.resize([1.3, 1.2, 1.1, 1.1, 1.0, 0.7, 0.6], len(days)))
+
+
+@pytest.mark.parametrize("days", [21, 35])
+def test_intervals_from_a_few_weeks_of_a_new_outbreak_hold_the_next_four(days):
+    inside = []
+    for seed in range(30):
+        cases = new_outbreak(seed)
+        known = problem(cases[:days], rule=replace(RULE, seed=seed), population=100 * AGENTS)
+        twin = fit_twin(known)
+        paths = [draw(known, twin, member).infections for member in range(40)]
+        ahead = [delayed(path, onset_delay(RULE.disease))[known.past_days :] for path in paths]
+        weeks = np.reshape(ahead, (-1, 4, 7)).sum(axis=-1) * RULE.disease.symptomatic_share
+        low, high = np.quantile(weeks, [0.05, 0.95], axis=0)
+        later = np.diff(cases[days - 1 : days + 28 : 7])
+        inside.append((low <= later) & (later <= high))
+    assert np.mean(inside, axis=0).min() >= 0.78
+
+
+def test_a_history_of_three_months_has_the_usual_prior():
+    assert problem(np.arange(91.0)).growth == RULE.infections
+    assert problem(np.arange(60.0)).growth.shock > RULE.infections.shock
+
+
+def test_three_weeks_are_summarised_and_earlier_courses_protect_from_the_start():
+    cases = np.cumsum(40 * 1.05 ** np.arange(21))
+    known = problem(cases, courses=np.full(21, AGENTS / 2))
+    figures, series = summarise(members_of(known), cases, 21, 0.9)
+    assert figures["weekly_error"] < 0.25
+    assert np.isnan(figures["mape_period1"])
+    assert series["reproduction_low"][-1] < series["reproduction_high"][-1]
+    assert known.courses()[0] == AGENTS / 2

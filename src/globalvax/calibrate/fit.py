@@ -13,6 +13,8 @@ from globalvax.engine import Demography
 class History:
     """One region up to `fit_until`. Series are cumulative and in people, but for `imports`.
 
+    `courses` are dated by their first dose.
+
     `imports` is per million agents a day, each kept with `import_chance`. `reported_days` says how
     many days of cases and of deaths are covered by a report; the rest are not known yet. The
     totals of `opening_days` may hold any length of history, so nothing up to them is a daily count.
@@ -28,6 +30,11 @@ class History:
     import_chance: float
     reported_days: tuple[int, int]
     opening_days: tuple[int, int] = (0, 0)
+
+    @property
+    def days(self) -> int:
+        """From the first report of cases to `fit_until`."""
+        return len(self.cases) - self.opening_days[0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,8 @@ def infected_agents(problem: Problem) -> tuple[float, float]:
     """Infections in all, and recently each day, which is what the work grows with."""
     cases, share = problem.history.cases, problem.rule.disease.symptomatic_share
     scale = problem.agents_per_person / (share * problem.reported_share)
-    return cases[-1] * scale, (cases[-1] - cases[-29]) / 28 * scale
+    days = min(28, len(cases) - 1)
+    return cases[-1] * scale, (cases[-1] - cases[-1 - days]) / days * scale
 
 
 def _add_region(jobs: JobList, inputs: Inputs, problem: Problem, kernels: Job) -> Job:

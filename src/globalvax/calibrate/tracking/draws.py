@@ -51,7 +51,7 @@ def _path(
 def draw(problem: Problem, twin: Twin, member: int | None) -> Draw:
     """One member's paths, or with None the most likely."""
     rule = problem.rule
-    ahead = replace(rule.infections, reversion=rule.future_reversion)
+    ahead = replace(problem.growth, reversion=rule.future_reversion)
     reported = _path(problem, twin, twin.cases, ahead, "infections", member)
     infections = reported / (rule.disease.symptomatic_share * problem.reported_share)
     return Draw(

@@ -1,6 +1,6 @@
 """What a tracking fit is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from globalvax.engine import Disease, Mixing, Vaccine
 
 LEAD_DAYS = 21
 """The first cases were infected before the data begins, so all paths start this much earlier."""
+LEAST_DAYS, SHORT_DAYS, _LONG_DAYS = 21, 42, 91
+"""A fit needs the first. Its prior is an outbreak's to the second, and the usual by the third."""
 FAMILY = 8
 """Members of one family share their agents and their distant past, which is simulated once."""
 
@@ -66,11 +68,20 @@ class Problem:
     def agents_per_person(self) -> float:
         return self.agents / self.history.population
 
+    @property
+    def growth(self) -> Dynamics:
+        """The prior of infections. A new outbreak's trend lasts longer and turns more sharply."""
+        usual = self.rule.infections
+        newness = float(np.interp(self.history.days, [SHORT_DAYS, _LONG_DAYS], [1, 0]))
+        persistence = usual.persistence + newness * (1 - usual.persistence) / 3
+        return replace(usual, persistence=persistence, shock=usual.shock * (1 + newness))
+
     def courses(self) -> Floats:
         """Cumulative, in people, over the past and the horizon."""
         given = self.history.courses
         planned = given[-1] + self.supply * np.arange(1, self.rule.horizon + 1)
-        return np.concatenate([np.zeros(LEAD_DAYS), given, planned])
+        # Those of the first day were given before it, and must protect by then.
+        return np.concatenate([np.full(LEAD_DAYS, given[0]), given, planned])
 
     def variant_factor(self, name: str) -> Floats:
         """By day: the factor on transmission or severity, or the protection that escape leaves."""

@@ -31,8 +31,8 @@ def summarise(
     stacked = {name: np.array([member[name] for member in members]) for name in SERIES}
     cases = stacked["cases"].mean(axis=0)
     cases[: opening + 1] = np.diff(observed[: opening + 1], prepend=0)  # These are not fitted.
-    fitted, end = cases.cumsum(), len(cases) - _PERIOD_TWO_DAYS
-    final = slice(end - _FINAL_DAYS, end)
+    fitted, end = cases.cumsum(), max(0, len(cases) - _PERIOD_TWO_DAYS)
+    final = slice(max(0, end - _FINAL_DAYS), end)
     low, high = np.quantile(
         stacked["reproduction"], [(1 - interval) / 2, (1 + interval) / 2], axis=0
     )

@@ -88,7 +88,7 @@ def fit_twin(problem: Problem) -> Twin:
     guess = np.zeros(past)
     if len(fed):
         guess = np.interp(np.arange(past), fed, np.log(daily @ feeds[:, fed] / reach[fed]))
-    cases = smooth(counts, feeds, spline, rule.infections, guess)
+    cases = smooth(counts, feeds, spline, problem.growth, guess)
 
     mix = _case_mix(problem) * problem.variant_factor("severity")
     delay = death_delay(rule.death_lag_days)
