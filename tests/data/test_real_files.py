@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,18 @@ def test_known_oddities_are_found(reports):
     assert min(snapshot.cases[:, -1].min(), snapshot.courses[:, -1].min()) > 0
     assert np.allclose(snapshot.susceptibility[:, 0, 2, 0], 1)
     assert np.all(snapshot.fatality[:, :, 2] > snapshot.fatality[:, :, 1])
+
+
+@pytest.mark.parametrize(
+    ("region", "day", "is_backlog"),
+    [("TUR", "2020-12-10", True), ("ECU", "2021-07-20", True), ("LKA", "2020-10-05", False)],
+)
+def test_a_backlog_is_told_from_a_wave_on_the_day_that_it_is_reported(
+    reports, region, day, is_backlog
+):
+    one = replace(reports, regions=reports.regions.select([region]))
+    found = {(str(change.date), change.rule) for change in clean(one, np.datetime64(day)).changes}
+    assert ((day, "backlog") in found) == is_backlog
 
 
 @pytest.mark.parametrize(

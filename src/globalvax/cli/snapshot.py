@@ -25,13 +25,16 @@ def check(
         str | None,
         typer.Option("--settings", metavar="FILE.yaml", help="Read it as this run would."),
     ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every change and note, not one screen of them.")
+    ] = False,
     assignments: Assignments = None,
 ) -> None:
-    """Read and clean a snapshot, and list every change made to it."""
+    """Read and clean a snapshot, and show what was read and changed."""
     import numpy as np
 
     from globalvax.config import load_settings
-    from globalvax.data import listing
+    from globalvax.data import REPORTED, listing
     from globalvax.pipeline.loading import read_snapshot
     from globalvax.store.atomic import write_atomically
 
@@ -39,12 +42,13 @@ def check(
     cut = until.date() if until else None
     if not cut and "fit_until" in settings.model_fields_set and settings.fit_until != "latest":
         cut = settings.fit_until
-    reports = read_snapshot(settings, folder)
+    regions = None if "regions" in settings.model_fields_set else REPORTED
+    reports = read_snapshot(settings, folder, regions)
     snapshot = listing.clean_all(reports, np.datetime64(cut, "D") if cut else None)
     if csv:
         table = listing.as_table(snapshot).to_csv(index=False, float_format="%.14g")
         write_atomically(csv, table.encode())
-    print("\n".join(listing.describe(reports, snapshot)))
+    print("\n".join(listing.describe(reports, snapshot, datetime.date.today(), everything)))
 
 
 @app.command()

@@ -5,6 +5,7 @@ may be seen, so no rule can use anything later. docs/data.md gives each rule's r
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,6 +39,14 @@ class Cleaning:
         """The mean daily count over the two weeks up to a report."""
         earlier = np.interp(self.days[index] - _NEIGHBOUR_DAYS, self.days, self.totals)
         return float(self.totals[index] - earlier) / _NEIGHBOUR_DAYS
+
+
+class Cleaned(NamedTuple):
+    """Every day's total, the last day that a report covers, and what was done to get them."""
+
+    totals: Floats
+    last: int
+    done: Cleaning
 
 
 def drop_impossible(series: Cleaning) -> None:
@@ -92,9 +101,8 @@ def drop_repeats(series: Cleaning) -> None:
     quiet = days[-1] - days[last]
     rate = series.rate_until(last)
     # An epidemic that was brisk does not end on one day; its publisher has stopped.
-    stale[last + 1 :] = rate * quiet >= _LEAST_MISSED and (
-        quiet <= _LONGEST_SKIP or rate >= _BRISK_A_DAY
-    )
+    brisk = min(map(series.rate_until, fresh[-2:])) >= _BRISK_A_DAY
+    stale[last + 1 :] = rate * quiet >= _LEAST_MISSED and (quiet <= _LONGEST_SKIP or brisk)
     series.drop(np.flatnonzero(stale))
 
 
@@ -146,15 +154,15 @@ def spread_backlogs(series: Cleaning) -> None:
             series.note(days[at + 1], "backlog", excess, detail)
 
 
-def clean_series(reports: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning]:
-    """Daily totals, the last day that a report covers, and what was done. NaN is no report."""
+def clean_series(reports: Floats, is_doses: bool) -> Cleaned:
+    """Apply the rules to totals by day, in which NaN is no report."""
     days = np.flatnonzero(~np.isnan(reports))
     series = Cleaning(days, reports[days])
     drop_impossible(series)
     if not len(series.days):
-        return np.zeros(len(reports)), len(reports) - 1, series
+        return Cleaned(np.zeros(len(reports)), len(reports) - 1, series)
     mend_falls(series)
     if not is_doses:  # Campaigns really do stop and start, and vaccinate a million in a day.
         drop_repeats(series)
         spread_backlogs(series)
-    return fill_gaps(series, len(reports)), int(series.days[-1]), series
+    return Cleaned(fill_gaps(series, len(reports)), int(series.days[-1]), series)

@@ -1,14 +1,20 @@
 """Whether a snapshot has all that a run needs, and how far it reaches."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 
+from globalvax.data.cautions import some_of
 from globalvax.data.regions import Facts
 from globalvax.data.reports import Reports
+from globalvax.data.snapshot import OF_COURSES, Snapshot, sources_of
 from globalvax.data.sources import SERIES, Source
 from globalvax.errors import InputError
 
 # Files of doses are often updated weekly.
 _DOSES_MAY_LAG_DAYS = 7
+_MOST_DAYS_GIVEN_UP = 28
 _USUAL_FILES = {
     ("cases", "countries"): "JHU's time_series_covid19_confirmed_global.csv",
     ("deaths", "countries"): "JHU's time_series_covid19_deaths_global.csv",
@@ -25,7 +31,8 @@ def _scope(row: Facts) -> str:
 
 def missing_regions(reports: Reports, series: str) -> list[Facts]:
     """Those in no file. A region that a file of doses would list if it had any, has had none."""
-    sources = [source for source in reports.sources if source.series == series]
+    names = OF_COURSES if series == "doses" else (series,)
+    sources = [source for source in reports.sources if source.series in names]
     scopes = {source.scope for source in sources} if series == "doses" else set()
     return [
         row
@@ -39,22 +46,32 @@ def missing_regions(reports: Reports, series: str) -> list[Facts]:
 
 
 def describe_missing(series: str, rows: list[Facts]) -> str:
-    more = f" and {len(rows) - 6} more" if len(rows) > 6 else ""
-    return f"no file gives {series} for {', '.join(row.id for row in rows[:6])}{more}"
+    return f"no file gives {series} for {some_of([row.id for row in rows])}"
 
 
-def _in_use(reports: Reports, series: str, until: np.datetime64 | None) -> list[Source]:
-    chosen = (reports.choose(region, series, until) for region in reports.regions.ids)
-    return list(dict.fromkeys(filter(None, chosen)))
+def _in_use(reports: Reports, series: str, until: np.datetime64 | None) -> Counter[Source]:
+    """The files of a series, with how many regions each serves. Of doses, a region's latest."""
+    names = OF_COURSES if series == "doses" else (series,)
+    chosen = (
+        [one for one in sources_of(reports, region, until) if one.series in names]
+        for region in reports.regions.ids
+    )
+    return Counter(max(found, key=lambda one: one.last) for found in chosen if found)
 
 
-def last_common_date(reports: Reports) -> np.datetime64:
-    """The last day that every file of cases and deaths in use reaches."""
-    return min(one.last for series in SERIES[:2] for one in _in_use(reports, series, None))
+def last_common_date(reports: Reports, *, of_most: bool = False) -> np.datetime64:
+    """The last day that every file of cases and deaths in use reaches; without any, that any does.
+
+    With `of_most`, a file that ended over four weeks before those of most regions is not awaited.
+    """
+    used = _in_use(reports, "cases", None) + _in_use(reports, "deaths", None)
+    ends = sorted(one.last for one in used.elements()) or [max(one.last for one in reports.sources)]
+    usual = ends[(len(ends) - 1) // 2]
+    return min(end for end in ends if not of_most or end + _MOST_DAYS_GIVEN_UP >= usual)
 
 
-def require_regions(reports: Reports) -> None:
-    for series in SERIES:
+def require_regions(reports: Reports, needed: Sequence[str] = SERIES) -> None:
+    for series in needed:
         if rows := missing_regions(reports, series):
             usual = _USUAL_FILES.get((series, _scope(rows[0])))
             plain = f"a table of region,date,{series}"
@@ -67,12 +84,38 @@ def require_regions(reports: Reports) -> None:
             )
 
 
-def require_dates(reports: Reports, until: np.datetime64) -> None:
-    for series in SERIES:
-        for source in _in_use(reports, series, until):
-            slack = _DOSES_MAY_LAG_DAYS if series == "doses" else 0
-            if source.last + slack < until:
-                raise InputError(
-                    f"{reports.folder / source.file} ends on {source.last}, before fit_until "
-                    f"({until}). Bring a newer file, or set fit_until to {source.last} or earlier."
-                )
+def require_dates(
+    reports: Reports, until: np.datetime64, needed: Sequence[str] = SERIES, *, of_most: bool = False
+) -> None:
+    """The files of the `needed` series must reach `until`: those of all regions, or of most."""
+    for series in needed:
+        used, slack = _in_use(reports, series, until), _DOSES_MAY_LAG_DAYS * (series == "doses")
+        short = [source for source in used.elements() if source.last + slack < until]
+        if len(short) > of_most * used.total() / 2:
+            file, last = reports.folder / short[0].file, short[0].last
+            raise InputError(
+                f"{file} ends on {last}, before fit_until ({until}). "
+                f"Bring a newer file, or set fit_until to {last} or earlier."
+            )
+
+
+def require_history(reports: Reports, seen: Snapshot, days: int, *, of_most: bool = False) -> None:
+    """There must be so many days of cases up to the cut: for all regions, or for most."""
+    until = seen.dates[-1]
+    first = min((one.first for one in _in_use(reports, "cases", until)), default=until + 1)
+    if (length := max(0, int((until + 1 - first).astype(int)))) < days:
+        raise InputError(
+            f"{reports.folder}: the data starts on {first}, only {length} days up to fit_until "
+            f"({until}), and a fit needs {days}. Set a later fit_until, or bring data that starts "
+            "earlier."
+        )
+    late = [
+        (region, seen.dates[day])
+        for (region, series), day in seen.opening_days().items()
+        if series == "cases" and len(seen.dates) - day < days
+    ]
+    if len(late) > of_most * len(seen.regions) / 2:
+        raise InputError(
+            f"{reports.folder}: the cases of {late[0][0]} start on {late[0][1]}, and a fit needs "
+            f"{days} days up to fit_until. Set a later fit_until, or leave the region out."
+        )

@@ -1,16 +1,21 @@
 """What `globalvax snapshot check` shows and writes."""
 
+import datetime
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from globalvax.data.completeness import describe_missing, missing_regions
+from globalvax.data.cautions import cautions, long_past, some_of
+from globalvax.data.completeness import describe_missing, last_common_date, missing_regions
 from globalvax.data.reports import Reports
-from globalvax.data.snapshot import Snapshot, clean
-from globalvax.data.sources import SERIES
+from globalvax.data.snapshot import COUNTED, Change, Snapshot, clean
+from globalvax.data.sources import ALL_SERIES, SERIES
 from globalvax.errors import InputError
+
+_SCREEN_ROWS, _SCREEN_COLUMNS, _LEAST_ROWS = 30, 100, 4
+_FIRST_SHOWN = ("backlog", "falling total", "impossible")
 
 
 def clean_all(reports: Reports, until: np.datetime64 | None) -> Snapshot:
@@ -22,24 +27,81 @@ def clean_all(reports: Reports, until: np.datetime64 | None) -> Snapshot:
     return clean(reports, last if until is None else min(last, until))
 
 
-def describe(reports: Reports, snapshot: Snapshot) -> Iterator[str]:
+def _changes(snapshot: Snapshot) -> list[Change]:
+    """Less those that only say that no file has a series, which is said once."""
     listed = dict(zip(snapshot.regions.ids, snapshot.file_until >= 0, strict=True))
-    changes = [one for one in snapshot.changes if listed[one.region].any()]
-    for one in changes:
-        yield f"{one.region} {one.date} {one.series}, {one.rule}: {one.detail}"
-    yield ""
+    column = {"cases": 0, "deaths": 1}
+    return [one for one in snapshot.changes if listed[one.region][column.get(one.series, 2)]]
+
+
+def _line(change: Change) -> str:
+    return f"{change.region} {change.date} {change.series}, {change.rule}: {change.detail}"
+
+
+def _weight(change: Change) -> tuple[bool, bool, float]:
+    """Lower for what a user should see first: large moves of cases or deaths."""
+    return change.series not in SERIES[:2], change.rule not in _FIRST_SHOWN, -abs(change.amount)
+
+
+def _notes(reports: Reports, everything: bool) -> Iterator[str]:
+    yield from (f"Note: {note}" for note in reports.notes)
     unused = {source.file: source.unused for source in reports.sources if source.unused}
     for file, places in unused.items():
-        yield f"{file}: not regions of the model, and left out: {'; '.join(places)}"
-    yield from (f"Note: {note}" for note in reports.notes)
+        named = "; ".join(places) if everything else some_of(places)
+        yield f"{file}: not selected, and left out: {named}"
+
+
+def _files(snapshot: Snapshot) -> Iterator[str]:
+    for file, end in snapshot.file_ends().items():
+        used = {one: count for one, count in snapshot.used.items() if one.file == file}
+        series = ", ".join(one.series for one in used)
+        layout, regions = next(iter(used)).layout, max(used.values())
+        yield f"Used for {series}: {file} ({layout}, {regions} regions), which ends on {end}"
+    others = {what: files for what, files in snapshot.sources.items() if what not in ALL_SERIES}
+    yield from (f"Used for {what}: {files}" for what, files in others.items())
+
+
+def _summary(reports: Reports, snapshot: Snapshot, today: datetime.date) -> Iterator[str]:
     for series in SERIES:
         if rows := missing_regions(reports, series):
-            yield f"Missing: {describe_missing(series, rows)}. A run on these needs that."
-    yield from (f"Used for {what}: {files}" for what, files in snapshot.sources.items() if files)
-    rules = Counter(one.rule for one in changes).most_common()
+            yield f"Missing: {describe_missing(series, rows)}."
+    warnings = cautions(snapshot) + long_past(last_common_date(reports, of_most=True), today)
+    yield from (f"Warning: {warning}" for warning in warnings)
+    rules = Counter(one.rule for one in _changes(snapshot)).most_common()
     yield f"Changes: {', '.join(f'{count} {rule}' for rule, count in rules) or 'none'}"
-    regions = sum(series.any() for series in listed.values())
+    regions = (snapshot.file_until >= 0).any(axis=1).sum()
     yield f"{regions} regions, {snapshot.dates[0]} to {snapshot.dates[-1]}"
+
+
+def _rows(lines: list[str]) -> list[int]:
+    return [1 + len(line) // _SCREEN_COLUMNS for line in lines]
+
+
+def _first(lines: list[str], rows: int, what: str) -> list[str]:
+    """The lines that fit in `rows` of the screen, and a count of the rest."""
+    if sum(_rows(lines)) <= rows:
+        return lines
+    shown = max(1, int((np.cumsum(_rows(lines)) < rows).sum()))
+    rest = [f"... and {len(lines) - shown:,} more {what}; --all lists them."]
+    return lines[:shown] + rest * (shown < len(lines))
+
+
+def describe(
+    reports: Reports, snapshot: Snapshot, today: datetime.date, everything: bool = False
+) -> list[str]:
+    """Changes, notes, files and warnings: on one screen, unless `everything` is asked for."""
+    changes, notes = _changes(snapshot), [*_notes(reports, everything)]
+    files, summary = [*_files(snapshot)], [*_summary(reports, snapshot, today)]
+    lines = [*map(_line, changes)]
+    if not everything:
+        room = _SCREEN_ROWS - sum(_rows(summary))
+        files = _first(files, max(_LEAST_ROWS, room - 2 * _LEAST_ROWS), "files")
+        room -= sum(_rows(files))
+        notes = _first(notes, max(_LEAST_ROWS, room - min(len(lines), 2 * _LEAST_ROWS)), "notes")
+        room = max(_LEAST_ROWS, room - sum(_rows(notes)))
+        if sum(_rows(lines)) > room:
+            lines = _first([*map(_line, sorted(changes, key=_weight))], room, "changes")
+    return [*lines, *notes, *files, *summary]
 
 
 def as_table(snapshot: Snapshot) -> pd.DataFrame:
@@ -47,8 +109,8 @@ def as_table(snapshot: Snapshot) -> pd.DataFrame:
     regions, days = snapshot.cases.shape
     reached = np.arange(days) <= snapshot.file_until[..., None]
     series = {
-        name: np.where(reached[:, column], getattr(snapshot, name), np.nan).ravel()
-        for column, name in enumerate(("cases", "deaths", "courses"))
+        name: np.where(reached[:, min(column, 2)], getattr(snapshot, name), np.nan).ravel()
+        for column, name in enumerate((*COUNTED, "vaccinated", "boosters"))
     }
     places = {
         "region": np.repeat(snapshot.regions.ids, days),

@@ -8,9 +8,10 @@ where cases that move between counties cancel and one province's outbreak is no 
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.data.cleaning import WEEK, Cleaning, clean_series, drop_repeats
+from globalvax.data.cleaning import WEEK, Cleaned, Cleaning, clean_series, drop_repeats
 
-_DOMINANT_SHARE, _AWAITED_SHARE, _STOPPED_SHARE = 2 / 3, 0.1, 0.9
+_DOMINANT_SHARE = 2 / 3
+_SHARE_IF_DUE, _SHARE_IF_LATE, _SHARE_IF_STOPPED = 0.1, 0.5, 0.9
 
 
 def _reports(parts: Floats) -> list[Cleaning]:
@@ -26,16 +27,18 @@ def _daily_totals(parts: list[Cleaning], length: int) -> Floats:
 def _last_complete_day(parts: list[Cleaning], total: Floats) -> int:
     """The day after which so much is missing that the sum would show a false fall.
 
-    A part that reports weekly is waited for if it has a tenth of the counts. One that has been
-    silent for longer ends the region's series only if it had nearly all of them.
+    Parts that are between their usual reports are waited for if they have a tenth of the counts.
+    Other silent ones may truly have none, so they must have had half, and after a week nearly all.
     """
     ends = np.array([part.days[-1] for part in parts])
     rates = np.array([max(0, part.rate_until(-1)) for part in parts])
+    rhythms = np.array([np.diff(part.days[-3:]).min(initial=WEEK) for part in parts])
     for end in np.unique(ends)[:-1]:
-        days = ends.max() - end
-        missing = rates[(ends <= end) & (ends > end - WEEK)].sum() * days
-        share = _AWAITED_SHARE if days < WEEK else _STOPPED_SHARE
-        if missing > share * (missing + abs(total[-1] - total[end])):
+        days, heard = ends.max() - end, abs(total[-1] - total[end])
+        silent = (ends <= end) & (ends > end - WEEK)
+        missing, due = (rates[some].sum() * days for some in (silent, silent & (rhythms > days)))
+        share = _SHARE_IF_LATE if days < WEEK else _SHARE_IF_STOPPED
+        if due > _SHARE_IF_DUE * (due + heard) or missing > share * (missing + heard):
             return int(end)
     return int(ends.max())
 
@@ -59,7 +62,7 @@ def add_parts(parts: Floats) -> Floats:
     return _sum(_reports(parts), parts.shape[1])
 
 
-def clean_parts(parts: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning]:
+def clean_parts(parts: Floats, is_doses: bool) -> Cleaned:
     """As `clean_series`, for totals by part and day."""
     reports, length = _reports(parts), parts.shape[1]
     if len(reports) < 2:
@@ -72,4 +75,4 @@ def clean_parts(parts: Floats, is_doses: bool) -> tuple[Floats, int, Cleaning]:
     later = np.minimum.accumulate(_daily_totals(reports, length).sum(axis=0)[:last:-1])[::-1]
     totals[last + 1 :] = np.maximum(later, totals[last])
     done.note(0, "parts", totals[-1], f"{len(reports)} provinces, territories or counties add up")
-    return totals, last, done
+    return Cleaned(totals, last, done)

@@ -5,16 +5,21 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from globalvax.arrays import Dates, Floats, Ints
-from globalvax.data.cleaning import LATE_START
+from globalvax.data.cleaning import LATE_START, Cleaned
+from globalvax.data.courses import ESTIMATED, Courses, count_courses, halve_doses
 from globalvax.data.options import MOST_DAYS
 from globalvax.data.parts import add_parts, clean_parts
-from globalvax.data.regions import RegionTable
+from globalvax.data.regions import Facts, RegionTable
 from globalvax.data.reports import Reports
 from globalvax.data.risks import group_risks
-from globalvax.data.sources import DOSES_PER_COURSE, SERIES, Source
+from globalvax.data.sources import ALL_SERIES, SERIES, Source
 from globalvax.errors import InputError
+
+COUNTED = ("cases", "deaths", "courses")
+OF_COURSES = ("doses", "vaccinated", "fully_vaccinated")
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,13 @@ class Change:
 class Snapshot:
     """Series are cumulative, in people, by region and date.
 
-    `reported_until` and `file_until` are by region and `SERIES`: the index of the last date that a
+    `courses` are people who completed one. `vaccinated` are those with at least one dose; it and
+    `boosters` are NaN for a region that does not report them. `at_last_dose` says by region whether
+    `courses` are dated by their last dose, which doses over two are not.
+
+    `reported_until` and `file_until` are by region and `COUNTED`: the index of the last date that a
     report covers, and that the file reaches. A region that is in no file has -1 in the second.
+    `used` counts the regions that each source serves, and `sources` says the same in words.
     """
 
     regions: RegionTable
@@ -40,12 +50,20 @@ class Snapshot:
     cases: Floats
     deaths: Floats
     courses: Floats
+    vaccinated: Floats
+    boosters: Floats
+    at_last_dose: NDArray[np.bool_]
     reported_until: Ints
     file_until: Ints
     susceptibility: Floats
     fatality: Floats
     changes: tuple[Change, ...]
     sources: dict[str, str]
+    used: Counter[Source]
+
+    def file_ends(self) -> dict[str, np.datetime64]:
+        """The last date of each file in use, also if that is after the cut."""
+        return {one.file: one.last for one in sorted(self.used, key=lambda one: one.last)}
 
     def opening_days(self) -> dict[tuple[str, str], int]:
         """By region and series, where the first report came late and already had a total."""
@@ -71,23 +89,85 @@ def as_reported(reports: Reports, series: str, dates: Dates) -> Floats:
     return np.array([add_parts(_on_dates(one, r, dates)) if one else nothing for r, one in sources])
 
 
-def _clean_one(
-    source: Source | None, region: str, series: str, dates: Dates
-) -> tuple[Floats, int, list[Change]]:
-    def change(day: int, rule: str, amount: float, detail: str) -> Change:
-        return Change(region, dates[day].item(), series, rule, amount, detail)
+def _vaccination_sources(
+    reports: Reports, region: str, until: np.datetime64 | None
+) -> list[Source]:
+    """Doses and people come from the best kind of file with either, so that they agree."""
 
-    parts = _on_dates(source, region, dates) if source else np.empty((0, len(dates)))
-    parts = parts[~np.isnan(parts).all(axis=1)]
-    if not len(parts):
-        nothing = change(-1, "no reports", 0, "there is no report so far, so none are counted")
-        return np.zeros(len(dates)), len(dates) - 1, [nothing]
-    totals, last, done = clean_parts(parts, series == "doses")
-    return totals, last, [change(*event) for event in sorted(done.events)]
+    def reporting(source: Source) -> bool:
+        dates = np.arange(source.first, (source.last if until is None else until) + 1)
+        return not np.isnan(_on_dates(source, region, dates)).all()
+
+    def choose(*names: str) -> list[Source]:
+        return [one for name in names if (one := reports.choose(region, name, until))]
+
+    if reports.options.courses == "half-doses" and any(map(reporting, choose("doses"))):
+        return choose("doses")
+    listing = choose(*OF_COURSES)
+    if not (found := [*filter(reporting, listing)]):
+        return listing[:1]
+    best = min(map(reports.rank, found))
+    return [
+        *(one for one in found if reports.rank(one) == best),
+        *filter(reporting, choose("boosters")),
+    ]
+
+
+def sources_of(reports: Reports, region: str, until: np.datetime64 | None) -> list[Source]:
+    """Those that a snapshot cut at `until` takes a region's series from."""
+    counts = (reports.choose(region, series, until) for series in SERIES[:2])
+    return [*filter(None, counts), *_vaccination_sources(reports, region, until)]
+
+
+def _clean_region(
+    reports: Reports, region: Facts, sources: list[Source], dates: Dates
+) -> tuple[dict[str, Floats], list[int], bool, list[Change]]:
+    """Totals by series, the last reported day of each of `COUNTED`, `at_last_dose`, and changes."""
+    found: dict[str, Cleaned] = {}
+    events = []
+    for source in sources:
+        series = source.series
+        cleaned = clean_parts(_on_dates(source, region.id, dates), series not in SERIES[:2])
+        events += [(series, *event) for event in sorted(cleaned.done.events)]
+        if len(cleaned.done.days):
+            found[series] = cleaned
+    nothing, end = np.zeros(len(dates)), len(dates) - 1
+    courses = Courses(nothing, nothing + np.nan, end, at_last_dose=False)
+    lacking = [series for series in SERIES[:2] if series not in found]
+    if found.keys() & OF_COURSES:
+        count = halve_doses if reports.options.courses == "half-doses" else count_courses
+        courses = count(found, region.population)
+    else:
+        lacking.append("doses")
+    events += [("courses", day, ESTIMATED, amount, how) for day, amount, how in courses.estimates]
+    why = "there is no report so far, so none are counted"
+    events += [(series, end, "no reports", 0, why) for series in lacking]
+    totals = {"cases": nothing, "deaths": nothing, "boosters": nothing + np.nan}
+    totals |= {series: one.totals for series, one in found.items()}
+    totals |= {"courses": courses.completed, "vaccinated": courses.vaccinated}
+    last = [found[series].last if series in found else end for series in SERIES[:2]]
+    changes = [Change(region.id, dates[one[1]].item(), one[0], *one[2:]) for one in events]
+    return totals, [*last, courses.last], courses.at_last_dose, changes
+
+
+def _file_until(sources: list[Source], dates: Dates) -> Ints:
+    ends = np.full(len(COUNTED), -1)
+    for source in sources:
+        column = min(ALL_SERIES.index(source.series), COUNTED.index("courses"))
+        ends[column] = max(ends[column], (min(source.last, dates[-1]) - dates[0]).astype(int))
+    return ends
+
+
+def _describe(used: Counter[Source]) -> dict[str, str]:
+    """By series: each file, its layout, and how many regions it serves."""
+    files: dict[str, list[str]] = {series: [] for series in SERIES}
+    for one, count in used.items():
+        files.setdefault(one.series, []).append(f"{one.file} ({one.layout}, {count} regions)")
+    return {series: ", ".join(files[series]) for series in ALL_SERIES if series in files}
 
 
 def _dates(reports: Reports, used: list[Source], until: np.datetime64) -> Dates:
-    starts = [one.first for one in used if one.series != "doses"] or [one.first for one in used]
+    starts = [one.first for one in used if one.series in SERIES[:2]] or [one.first for one in used]
     first = min(starts, default=until + 1)
     if first > until:
         raise InputError(
@@ -104,36 +184,29 @@ def _dates(reports: Reports, used: list[Source], until: np.datetime64) -> Dates:
 def clean(reports: Reports, until: np.datetime64) -> Snapshot:
     """Cut at `until`, and only then clean."""
     regions = reports.regions
-    chosen = [[reports.choose(region, name, until) for name in SERIES] for region in regions.ids]
-    used = Counter(source for row in chosen for source in row if source)
+    chosen = [sources_of(reports, region, until) for region in regions.ids]
+    used = Counter(source for sources in chosen for source in sources)
     dates = _dates(reports, list(used), until)
-    totals = np.empty((len(SERIES), len(regions), len(dates)))
-    reported_until = np.empty((len(regions), len(SERIES)), np.int64)
-    file_until, changes = np.full_like(reported_until, -1), []
-    for row, region in enumerate(regions.ids):
-        for column, source in enumerate(chosen[row]):
-            cleaned = _clean_one(source, region, SERIES[column], dates)
-            totals[column, row], reported_until[row, column] = cleaned[:2]
-            changes += cleaned[2]
-            if source:
-                file_until[row, column] = (min(source.last, until) - dates[0]).astype(int)
-    sources = {
-        name: ", ".join(
-            f"{one.file} ({one.layout}, {count} regions)"
-            for one, count in used.items()
-            if one.series == name
-        )
-        for name in SERIES
-    }
+    cleaned = (
+        _clean_region(reports, *one, dates) for one in zip(regions.rows, chosen, strict=True)
+    )
+    totals, reported_until, at_last_dose, changes = zip(*cleaned, strict=True)
+    cases, deaths, courses, vaccinated, boosters = (
+        np.array([one[series] for one in totals]) for series in (*COUNTED, "vaccinated", "boosters")
+    )
     return Snapshot(
         regions,
         dates,
-        totals[0],
-        totals[1],
-        totals[2] / DOSES_PER_COURSE,
-        reported_until,
-        file_until,
+        cases,
+        deaths,
+        courses,
+        vaccinated,
+        boosters,
+        np.array(at_last_dose),
+        np.array(reported_until),
+        np.array([_file_until(sources, dates) for sources in chosen]),
         *group_risks(reports.age_counts, until, reports.everywhere, regions, reports.options),
-        tuple(changes),
-        {"risk by age and sex": "Li and Huang's defaults"} | sources | reports.other_files,
+        tuple(change for listed in changes for change in listed),
+        {"risk by age and sex": "Li and Huang's defaults"} | _describe(used) | reports.other_files,
+        used,
     )

@@ -13,7 +13,6 @@ from globalvax.backtest.forecasts import WEEKS, spans
 from globalvax.backtest.metrics import LEVELS
 from globalvax.backtest.scores import TARGETS
 from globalvax.config import Settings
-from globalvax.data import completeness
 from globalvax.data.hubs import read_hubs
 from globalvax.data.places import Places
 from globalvax.data.snapshot import as_reported
@@ -21,7 +20,7 @@ from globalvax.errors import InputError
 from globalvax.pipeline import costs
 from globalvax.pipeline.inputs import Inputs
 from globalvax.pipeline.jobs import JobList
-from globalvax.pipeline.loading import read_snapshot, see_until, snapshot_folder
+from globalvax.pipeline.loading import last_date, read_snapshot, see_until, snapshot_folder
 from globalvax.pipeline.publication_jobs import add_publication, run_folder
 from globalvax.pipeline.sheet import Job
 from globalvax.pipeline.tracking_jobs import infected_agents, tracking_problems
@@ -113,8 +112,7 @@ def add_backtest(jobs: JobList, settings: Settings, kernels: Job) -> None:
         if isinstance(settings.regions, str):
             forecast = set(hubs["region"]) & set(reports.regions.ids)
             reports = replace(reports, regions=reports.regions.select(list(forecast)))
-    completeness.require_regions(reports)
-    last, days = completeness.last_common_date(reports), max(7 * WEEKS, settings.projection.days)
+    last, days = last_date(settings, reports), max(7 * WEEKS, settings.projection.days)
     dates, forecasts, lines = _dates(settings, hubs, last), [], []
     for date in dates:
         seen = see_until(settings, reports, date - 1)

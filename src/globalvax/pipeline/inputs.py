@@ -1,5 +1,6 @@
 """The data of a run: what fits and plans may see, and what they are scored on."""
 
+import datetime
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,13 +11,15 @@ from globalvax import data
 from globalvax.allocate.situation import Situation
 from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
+from globalvax.calibrate.tracking.problem import SHORT_DAYS
 from globalvax.config import Settings
 from globalvax.config.settings import SYNTHETIC
+from globalvax.data import rates
+from globalvax.data.cautions import cautions, long_past, some_of
+from globalvax.data.completeness import describe_missing, missing_regions
 from globalvax.engine import Demography
 from globalvax.engine.parameters import SENIOR
 from globalvax.importation import MILLION, Importation
-
-_STALE_DAYS = 90
 
 
 @dataclass(frozen=True)
@@ -43,33 +46,50 @@ class Inputs:
         risk = travel.international * weights.international + travel.domestic * weights.domestic
         return Importation(risk / MILLION, travel.most_imports)
 
+    def _cautions(self) -> list[str]:
+        settings, seen = self.settings, self.seen
+        found = settings.cautions() + cautions(seen)
+        if rows := missing_regions(self.reports, "doses"):
+            found.append(f"Nobody counts as vaccinated where {describe_missing('doses', rows)}.")
+        if short := [one.region for one in self.histories() if one.days < SHORT_DAYS]:
+            found.append(
+                f"There are under {SHORT_DAYS} days of cases for {some_of(short)}. Fits so short "
+                "rest largely on their priors, and their intervals are wide."
+            )
+        if settings.fit_until == "latest" and not self.synthetic:
+            found += long_past(seen.dates[-1], datetime.date.today())
+        return found
+
     def provenance(self) -> dict[str, Any]:
         """The attributes that a stored result carries."""
-        cautions = [] if self.settings.study == "backtest" else self.settings.cautions()
+        is_backtest = self.settings.study == "backtest"
+        ends = {f"end of {file}": str(end) for file, end in self.seen.file_ends().items()}
         return {
             "synthetic": int(self.synthetic),
             "snapshot": self.reports.hashes,
-            "sources": self.seen.sources,
-            "warnings": self.reports.notes + cautions,
+            "sources": self.seen.sources | ends,
+            "warnings": self.reports.notes + ([] if is_backtest else self._cautions()),
         }
 
     def recent(self, series: str) -> Floats:
         """Mean daily cases, deaths or courses over the last days that each region has reported."""
-        values, days = getattr(self.seen, series), self.settings.allocation.recent_days
         if series == "courses":
-            days = self.settings.vaccination.rate_days
-        last = self.seen.reported_until[:, ("cases", "deaths", "courses").index(series)]
-        rows = np.arange(len(values))
-        rate: Floats = (values[rows, last] - values[rows, np.maximum(last - days, 0)]) / days
-        # Nor are courses counted for the silent months, so the old rate cannot be taken to hold.
-        rate[(series == "courses") & (last < values.shape[1] - _STALE_DAYS)] = 0
-        return rate
+            return rates.supply(self.seen, self.settings.vaccination.rate_days)
+        return rates.recent_rate(self.seen, series, self.settings.allocation.recent_days)
+
+    @cached_property
+    def courses_begun(self) -> Floats:
+        """Cumulative by region and date, and dated by the first dose, as the engine counts."""
+        products = self.settings.vaccination.products
+        course_days = sum(one.share * (one.doses - 1) * one.interval_days for one in products)
+        return rates.courses_begun(self.seen, course_days, self.recent("courses"))
 
     def _import_chance(self) -> Floats:
         travel, calibration = self.settings.travel, self.settings.calibration
         last = -1 - calibration.period_two_days * (calibration.method == "grid")
-        cases = self.seen.cases[:, last] - self.seen.cases[:, last - travel.chance_days]
-        per_million = cases / travel.chance_days * MILLION / self.population
+        days = min(travel.chance_days, len(self.seen.dates) + last)
+        cases = self.seen.cases[:, last] - self.seen.cases[:, last - days]
+        per_million = cases / days * MILLION / self.population
         chance: Floats = np.minimum(1, per_million / travel.full_chance_cases)
         return chance
 
@@ -85,7 +105,7 @@ class Inputs:
                 Demography(seen.regions.shares[row], seen.susceptibility[row], seen.fatality[row]),
                 seen.cases[row],
                 seen.deaths[row],
-                seen.courses[row],
+                self.courses_begun[row],
                 imports[row],
                 float(chance[row]),
                 (int(seen.reported_until[row, 0]) + 1, int(seen.reported_until[row, 1]) + 1),
@@ -102,7 +122,7 @@ class Inputs:
             self.population,
             self.population * self.seen.regions.shares[:, :, SENIOR].sum(axis=(1, 2)),
             self.population * self.settings.vaccination.uptake,
-            self.seen.courses[:, -1],
+            self.courses_begun[:, -1],
             self.recent("courses"),
             self.recent("cases"),
         )

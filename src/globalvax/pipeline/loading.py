@@ -5,21 +5,26 @@ from pathlib import Path
 import numpy as np
 
 from globalvax import data
+from globalvax.calibrate.tracking.problem import LEAST_DAYS
 from globalvax.config import Settings
 from globalvax.config.settings import SYNTHETIC
 from globalvax.data import completeness
-from globalvax.errors import InputError
+from globalvax.data.coverage import Selection
+from globalvax.data.sources import SERIES
 from globalvax.pipeline.folders import cache_folder
 from globalvax.pipeline.inputs import Inputs
 
 
-def read_snapshot(settings: Settings, folder: Path) -> data.Reports:
+def read_snapshot(
+    settings: Settings, folder: Path, regions: Selection | None = None
+) -> data.Reports:
+    """For the regions of the settings, unless others are given."""
     options = data.DataOptions(
         **settings.data.model_dump(),
         minority_susceptibility=settings.demography.minority_susceptibility,
         minority_fatality=settings.demography.minority_fatality,
     )
-    return data.read_reports(folder, settings.regions, options)
+    return data.read_reports(folder, regions or settings.regions, options)
 
 
 def snapshot_folder(settings: Settings, out: Path) -> Path:
@@ -40,34 +45,39 @@ def snapshot_folder(settings: Settings, out: Path) -> Path:
     return Path(settings.snapshot).expanduser()
 
 
-def _require_history(settings: Settings, seen: data.Snapshot, folder: Path) -> None:
-    before = max(settings.travel.chance_days, settings.calibration.final_days)
-    needed = 1 + max(settings.calibration.period_two_days + before, settings.vaccination.rate_days)
-    for (region, series), day in seen.opening_days().items():
-        if series == "cases" and len(seen.dates) - day < needed:
-            raise InputError(
-                f"{folder}: the cases of {region} start on {seen.dates[day]}, and a fit needs "
-                f"{needed} days up to fit_until. Set a later fit_until, or leave the region out."
-            )
-    if len(seen.dates) < needed:
-        raise InputError(
-            f"{folder}: the data starts on {seen.dates[0]}, only {len(seen.dates)} days up to "
-            f"fit_until ({seen.dates[-1]}), and a fit needs {needed}. "
-            "Set a later fit_until, or bring data that starts earlier."
-        )
+def _is_covered(settings: Settings) -> bool:
+    """Then the user has not chosen the regions, so what a few of them lack does not stop a run."""
+    return settings.regions == "covered"
+
+
+def _days_needed(settings: Settings) -> int:
+    calibration = settings.calibration
+    if calibration.method == "tracking":
+        return LEAST_DAYS
+    before = max(settings.travel.chance_days, calibration.final_days)
+    return 1 + max(calibration.period_two_days + before, settings.vaccination.rate_days)
+
+
+def last_date(settings: Settings, reports: data.Reports) -> np.datetime64:
+    """The last day that a run can see, if every region has the series that it needs."""
+    covered = _is_covered(settings)
+    completeness.require_regions(reports, SERIES[:2] if covered else SERIES)
+    return completeness.last_common_date(reports, of_most=covered)
 
 
 def see_until(settings: Settings, reports: data.Reports, until: np.datetime64) -> data.Snapshot:
-    completeness.require_dates(reports, until)
+    covered = _is_covered(settings)
+    # Publishers stopped counting doses before they stopped counting cases.
+    needed = SERIES[:2] if covered or settings.fit_until == "latest" else SERIES
+    completeness.require_dates(reports, until, needed, of_most=covered)
     seen = data.clean(reports, until)
-    _require_history(settings, seen, reports.folder)
+    completeness.require_history(reports, seen, _days_needed(settings), of_most=covered)
     return seen
 
 
 def load_inputs(settings: Settings, out: Path) -> Inputs:
     reports = read_snapshot(settings, snapshot_folder(settings, out))
-    completeness.require_regions(reports)
-    last = completeness.last_common_date(reports)
+    last = last_date(settings, reports)
     until = last if settings.fit_until == "latest" else np.datetime64(settings.fit_until, "D")
     seen = see_until(settings, reports, until)
     return Inputs(settings, reports, seen, data.clean(reports, last) if last > until else seen)

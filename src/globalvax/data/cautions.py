@@ -1,0 +1,57 @@
+"""What a reader of results should know about the data behind them."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from globalvax.data.snapshot import COUNTED, Snapshot
+
+_LONG_PAST_DAYS, _LONG_SILENT_DAYS, _MOST_NAMED = 60, 35, 6
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def long_past(end: np.datetime64, today: datetime.date) -> list[str]:
+    """A warning if the data is old. It does not say how old, or it would change every day."""
+    if end + _LONG_PAST_DAYS >= np.datetime64(today):
+        return []
+    return [
+        f"The latest data is of {end}, more than {_LONG_PAST_DAYS} days ago, so it does not "
+        "describe the present. `globalvax snapshot fetch --help` lists sources that still update."
+    ]
+
+
+def _above_population(snapshot: Snapshot) -> Iterator[str]:
+    coverage = snapshot.courses[:, -1] / snapshot.regions.population
+    over = [row for row in np.argsort(-coverage) if coverage[row] > 1]
+    if over:
+        named = some_of([f"{snapshot.regions.ids[row]} ({coverage[row]:.0%})" for row in over])
+        cause = (
+            "Visitors may be counted, or the population may be out of date."
+            if snapshot.at_last_dose[over].all()
+            else "Doses over two count boosters: give fully_vaccinated, with data.courses: people."
+        )
+        yield f"Courses are above the population in {named}. {cause}"
+
+
+def _silent(snapshot: Snapshot) -> Iterator[str]:
+    stopped = defaultdict(list)
+    for row, column in np.argwhere(
+        snapshot.reported_until < len(snapshot.dates) - _LONG_SILENT_DAYS
+    ):
+        stopped[COUNTED[column]].append(row)
+    for series, rows in stopped.items():
+        ends = snapshot.dates[snapshot.reported_until[:, COUNTED.index(series)]]
+        rows.sort(key=lambda row: -snapshot.regions.population[row])
+        named = some_of([f"{snapshot.regions.ids[row]} ({ends[row]})" for row in rows])
+        yield f"Reports of {series} stop early in {named}. None are counted after that."
+
+
+def cautions(snapshot: Snapshot) -> list[str]:
+    """Courses above a population, and reports that stopped long before the snapshot's end."""
+    return [*_above_population(snapshot), *_silent(snapshot)]
