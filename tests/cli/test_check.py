@@ -47,7 +47,10 @@ def test_many_files_and_notes_fit_one_screen(tmp_path):
     for region in builtin_regions().ids[:60]:
         rows = f"region,date,cases\n{region},2021-01-01,5\n{region},2021-01-04,50\n"
         (tmp_path / f"{region}.csv").write_text(rows)
-    assert rows_on_screen(check(tmp_path)) <= 30
+    (tmp_path / "zoo.csv").write_text("keeper,feeding,kilos\nKEN,2021-01-01,5\n")
+    printed = check(tmp_path)
+    assert rows_on_screen(printed) <= 30
+    assert "zoo.csv was not used" in printed
     assert check(tmp_path, "--all").count("ends on 2021-01-04") == 60
 
 

@@ -44,7 +44,8 @@ def _weight(change: Change) -> tuple[bool, bool, float]:
 
 
 def _notes(reports: Reports, everything: bool) -> Iterator[str]:
-    yield from (f"Note: {note}" for note in reports.notes)
+    unread_first = sorted(reports.notes, key=lambda note: "was not used" not in note)
+    yield from (f"Note: {note}" for note in unread_first)
     unused = {source.file: source.unused for source in reports.sources if source.unused}
     for file, places in unused.items():
         named = "; ".join(places) if everything else some_of(places)
