@@ -43,7 +43,8 @@ def _numbers(table: Table) -> dict[str, list[float]]:
 
 def _world(known: RegionTable) -> Facts:
     """What a region with no country to take after is assumed to be like."""
-    shares = np.average([row.shares for row in known.rows], axis=0, weights=known.population)
+    rows = [row for row in known.rows if row.in_paper]
+    shares = np.average([one.shares for one in rows], 0, [one.population for one in rows])
     return Facts("", "", "", 0, np.nan, np.nan, _UNKNOWN, _UNKNOWN, tuple(shares), (0.0,) * 6)
 
 
@@ -59,6 +60,8 @@ def _read_rows(table: Table, known: RegionTable, taken: set[str]) -> list[Facts]
         old = known.country_facts.get(region)
         given = texts["country"][index]
         country = (places.country(given) or given) if given else old.country if old else region
+        if old and old.country != country:  # BEN in Italy is Benevento, and nothing like Benin.
+            old = None
         like = old or known.country_facts.get(country) or world
         given_facts = {name: numbers[name][index] for name in ("latitude", "longitude")}
         given_facts = {name: one for name, one in given_facts.items() if not np.isnan(one)}

@@ -1,14 +1,20 @@
-"""Our World in Data."""
+"""Our World in Data. Its archive says `location`, and its current catalogue `country`."""
 
-from globalvax.data.reading.finding import Layout
+from globalvax.data.places import COUNTRIES
+from globalvax.data.plain.layout import Published
 
-_COUNTRY = {"date": "date", "country": "location|country|entity"}
-_CODE, _DOSES = {"code": "iso_code|code"}, {"doses": "total_vaccinations"}
+_PLACE = {"date": "date", "place": "location|country|entity"}
+_VACCINES = {
+    "counts": "total_vaccinations|people_vaccinated|people_fully_vaccinated|total_boosters"
+}
 
-CASES = Layout(
-    "owid-cases", _COUNTRY | {"cases": "total_cases", "deaths": "total_deaths"}, _CODE | _DOSES
+CASES = Published(
+    "owid-cases", _PLACE | {"cases": "total_cases", "deaths": "total_deaths"}, scope=COUNTRIES
 )
-VACCINATIONS = Layout("owid-vaccinations", _COUNTRY | _CODE | _DOSES)
-US_VACCINATIONS = Layout(
-    "owid-us-vaccinations", {"date": "date", "province": "location"} | _DOSES, unless=("vaccine",)
+US_VACCINATIONS = Published(
+    "owid-us-vaccinations",
+    _PLACE | {"place": "location"} | _VACCINES,
+    unless=("iso_code", "code"),
+    scope="USA",
 )
+VACCINATIONS = Published("owid-vaccinations", _PLACE | _VACCINES, scope=COUNTRIES)
