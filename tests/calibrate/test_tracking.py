@@ -7,12 +7,13 @@ from globalvax.calibrate.fit import History
 from globalvax.calibrate.tracking.draws import draw
 from globalvax.calibrate.tracking.ensemble import Ensemble
 from globalvax.calibrate.tracking.problem import Problem, Tracking
+from globalvax.calibrate.tracking.renewal import fit_renewal_model
 from globalvax.calibrate.tracking.smoothing import basis
 from globalvax.calibrate.tracking.summary import summarise
-from globalvax.calibrate.tracking.twin import delayed, fit_twin, onset_delay
 from globalvax.config.tracking import TrackingSettings
 from globalvax.engine import Region, layout
 from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing, Variant
+from globalvax.observe.delays import delayed, onset_delay
 
 AGENTS, DAYS, USUAL = 500_000, 200, TrackingSettings()
 MIXING = Mixing(USUAL.group_size, USUAL.in_group, USUAL.sick_contacts)
@@ -35,7 +36,11 @@ def problem(cases, deaths=None, courses=None, rule=RULE, population=AGENTS, shar
 
 def members_of(known, count=8):
     ensemble = Ensemble(known)
-    return [one for family in range(count // 8) for one in ensemble.family(family, count)]
+    return [
+        one
+        for number in range(count // 8)
+        for one in ensemble.members_sharing_history(number, count)
+    ]
 
 
 def simulated(seed):
@@ -88,7 +93,7 @@ def test_agents_follow_the_history_and_carry_it_on():
 
 def test_a_member_does_not_depend_on_the_others_made():
     known = simulated(1)[0]
-    alone, among = next(Ensemble(known).family(1, 9)), members_of(known, 16)[8]
+    alone, among = next(Ensemble(known).members_sharing_history(1, 9)), members_of(known, 16)[8]
     assert all(np.array_equal(alone[name], among[name]) for name in ("agent_bytes", "drivers"))
 
 
@@ -127,7 +132,9 @@ def test_a_foreseen_variant_changes_only_the_future():
     ratio = (
         changed["drivers"][:, [layout.TRANSMISSION, layout.SEVERITY]] / plain["drivers"][:, [0, 4]]
     )
-    assert np.allclose(ratio[[0, -1]], [[1, 1], [1.5, 2]], rtol=0.03), "but for the noise of probes"
+    assert np.allclose(ratio[[0, -1]], [[1, 1], [1.5, 2]], rtol=0.03), (
+        "but for the noise of sampling"
+    )
 
 
 def test_a_series_that_opens_late_with_a_total_is_fitted_from_there():
@@ -154,8 +161,8 @@ def test_intervals_from_a_few_weeks_of_a_new_outbreak_hold_the_next_four(days):
     for seed in range(30):
         cases = new_outbreak(seed)
         known = problem(cases[:days], rule=replace(RULE, seed=seed), population=100 * AGENTS)
-        twin = fit_twin(known)
-        paths = [draw(known, twin, member).infections for member in range(40)]
+        model = fit_renewal_model(known)
+        paths = [draw(known, model, member).infections for member in range(40)]
         ahead = [delayed(path, onset_delay(RULE.disease))[known.past_days :] for path in paths]
         weeks = np.reshape(ahead, (-1, 4, 7)).sum(axis=-1) * RULE.disease.symptomatic_share
         low, high = np.quantile(weeks, [0.05, 0.95], axis=0)

@@ -7,7 +7,8 @@ from globalvax.data import listing, rates
 from globalvax.data.cautions import cautions
 from globalvax.data.cleaning import clean_series
 from globalvax.data.courses import count_courses
-from globalvax.engine import Mixing, Region, layout
+from globalvax.engine import Region, layout
+from globalvax.model import Mixing
 from tests.data.samples import read
 
 DAYS = np.arange(300)

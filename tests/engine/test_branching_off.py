@@ -39,9 +39,9 @@ def test_each_seed_gives_another_future():
 def test_reseeding_keeps_the_fate_of_those_already_sick():
     region = Region(5000, MIXING, 1)
     region.start_outbreak(0, 2000)
-    twin = region.copy()
-    twin.reseed(2)
-    assert_array_equal(twin.advance(25, 0.0), region.advance(25, 0.0))
+    copy = region.copy()
+    copy.reseed(2)
+    assert_array_equal(copy.advance(25, 0.0), region.advance(25, 0.0))
 
 
 @pytest.mark.parametrize("seniors_first", [False, True])

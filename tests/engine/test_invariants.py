@@ -164,11 +164,11 @@ def test_advancing_in_pieces_equals_advancing_at_once(story, cuts):
 def test_a_copy_and_a_restored_region_continue_like_the_original(story, day):
     region = story.begin()
     story.tell(region, 0, day)
-    twin, saved = region.copy(), region.save()
+    copy, saved = region.copy(), region.save()
     future = story.whole()[day + 1 :]
     # The original runs first, so that anything it shared with the others would show.
     assert_array_equal(story.tell(region, day), future)
-    assert_array_equal(story.tell(twin, day), future)
+    assert_array_equal(story.tell(copy, day), future)
     assert_array_equal(story.tell(Region.restore(saved), day), future)
     assert_array_equal(story.tell(Region.restore(through_a_file(saved)), day), future)
 
@@ -177,14 +177,14 @@ def test_a_copy_and_a_restored_region_continue_like_the_original(story, day):
 def test_reseeding_keeps_the_present_and_is_repeatable(story, day, seed):
     region = story.begin()
     story.tell(region, 0, day)
-    twin, present = region.copy(), region.counts()
+    copy, present = region.copy(), region.counts()
     region.reseed(seed)
-    twin.reseed(seed + 1)
-    twin.reseed(seed)
+    copy.reseed(seed + 1)
+    copy.reseed(seed)
     assert_array_equal(region.counts(), present)
     restored = Region.restore(region.save())
     future = story.tell(region, day)
-    assert_array_equal(story.tell(twin, day), future)
+    assert_array_equal(story.tell(copy, day), future)
     assert_array_equal(story.tell(restored, day), future)
 
 

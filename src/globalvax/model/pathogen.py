@@ -1,11 +1,12 @@
 """The course of an infection, variants and natural immunity. Defaults are Li and Huang's (2022)."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.arrays import Floats
+from globalvax.arrays import Floats, Ints
 from globalvax.model.bounds import require_within
 
 MOST_CONTACTS = 31
@@ -52,6 +53,18 @@ class Disease:
             self.symptomatic_share * self.duration_chances(self.incubation_days),
         )
 
+    def infectiousness(self, sick_contacts: float) -> Floats:
+        """The mean meetings held on each day since infection, for each unit of contact weight."""
+        meetings = np.zeros(2 * self.longest_days + 1)
+        still_sick = self.duration_chances(self.sick_days)[::-1].cumsum()[::-1][1:]
+        silent, symptomatic = self.days_in_a()
+        for days in range(1, self.longest_days + 1):
+            meetings[self.silent_latent_days : days] += silent[days]
+            meetings[max(days - self.presymptomatic_days, 1) : days] += symptomatic[days]
+            while_sick = symptomatic[days] * sick_contacts * still_sick
+            meetings[days : days + len(still_sick)] += while_sick
+        return meetings
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -62,3 +75,18 @@ class Variant:
     transmission: float
     escape: float
     severity: float
+
+
+def variant_factor(variants: Iterable[Variant], effect: str, days: Ints) -> Floats:
+    """By day: the factor on `transmission` or `severity`, or the protection `escape` leaves."""
+    factor = np.ones(len(days))
+    for variant in variants:
+        size = 1 - variant.escape if effect == "escape" else getattr(variant, effect)
+        factor = factor * size ** np.clip((days - variant.start) / variant.takeover_days, 0, 1)
+    return factor
+
+
+def daily_waning(half_life_days: float | None, not_escaped: Floats) -> Floats:
+    """The share of the recovered who lose their immunity each day, by time or to a variant."""
+    kept = np.exp(np.diff(np.log(not_escaped), prepend=0)) * 0.5 ** (1 / (half_life_days or np.inf))
+    return np.asarray(1 - kept)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from globalvax.calibrate.tracking.problem import FAMILY, Problem, Tracking
+from globalvax.calibrate.tracking.problem import MEMBERS_PER_HISTORY, Problem, Tracking
 from globalvax.config.settings import LEAST_AGENTS, POPULATION
 from globalvax.model import Mixing, Variant
 from globalvax.pipeline import costs
@@ -85,14 +85,14 @@ def infected_agents(problem: Problem) -> tuple[float, float]:
 def _add_region(jobs: JobList, inputs: Inputs, problem: Problem, kernels: Job) -> Job:
     calibration, history = inputs.settings.calibration, problem.history
     members, chunks, files = calibration.tracking.members, [], []
-    families = np.arange(math.ceil(members / FAMILY))
+    families = np.arange(math.ceil(members / MEMBERS_PER_HISTORY))
     for number, part in enumerate(np.array_split(families, calibration.chunks)):
         task = track_chunk.Task(inputs.synthetic, problem, tuple(part.tolist()), members)
         cost = costs.tracking(len(part), problem.agents, *infected_agents(problem))
         chunks.append(
             jobs.add("track_chunk", task, history.region, number, needs=[kernels], **cost)
         )
-        files += [chunks[-1].output] * (FAMILY * len(part))
+        files += [chunks[-1].output] * (MEMBERS_PER_HISTORY * len(part))
     joining = join_fit.Task(
         inputs.synthetic,
         history.region,

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from globalvax.backtest.forecasts import predict
-from globalvax.calibrate.tracking.problem import FAMILY, Problem
+from globalvax.calibrate.tracking.problem import MEMBERS_PER_HISTORY, Problem
 from globalvax.model import Importation
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
@@ -38,9 +38,11 @@ def run(task: Task, out: Path) -> None:
     projector = Projector(World(), regions, population, fits, task.importation, task.days)
     supply = fixed_supply(np.array([[[one.supply] * task.days for one in task.problems]]))
     daily = np.empty((2, len(regions), task.members, task.days + 1))
-    for family in range(-(-task.members // FAMILY)):
-        together = zip(*(one.family(family, task.members) for one in ensembles), strict=True)
-        for number, members in enumerate(together, family * FAMILY):
+    for family in range(-(-task.members // MEMBERS_PER_HISTORY)):
+        together = zip(
+            *(one.members_sharing_history(family, task.members) for one in ensembles), strict=True
+        )
+        for number, members in enumerate(together, family * MEMBERS_PER_HISTORY):
             for target, name in enumerate(("smooth_cases", "smooth_deaths")):
                 daily[target, :, number, 0] = [member[name][-1] for member in members]
             outcomes = projector.run(members.__getitem__, derive_seed(seed, number), supply, 1)

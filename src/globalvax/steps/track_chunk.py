@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from globalvax.calibrate.tracking.problem import FAMILY, Problem
+from globalvax.calibrate.tracking.problem import MEMBERS_PER_HISTORY, Problem
 from globalvax.store.fits import FitSummary, write_fit
 
 
@@ -22,7 +22,9 @@ def run(task: Task, out: Path) -> None:
     members = (
         numbered
         for family in task.families
-        for numbered in enumerate(ensemble.family(family, task.members), family * FAMILY)
+        for numbered in enumerate(
+            ensemble.members_sharing_history(family, task.members), family * MEMBERS_PER_HISTORY
+        )
     )
     attributes = {"region": task.problem.history.region, "synthetic": int(task.synthetic)}
     write_fit(

@@ -1,5 +1,5 @@
 """Calibration that follows every wave.
 
-A deterministic twin of the engine is fitted to cases and deaths. Agents are then steered along
-draws from it, which gives an ensemble of agent states, each with its own future.
+A renewal model (the agent model's mean behaviour) is fitted to cases and deaths. Agents are
+then steered along draws from it. That gives an ensemble of agent states, each with its own future.
 """

@@ -1,4 +1,9 @@
-"""From a fitted twin to members: agents at `fit_until`, each with the drivers of its future."""
+"""From a fitted renewal model to an ensemble of agent states at `fit_until`.
+
+Each member takes one posterior draw of infections and fatality. Its agents are steered along the
+draw's past. The draw's future becomes daily transmission and severity, with which the projection
+then runs the agents freely.
+"""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -8,64 +13,62 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.calibrate.tracking.draws import Draw, draw
-from globalvax.calibrate.tracking.problem import FAMILY, LEAD_DAYS, Problem
+from globalvax.calibrate.tracking.problem import LEAD_DAYS, MEMBERS_PER_HISTORY, Problem
+from globalvax.calibrate.tracking.renewal import fit_renewal_model
 from globalvax.calibrate.tracking.smoothing import WEEK
 from globalvax.calibrate.tracking.steering import HIGHEST_TRANSMISSION, steer
-from globalvax.calibrate.tracking.twin import (
-    death_delay,
-    delayed,
-    fit_twin,
-    meetings_by_age,
-    onset_delay,
-)
 from globalvax.engine import Region, layout
 from globalvax.model import MILLION
+from globalvax.model.pathogen import daily_waning
+from globalvax.observe.delays import delayed, gamma_delay, onset_delay
 from globalvax.seeds import derive_seed
 
-_FINE_PROBES, _ROUGH_PROBES = 20_000, 6_000
+_FINE_SAMPLE, _ROUGH_SAMPLE = 20_000, 6_000
 _HIGHEST_REPRODUCTION, _LEAST_LOCAL_SHARE = 5.0, 0.2
 _RECENT_DAYS, _LEAST_SUSCEPTIBLE = 14, 0.3
 
 
 class Ensemble:
-    """Any member is the same whichever others are made beside it."""
+    """One region's fit, which makes members on demand. None depends on which others are made."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._twin = problem, fit_twin(problem)
-        self._past, self._likeliest = problem.past_days, draw(problem, self._twin, None)
+        self._problem, self._renewal = problem, fit_renewal_model(problem)
+        self._past, self._likeliest = problem.past_days, draw(problem, self._renewal, None)
         self._branch = max(0, self._past - problem.rule.own_days)
-        self._meetings = meetings_by_age(problem.rule.disease, problem.rule.mixing.sick_contacts)
-        self.death_delay = death_delay(problem.rule.death_lag_days)
+        self._infectiousness = problem.rule.disease.infectiousness(
+            problem.rule.mixing.sick_contacts
+        )
+        self.death_delay = gamma_delay(problem.rule.death_lag_days)
         self._drivers = self._drivers_under(problem.variant_factor("escape"))
 
     def figures(self) -> dict[str, float]:
-        problem, twin = self._problem, self._twin
+        """The single numbers that are stored under `/calibration`."""
+        problem, model = self._problem, self._renewal
         return {
             **asdict(problem.rule.mixing),
             "agents": problem.agents,
             "reported_share": problem.reported_share,
             "import_chance": problem.history.import_chance,
             "deaths_per_case": self._likeliest.fatality[self._past - 1],
-            "case_noise": twin.cases.noise,
-            "death_noise": twin.deaths.noise,
-            "growth_shock": twin.cases.shock,
+            "case_noise": model.cases.noise,
+            "death_noise": model.deaths.noise,
+            "growth_shock": model.cases.shock,
         }
 
     def smooth_cases(self, path: Draw | None = None) -> Floats:
-        """The twin's reported cases from the lead days on, by default on the likeliest path."""
+        """Expected daily reported cases, lead days included; by default of the likeliest path."""
         disease, infections = self._problem.rule.disease, (path or self._likeliest).infections
         share = disease.symptomatic_share * self._problem.reported_share
         return delayed(infections[: self._past] * share, onset_delay(disease))
 
     def _drivers_under(self, protection: Floats) -> Floats:
+        """Daily courses, escape and waning, given the share of protection that variants leave."""
         problem = self._problem
         drivers = layout.usual_drivers(len(protection))
         courses = np.round(problem.courses() * problem.agents_per_person)
         drivers[:, layout.COURSES] = np.diff(courses, prepend=0)
-        drivers[:, layout.ESCAPE], drivers[:, layout.WANING] = (
-            1 - protection,
-            problem.waning(protection),
-        )
+        drivers[:, layout.ESCAPE] = 1 - protection
+        drivers[:, layout.WANING] = daily_waning(problem.rule.immunity_half_life_days, protection)
         return drivers
 
     def _steer(self, region: Region, path: Draw, stop: int, drivers: Floats) -> Floats:
@@ -77,52 +80,50 @@ class Ensemble:
         cases = steer(region, drivers[days].copy(), infections, fatality, floor)[:, layout.CASES]
         return cases * problem.reported_share / problem.agents_per_person
 
-    def _reach(self, region: Region, probes: int) -> float:
-        """The reproduction number for each unit of transmission."""
-        risk, weight, _ = region.sample_meetings(probes)
-        return max(1e-6, risk * weight * float(self._meetings.sum()))
+    def _unit_reproduction(self, region: Region, sample: int) -> tuple[float, float]:
+        """The reproduction number at a transmission of 1, and fatality at a severity of 1."""
+        risk, weight, fatality = region.sample_meetings(sample)
+        return max(1e-6, risk * weight * float(self._infectiousness.sum())), fatality
 
-    def _reach_ahead(self, trunk: Region) -> Floats:
-        """How reach changes on the likeliest path, under the region's own supply and today's virus.
+    def _usual_change(self, shared: Region) -> Floats:
+        """By future day: the unit reproduction number over today's, if nothing unusual happens.
 
-        The twin's future already holds the usual effect of vaccination and immunity, since it was
-        learnt from a past that had them. So transmission offsets this change, and what remains is
-        the effect of extra supply, of a new variant, and of an epidemic larger than the likeliest.
+        That is on the likeliest path, with the region's own supply and no new variant. The renewal
+        model's future already holds this effect of vaccination and immunity, as it was learnt from
+        a past that had them. So transmission is divided by it, lest it count twice. Extra supply,
+        a new variant and a larger epidemic than the likeliest still act through the agents.
         """
         protection = self._problem.variant_factor("escape")
         protection[self._past :] = protection[self._past - 1]
-        region, drivers = trunk.copy(), self._drivers_under(protection)
-        days, reach = np.arange(self._past, len(drivers) + 1, WEEK), []
+        region, drivers = shared.copy(), self._drivers_under(protection)
+        days, unit = np.arange(self._past, len(drivers) + 1, WEEK), []
         for day in days:
             self._steer(region, self._likeliest, int(day), drivers)
-            reach.append(self._reach(region, _ROUGH_PROBES))
-        return np.interp(np.arange(self._past, len(drivers)), days, reach) / reach[0]
+            unit.append(self._unit_reproduction(region, _ROUGH_SAMPLE)[0])
+        return np.interp(np.arange(self._past, len(drivers)), days, unit) / unit[0]
 
     def _reproduction(self, path: Draw) -> Floats:
-        """By day: the infections not due to travel, over what earlier ones would cause at 1."""
+        """The daily reproduction number of a path, by the renewal equation, less imports."""
         history = self._problem.history
         imports = history.imports[-_RECENT_DAYS:].mean() * history.import_chance
         local = path.infections - imports * history.population / MILLION
         local = np.maximum(local, _LEAST_LOCAL_SHARE * path.infections)
-        earlier = delayed(path.infections, self._meetings / self._meetings.sum())
+        earlier = delayed(path.infections, self._infectiousness / self._infectiousness.sum())
         reproduction: Floats = local / np.maximum(earlier, 1e-30)
         return reproduction.clip(0, _HIGHEST_REPRODUCTION)
 
-    def _future(self, region: Region, path: Draw, reach_ahead: Floats) -> dict[str, Any]:
-        problem, past = self._problem, self._past
-        risk, weight, usual_fatality = region.sample_meetings(_FINE_PROBES)
-        reach, reproduction = (
-            max(1e-6, risk * weight * self._meetings.sum()),
-            self._reproduction(path),
-        )
+    def _future(self, region: Region, path: Draw, usual_change: Floats) -> dict[str, Any]:
+        """A member's future drivers, its past cases' pending deaths, and its fitted series."""
+        problem, past, reproduction = self._problem, self._past, self._reproduction(path)
+        unit, usual_fatality = self._unit_reproduction(region, _FINE_SAMPLE)
         variants = problem.variant_factor("transmission")
         drivers = self._drivers[past:].copy()
         transmission = (
-            reproduction[past:] * variants[past:] / variants[past - 1] / (reach * reach_ahead)
+            reproduction[past:] * variants[past:] / variants[past - 1] / (unit * usual_change)
         )
         drivers[:, layout.TRANSMISSION] = np.minimum(HIGHEST_TRANSMISSION, transmission)
         # The agents themselves supply the change in the mix of cases.
-        drift = path.fatality / self._twin.mix * problem.variant_factor("severity")
+        drift = path.fatality / self._renewal.case_mix * problem.variant_factor("severity")
         severity = path.fatality[past - 1] * problem.reported_share / usual_fatality
         drivers[:, layout.SEVERITY] = severity * drift[past:] / drift[past - 1]
         cases = self.smooth_cases(path)
@@ -133,14 +134,19 @@ class Ensemble:
             "smooth_cases": cases[LEAD_DAYS:],
             "smooth_deaths": deaths[LEAD_DAYS:past],
             "reproduction": reproduction[LEAD_DAYS:past],
-            "transmission": np.array(reproduction[past - 1] / reach),
+            "transmission": np.array(reproduction[past - 1] / unit),
         }
 
-    def family(self, number: int, members: int) -> Iterator[dict[str, Any]]:
-        """The members of one family, out of `members` in all. Each is a saved region and more."""
+    def members_sharing_history(self, number: int, members: int) -> Iterator[dict[str, Any]]:
+        """The `number`th set of `MEMBERS_PER_HISTORY` members, in an ensemble of `members`.
+
+        They follow the likeliest path together, and their own draws for the last `own_days`. Each
+        is a saved `Region`, with its fitted series and its future.
+        """
         problem, rule = self._problem, self._problem.rule
+        # Another word here would change every result.
         seed = derive_seed(rule.seed, problem.history.region, "family", number)
-        trunk = Region(
+        shared = Region(
             problem.agents,
             rule.mixing,
             seed,
@@ -150,14 +156,15 @@ class Ensemble:
             seniors_first=rule.seniors_first,
             uptake=rule.uptake,
         )
-        shared_cases = self._steer(trunk, self._likeliest, self._branch, self._drivers)
-        reach_ahead = self._reach_ahead(trunk)
-        for member in range(number * FAMILY, min(members, (number + 1) * FAMILY)):
-            region, path = trunk.copy(), draw(problem, self._twin, member)
+        shared_cases = self._steer(shared, self._likeliest, self._branch, self._drivers)
+        usual_change = self._usual_change(shared)
+        first = number * MEMBERS_PER_HISTORY
+        for member in range(first, min(members, first + MEMBERS_PER_HISTORY)):
+            region, path = shared.copy(), draw(problem, self._renewal, member)
             region.reseed(derive_seed(seed, member))
             cases = np.append(shared_cases, self._steer(region, path, self._past, self._drivers))
             yield {
                 "cases": cases[LEAD_DAYS:],
-                **self._future(region, path, reach_ahead),
+                **self._future(region, path, usual_change),
                 **region.save(),
             }

@@ -8,13 +8,14 @@ from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
 from globalvax.calibrate.tracking.smoothing import Dynamics
 from globalvax.model import Disease, Mixing, Vaccine, Variant
+from globalvax.model.pathogen import variant_factor
 
 LEAD_DAYS = 21
 """The first cases were infected before the data begins, so all paths start this much earlier."""
 LEAST_DAYS, SHORT_DAYS, _LONG_DAYS = 21, 42, 91
 """A fit needs the first. Its prior is an outbreak's to the second, and the usual by the third."""
-FAMILY = 8
-"""Members of one family share their agents and their distant past, which is simulated once."""
+MEMBERS_PER_HISTORY = 8
+"""So many members share their agents and their distant past, which is simulated only once."""
 
 
 @dataclass(frozen=True)
@@ -72,18 +73,7 @@ class Problem:
         # Those of the first day were given before it, and must protect by then.
         return np.concatenate([np.full(LEAD_DAYS, given[0]), given, planned])
 
-    def variant_factor(self, name: str) -> Floats:
-        """By day: the factor on transmission or severity, or the protection that escape leaves."""
+    def variant_factor(self, effect: str) -> Floats:
+        """One effect of the variants, over the past and the horizon."""
         days = np.arange(self.past_days + self.rule.horizon) - LEAD_DAYS
-        factor = np.ones(len(days))
-        for variant in self.rule.variants:
-            size = 1 - variant.escape if name == "escape" else getattr(variant, name)
-            factor = factor * size ** np.clip((days - variant.start) / variant.takeover_days, 0, 1)
-        return factor
-
-    def waning(self, protection: Floats) -> Floats:
-        """The share of the recovered who lose their immunity each day, by time or by escape."""
-        half_life = self.rule.immunity_half_life_days
-        kept = np.exp(np.diff(np.log(protection), prepend=0)) * 0.5 ** (1 / (half_life or np.inf))
-        lost: Floats = 1 - kept
-        return lost
+        return variant_factor(self.rule.variants, effect, days)

@@ -6,7 +6,7 @@ from globalvax.arrays import Floats, Ints
 from globalvax.engine import Region, layout
 
 HIGHEST_TRANSMISSION = 0.3
-_PROBES, _PROBE_EVERY = 400, 7
+_SAMPLE, _SAMPLE_EVERY = 400, 7
 _CATCH_UP = 0.3
 
 
@@ -15,16 +15,18 @@ def steer(
 ) -> Ints:
     """Run the days of `drivers`, filling in their transmission, imports and severity.
 
-    `infections` is in agents, and `fatality` by case. Chance is not removed: a shortfall is only
-    made up over the next days. What meetings cannot give, as when nobody is infectious, is
-    imported. If under `least_susceptible` of the agents are, more immunity is lost than `drivers`
-    says: the infections did happen, so something must have escaped it. Returns each day's counters.
+    `infections` is each day's target in agents, and `fatality` its deaths per case. Chance still
+    acts, and a miss is made up over the next days. Infections that meetings cannot give, as when
+    nobody is infectious, are imported. Waning is raised when the susceptible share falls below
+    `least_susceptible`: the reported infections did happen, so immunity must have been lost.
+
+    Returns each day's change in the region's counters.
     """
     counters = np.empty((len(drivers) + 1, layout.COUNTERS), np.int64)
     counters[0], owed = region.counters(), 0.0
     for day, target in enumerate(infections.tolist()):
-        if day % _PROBE_EVERY == 0:
-            risk, _, usual_fatality = region.sample_meetings(_PROBES)
+        if day % _SAMPLE_EVERY == 0:
+            risk, _, usual_fatality = region.sample_meetings(_SAMPLE)
         # A debt of less than one agent is no shortfall, only the wait for a rare event.
         wanted = max(0.0, target + _CATCH_UP * (owed - min(1.0, max(-1.0, owed))))
         pressure = region.meetings_tomorrow() * risk
