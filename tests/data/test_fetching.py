@@ -1,37 +1,108 @@
+import gzip
 import hashlib
 import json
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
+from typer.testing import CliRunner
 
-from globalvax.data.fetching import PUBLIC_FILES, fetch
+from globalvax.cli import app
+from globalvax.cli.fetch import SourceName
+from globalvax.data import clean, fetching, read_reports
+from globalvax.data.completeness import require_regions
+from globalvax.data.public_files import SOURCES
 from globalvax.errors import InputError
-from tests.data.samples import LAYOUTS, as_csv
+from tests.data.samples import DAYS, LAYOUTS, as_csv
 from tests.workflow.running import Study
 
-AGES = "Title\nCountry,Region,Date,Sex,Age,Cases,Deaths\nPeru,All,13.05.2020,b,0,5,1\n"
-CONTENT = {
-    one.path: (
-        as_csv(LAYOUTS[one.layout][-("deaths" in one.name)]) if one.layout in LAYOUTS else AGES
-    ).encode()
-    for one in PUBLIC_FILES
+ARCHIVE = SOURCES["archive"]
+PATHS = {urlsplit(one.address).path: one.name for files in SOURCES.values() for one in files}
+# Two-letter code, the WHO's name, then Our World in Data's code and name.
+PLACES = [
+    ("NA", "Namibia", "NAM", "Namibia"),
+    ("TL", "Timor-Leste", "TLS", "East Timor"),
+    ("US", "United States of America", "USA", "United States"),
+    ("VN", "Viet Nam", "VNM", "Vietnam"),
+    ("XK", "Kosovo (in accordance with UN Security Council resolution 1244 (1999))", "", "Kosovo"),
+    (" ", "International conveyance (Kiribati)", "OWID_WRL", "World"),
+]
+
+
+def lines(header, row, places=PLACES, *, by_date=False):
+    """Totals rise by 50 cases, 1 death and 800 doses a day, of which 300 complete a course."""
+    cells = [(place, n) for place in places for n in range(1, len(DAYS) + 1)]
+    rows = [
+        row.format(*place, day=DAYS[n - 1], c=50 * n, d=100 + n, v=800 * n, p=500 * n, f=300 * n)
+        for place, n in (sorted(cells, key=lambda cell: cell[1]) if by_date else cells)
+    ]
+    return "\n".join([header, *rows, ""])
+
+
+VACCINES = "total_vaccinations,people_vaccinated,people_fully_vaccinated,total_boosters"
+TEXTS = {
+    "time_series_covid19_confirmed_global.csv": as_csv(LAYOUTS["jhu-global"][0]),
+    "time_series_covid19_deaths_global.csv": as_csv(LAYOUTS["jhu-global"][1]),
+    # The Times goes by date, and puts no line break after its last row.
+    "us-states.csv": lines(
+        "date,state,fips,cases,deaths",
+        "{day},{0},{1},{c},{d}",
+        [("Georgia", 13), ("Ohio", 39), ("Wyoming", 56)],
+        by_date=True,
+    ).rstrip(),
+    "vaccinations.csv": as_csv(LAYOUTS["owid-vaccinations"][0]),
+    "us_state_vaccinations.csv": as_csv(LAYOUTS["owid-us-vaccinations"][0]),
+    "Output_10.csv": "T\nCountry,Region,Date,Sex,Age,Cases,Deaths\nPeru,All,13.05.2020,b,0,5,1\n",
+    "WHO-COVID-19-global-daily-data.csv": lines(
+        "\ufeffDate_reported,Country_code,Country,WHO_region,New_cases,Cumulative_cases,"
+        "New_deaths,Cumulative_deaths",
+        "{day},{0},{1},OTHER,,{c},,{d}",
+    ),
+    # The catalogue's two files have many more columns than these, which are in their order.
+    "vaccinations_global.csv": lines(
+        f"country,date,{VACCINES},daily_vaccinations,people_unvaccinated",
+        "{3},{day},{v}.0,{p}.0,{f}.0,,800.0,70000.0",
+    ),
+    "compact.csv": lines(
+        f"country,date,total_cases,new_cases,total_deaths,new_deaths,{VACCINES},code,continent,"
+        "population,human_development_index",
+        "{3},{day},{c},50,{d},1,{v}.0,{p}.0,{f}.0,,{2},Somewhere,900000,0.5",
+    ),
 }
+CONTENT = {name: text.encode() for name, text in TEXTS.items()}
+FRAMINGS = ["length", "chunked", "none", "gzip length", "gzip chunked", "gzip none"]
 
 
 class Publisher(BaseHTTPRequestHandler):
+    """A fault is a status, `silent`, `hang up`, other content, or a number of bytes to withhold."""
+
+    protocol_version = "HTTP/1.1"
+
     def do_GET(self):
-        fault = self.server.faults.pop(0) if self.server.faults else None
-        content = b"<html>Sign in</html>\n" if fault == "page" else CONTENT[self.path[1:]]
-        if fault == "silent":
-            self.server.over.wait(5)
-            return
-        self.send_response(fault if isinstance(fault, int) else 200)
-        if fault != "cut without length":
-            self.send_header("Content-Length", str(len(content)))
+        server, self.close_connection = self.server, True
+        if (name := server.paths.get(self.path)) is None:
+            return self.send_error(404)
+        fault = server.faults[name].pop(0) if server.faults.get(name) else None
+        if fault in ("silent", "hang up"):
+            return server.over.wait(5 * (fault == "silent"))
+        if isinstance(fault, int) and fault > 0:
+            return self.send_error(fault)
+        body = fault if isinstance(fault, bytes) else server.content[name]
+        self.send_response(200)
+        self.send_header("Connection", "close")
+        if "gzip" in server.framing:
+            body = gzip.compress(body, mtime=0)
+            self.send_header("Content-Encoding", "gzip")
+        if "length" in server.framing:
+            self.send_header("Content-Length", str(len(body)))
+        if "chunked" in server.framing:
+            body = b"%x\r\n%b\r\n0\r\n\r\n" % (len(body), body)
+            self.send_header("Transfer-Encoding", "chunked")
         self.end_headers()
-        self.wfile.write(content[:-2] if str(fault).startswith("cut") else content)
+        return self.wfile.write(body[:fault] if isinstance(fault, int) else body)
 
     def log_message(self, *_):
         pass
@@ -40,8 +111,10 @@ class Publisher(BaseHTTPRequestHandler):
 @pytest.fixture
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(fetching, "_PAUSE_SECONDS", 0)
     with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as started:
-        started.faults, started.over = [], threading.Event()
+        started.paths, started.content, started.framing = PATHS, CONTENT, "length"
+        started.faults, started.over = {}, threading.Event()
         started.address = f"http://127.0.0.1:{started.server_port}"
         threading.Thread(target=started.serve_forever, args=[0.01]).start()
         yield started
@@ -49,27 +122,68 @@ def server(monkeypatch):
         started.shutdown()
 
 
-def get(folder, address):
-    return fetch(folder, lambda *_: None, address, seconds=1)
+def get(folder, address, source="archive", seconds=30):
+    return fetching.fetch(folder, lambda *_: None, address, seconds, source)
 
 
-def test_files_arrive_with_their_record_after_passing_faults(server, tmp_path):
-    server.faults = [503, "cut", None, "silent"]
+def kept(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("*.csv*")}
+
+
+@pytest.mark.parametrize("framing", FRAMINGS)
+def test_files_arrive_byte_for_byte_with_their_record(server, tmp_path, framing):
+    server.framing = framing
     assert len(get(tmp_path, server.address)) == 6
-    record = json.loads((tmp_path / "snapshot.json").read_text())["files"]
-    for one in PUBLIC_FILES:
-        assert (tmp_path / one.name).read_bytes() == CONTENT[one.path]
-        assert record[one.name]["sha256"] == hashlib.sha256(CONTENT[one.path]).hexdigest()
-        assert record[one.name].keys() >= {"address", "date", "licence"}
+    assert kept(tmp_path) == {one.name: CONTENT[one.name] for one in ARCHIVE}
+    for name, entry in json.loads((tmp_path / "snapshot.json").read_text())["files"].items():
+        assert entry["sha256"] == hashlib.sha256(CONTENT[name]).hexdigest()
+        assert entry.keys() >= {"address", "date", "licence"}
     assert get(tmp_path, server.address) == []
 
 
-@pytest.mark.parametrize("fault", ["page", "cut", "cut without length", 404])
-def test_a_bad_download_never_becomes_data(server, tmp_path, fault):
-    server.faults = [None, *[fault] * 3]
+def test_passing_faults_are_outlasted(server, tmp_path):
+    server.faults = {"us-states.csv": [503, -9], "vaccinations.csv": ["silent", "hang up"]}
+    get(tmp_path, server.address, seconds=1)
+    assert kept(tmp_path) == {one.name: CONTENT[one.name] for one in ARCHIVE}
+
+
+@pytest.mark.parametrize("framing", FRAMINGS)
+def test_no_cut_in_the_last_rows_becomes_data(server, tmp_path, framing):
+    server.framing, name = framing, "us-states.csv"
+    for one in ARCHIVE:
+        if one.name != name:
+            (tmp_path / one.name).touch()
+    # The last row has 30 bytes, and the one before 27. Chunks end in 7 bytes of frame.
+    for lost in (1, 3, 4, 12, 27, 30, 31, 45, 58) if framing == "none" else (1, 31):
+        server.faults = {name: [-lost - 7 * ("chunked" in framing)] * 6}
+        with pytest.raises(InputError, match=f"{name} was not downloaded: .*(broke|cut) off"):
+            get(tmp_path, server.address)
+        assert not list(tmp_path.glob(f"*{name}*"))
+
+
+def test_a_cut_between_rows_shows_against_a_second_download(server, tmp_path):
+    name, server.framing = "vaccinations.csv", "none"
+    server.faults = {name: [-len(CONTENT[name].splitlines(keepends=True)[-1])]}
+    get(tmp_path, server.address)
+    assert kept(tmp_path)[name] == CONTENT[name]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        b"<html>Sign in</html>\n",
+        b"",
+        404,
+        CONTENT[ARCHIVE[1].name].rstrip()[:-1],
+        CONTENT["compact.csv"],
+    ],
+    ids=["page", "empty", "absent", "a cut copy", "another file"],
+)
+def test_a_whole_transfer_of_the_wrong_thing_is_refused(server, tmp_path, fault):
+    server.faults = {ARCHIVE[1].name: [fault] * 3}
     with pytest.raises(InputError, match=r"deaths_global.csv was not downloaded"):
         get(tmp_path, server.address)
-    assert [path.name for path in tmp_path.glob("*.csv*")] == [PUBLIC_FILES[0].name]
+    assert [*kept(tmp_path)] == [ARCHIVE[0].name]
 
 
 def test_offline_it_says_which_files_to_put_where(tmp_path, monkeypatch):
@@ -77,7 +191,36 @@ def test_offline_it_says_which_files_to_put_where(tmp_path, monkeypatch):
     with socket.socket() as deaf, pytest.raises(InputError, match="no connection") as raised:  # noqa: PT012
         deaf.bind(("127.0.0.1", 0))
         get(tmp_path, f"http://127.0.0.1:{deaf.getsockname()[1]}")
-    assert all(text in str(raised.value) for text in (str(tmp_path), *CONTENT))
+    assert all(text in str(raised.value) for text in (str(tmp_path), *(o.name for o in ARCHIVE)))
+
+
+@pytest.mark.parametrize("source", ["who", "owid"])
+def test_current_publishers_give_a_snapshot_with_the_us_as_one_country(server, tmp_path, source):
+    get(tmp_path, server.address, source)
+    reports = read_reports(tmp_path, "covered")
+    require_regions(reports)
+    seen = clean(reports, np.datetime64(DAYS[-1]))
+    assert seen.regions.ids == ("NAM", "TLS", "VNM", "XKX", "USA")
+    assert (seen.cases[:, -1].tolist(), seen.deaths[:, -1].tolist()) == ([1000] * 5, [120] * 5)
+    for region in seen.regions.ids:
+        assert reports.choose(region, "fully_vaccinated").parts[region][0, -1] == 6000
+
+
+def test_the_command_chooses_a_source_and_warns_of_a_mixture(server, tmp_path):
+    assert [*SourceName] == [*SOURCES]
+    command = ["snapshot", "fetch", str(tmp_path), "--mirror", server.address]
+    assert "Downloaded 6 files" in CliRunner().invoke(app, command).output
+    assert "from another source" in CliRunner().invoke(app, [*command, "--source", "WHO"]).output
+    assert len(kept(tmp_path)) == 8
+
+
+@pytest.mark.parametrize("framing", ["gzip length", "none"])
+def test_a_real_snapshot_comes_unchanged_from_a_plain_folder(server, tmp_path, real_data, framing):
+    server.content, server.framing = kept(real_data / "snapshots/2021-12-31"), framing
+    server.paths = {f"/{name}": name for name in server.content}
+    assert not server.content["us-states.csv"].endswith(b"\n")
+    get(tmp_path, server.address)
+    assert kept(tmp_path) == server.content
 
 
 def test_a_run_without_a_snapshot_fetches_one_first(server, tmp_path):

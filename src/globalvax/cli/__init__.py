@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from globalvax.cli import doctor, init, results, run, simulate, snapshot
+from globalvax.cli import doctor, fetch, init, results, run, simulate, snapshot
 from globalvax.errors import InputError, describe
 from globalvax.startup import collect_less_garbage
 from globalvax.version import __version__
@@ -21,6 +21,7 @@ for command in (
     simulate.simulate,
 ):
     app.command()(command)
+snapshot.app.command()(fetch.fetch)
 app.add_typer(snapshot.app, name="snapshot")
 
 

@@ -1,18 +1,22 @@
-"""Download the public files of a snapshot."""
+"""Download the public files of a snapshot, byte for byte, and keep none that was cut short."""
 
+import csv
+import gzip
 import json
 import os
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import zlib
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
 import requests
+import urllib3
 from filelock import FileLock
 
 from globalvax.data.files import RECORD, hash_file
 from globalvax.data.options import DataOptions
+from globalvax.data.public_files import ARCHIVE, SOURCES, PublicFile
 from globalvax.data.reading.finding import find_tables
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import require_size
@@ -20,94 +24,136 @@ from globalvax.data.reports import LAYOUTS
 from globalvax.errors import InputError
 
 FORMAT_VERSION = 1
-MIRROR_VARIABLE, _GITHUB = "GLOBALVAX_DATA_URL", "https://raw.githubusercontent.com"
-_ATTEMPTS, _CONNECT_SECONDS, _PIECE = 3, 5, 1 << 16
+MIRROR_VARIABLE = "GLOBALVAX_DATA_URL"
+_ATTEMPTS, _CONNECT_SECONDS, _PAUSE_SECONDS = 3, 5, 0.5
+_PIECE, _TAIL = 1 << 16, 1 << 18
 
 Progress = Callable[[str, int, int | None], None]
 """Is told a file's name, its bytes so far, and its size if that is known."""
 
 
-@dataclass(frozen=True)
-class PublicFile:
-    path: str
-    layout: str
-    publisher: str
-    licence: str
-
-    @property
-    def name(self) -> str:
-        return self.path.rpartition("/")[2]
-
-
-_JHU = "CSSEGISandData/COVID-19/master/csse_covid_19_data/csse_covid_19_time_series"
-_OWID = "owid/covid-19-data/master/public/data/vaccinations"
-_COVERAGE = "timriffe/covid_age/2460aed203a37e3c4ad10ebb5bd43b1b1c1d73a8/Data"
-_CC, _NYT = "CC BY 4.0", "Non-commercial use, with credit"
-PUBLIC_FILES = (
-    PublicFile(f"{_JHU}/time_series_covid19_confirmed_global.csv", "jhu-global", "JHU CSSE", _CC),
-    PublicFile(f"{_JHU}/time_series_covid19_deaths_global.csv", "jhu-global", "JHU CSSE", _CC),
-    PublicFile("nytimes/covid-19-data/master/us-states.csv", "nyt-states", "New York Times", _NYT),
-    PublicFile(f"{_OWID}/vaccinations.csv", "owid-vaccinations", "Our World in Data", _CC),
-    PublicFile(
-        f"{_OWID}/us_state_vaccinations.csv", "owid-us-vaccinations", "Our World in Data", _CC
-    ),
-    PublicFile(f"{_COVERAGE}/Output_10.csv", "coverage-db", "COVerAGE-DB", _CC),
-)
-
-
 class _TryAgainError(Exception):
-    """The server answered, and may do better next time."""
+    """The server was reached, and may do better next time."""
 
 
-def _pieces(address: str, seconds: float) -> Iterator[tuple[bytes, int | None]]:
-    with requests.get(address, stream=True, timeout=(_CONNECT_SECONDS, seconds)) as response:
-        if response.status_code != requests.codes.ok:
-            passing = response.status_code in (408, 429) or response.status_code >= 500
-            problem = f"the server answered {response.status_code} {response.reason}"
-            raise _TryAgainError(problem) if passing else InputError(problem)
-        length = response.headers.get("Content-Length", "")
-        size = (
-            int(length) if length.isdigit() and "Content-Encoding" not in response.headers else None
-        )
+def _request(addresses: list[str], seconds: float) -> tuple[str, requests.Response]:
+    """The first address that the server has a file at, and its answer with the body unread."""
+    for address in addresses:
         try:
-            for piece in response.iter_content(_PIECE):
-                yield piece, size
-        except requests.RequestException:
-            raise _TryAgainError("the download broke off") from None
+            response = requests.get(
+                address,
+                headers={"Accept-Encoding": "gzip"},
+                stream=True,
+                timeout=(_CONNECT_SECONDS, seconds),
+            )
+        except requests.ReadTimeout:
+            raise _TryAgainError("the server is silent") from None
+        except requests.exceptions.SSLError:
+            raise InputError("the server's certificate or encryption was not accepted") from None
+        except requests.RequestException as error:
+            if error.args and isinstance(error.args[0], urllib3.exceptions.ProtocolError):
+                raise _TryAgainError("the server hung up") from None
+            # No connection at all means offline, and a user should hear that at once.
+            raise InputError("there is no connection") from None
+        if response.status_code == requests.codes.ok:
+            return address, response
+        response.close()
+        if response.status_code != requests.codes.not_found:
+            break
+    problem = f"the server answered {response.status_code} {response.reason}"
+    passing = response.status_code in (408, 429) or response.status_code >= 500
+    raise _TryAgainError(problem) if passing else InputError(problem)
 
 
-def _require_data(path: Path, wanted: PublicFile) -> None:
+def _receive(response: requests.Response, name: str, to: Path, show: Progress) -> bool:
+    """Write the body. True if a length, a last chunk or gzip's checksum proved it complete."""
+    packed = response.headers.get("Content-Encoding", "").lower() in ("gzip", "x-gzip")
+    size = response.raw.length_remaining
+    # Unpacked here, because urllib3 takes a gzip stream that stops short for a whole one.
+    body = gzip.GzipFile(fileobj=response.raw) if packed else response.raw
+    try:
+        with response, to.open("wb") as file:
+            while piece := body.read(_PIECE):
+                file.write(piece)
+                require_size(name, file.tell())
+                show(name, file.tell(), None if packed else size)
+    except (urllib3.exceptions.HTTPError, EOFError, gzip.BadGzipFile, zlib.error):
+        raise _TryAgainError("the download broke off") from None
+    return packed or size is not None or bool(response.raw.chunked)
+
+
+def _unended_row(path: Path) -> tuple[list[str], list[str]] | None:
+    """The last two rows, unless a line break ends the file."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _TAIL))
+        tail = file.read().decode(errors="replace")
+    if tail.endswith(("\n", "\r")):
+        return None
+    before, last = (next(csv.reader([line]), []) for line in ["", *tail.splitlines()][-2:])
+    return before, last
+
+
+def _last_total_is_short(table: Table) -> bool:
+    """Whether the total that ends the file has fewer digits than the day before's."""
+    if table.day_columns:
+        totals = table.cells[-1, table.day_columns]
+    elif table.layout == "nyt-states":
+        states = table.texts("province")
+        totals = table.texts("deaths")[states == states[-1]]
+    else:
+        return False
+    return len(totals) > 1 and len(totals[-1]) < len(totals[-2])
+
+
+def _last_day_is_short(table: Table) -> bool:
+    """In the Times's file, which goes by date, a state that has a row has one every later day."""
+    if table.layout != "nyt-states":
+        return False
+    dates = table.texts("date")
+    earlier = dates[dates != dates[-1]]
+    return bool(len(earlier) and (dates == dates[-1]).sum() < (earlier == earlier[-1]).sum())
+
+
+def _require_whole(path: Path, wanted: PublicFile, proven: bool) -> None:
+    """Judge the content. Even a complete transfer may be of an error page, or of a cut copy."""
     table = next(find_tables(path, wanted.name, LAYOUTS, DataOptions()), "it is empty")
     if not isinstance(table, Table):
         raise _TryAgainError(table.rstrip("."))
     if table.layout != wanted.layout or not len(table):
         raise _TryAgainError(f"it holds no rows of the layout {wanted.layout}")
-    # Without a stated length, a download that broke off shows only by its last line.
-    if table.cut_off or not path.read_bytes().endswith(b"\n"):
+    rows = _unended_row(path)
+    if rows and (len(rows[1]) < len(rows[0]) or _last_total_is_short(table)):
         raise _TryAgainError("its last line is cut off")
+    if table.cut_off or (rows and wanted.final_newline and not proven):
+        raise _TryAgainError("its last line is cut off")
+    if (rows or not proven) and _last_day_is_short(table):
+        raise _TryAgainError("its last day is cut off")
 
 
-def _download(address: str, wanted: PublicFile, to: Path, seconds: float, show: Progress) -> None:
-    for attempt in range(1, _ATTEMPTS + 1):
+def _download(
+    wanted: PublicFile, mirror: str | None, to: Path, seconds: float, show: Progress
+) -> str:
+    """Return the address that gave the file."""
+
+    def receive() -> tuple[str, bool]:
+        address, response = _request(wanted.addresses(mirror), seconds)
+        return address, _receive(response, wanted.name, to, show)
+
+    for attempt in range(_ATTEMPTS):
+        time.sleep(_PAUSE_SECONDS * attempt)
         try:
-            with to.open("wb") as file:
-                for piece, size in _pieces(address, seconds):
-                    file.write(piece)
-                    require_size(wanted.name, file.tell())
-                    show(wanted.name, file.tell(), size)
-            return _require_data(to, wanted)
-        except (_TryAgainError, requests.ReadTimeout) as error:
-            if attempt == _ATTEMPTS:
-                problem = (
-                    str(error) if isinstance(error, _TryAgainError) else "the server is silent"
-                )
-                raise InputError(f"{problem}, in {_ATTEMPTS} tries") from None
-        except requests.RequestException as error:
-            # No connection at all means offline, and a user should hear that at once.
-            if attempt == _ATTEMPTS or "Connection aborted" not in str(error):
-                raise InputError("there is no connection") from None
-        time.sleep(0.5 * attempt)
-    return None
+            address, proven = receive()
+            if not proven:
+                # A cut between two rows leaves no trace, but is unlikely to fall there twice.
+                first = hash_file(to)
+                address, proven = receive()
+                if not proven and hash_file(to) != first:
+                    raise _TryAgainError("it came with no length, and differently each time")
+            _require_whole(to, wanted, proven)
+            return address
+        except _TryAgainError as error:
+            problem = error
+    raise InputError(f"{problem}, in {_ATTEMPTS} tries")
 
 
 def _record(folder: Path, wanted: PublicFile, address: str, digest: str) -> None:
@@ -125,22 +171,32 @@ def _record(folder: Path, wanted: PublicFile, address: str, digest: str) -> None
     partial.replace(path)
 
 
+def other_sources_in(folder: Path, source: str) -> list[str]:
+    """The names of the files in a folder that only another source would have put there."""
+    others = {one for files in SOURCES.values() for one in files} - {*SOURCES[source]}
+    return sorted(one.name for one in others if (folder / one.name).exists())
+
+
 def fetch(
-    folder: Path, show: Progress, mirror: str | None = None, seconds: float = 30
+    folder: Path,
+    show: Progress,
+    mirror: str | None = None,
+    seconds: float = 30,
+    source: str = ARCHIVE,
 ) -> list[str]:
     """Download the files that `folder` lacks, and return their names. None is ever replaced."""
-    base = (mirror or os.environ.get(MIRROR_VARIABLE) or _GITHUB).rstrip("/")
+    mirror = mirror or os.environ.get(MIRROR_VARIABLE)
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / ".fetch.lock"):
-        missing = [one for one in PUBLIC_FILES if not (folder / one.name).exists()]
+        missing = [one for one in SOURCES[source] if not (folder / one.name).exists()]
         for number, wanted in enumerate(missing):
-            address, partial = f"{base}/{wanted.path}", folder / f".{wanted.name}.partial"
+            partial = folder / f".{wanted.name}.partial"
             try:
-                _download(address, wanted, partial, seconds, show)
+                address = _download(wanted, mirror, partial, seconds, show)
                 _record(folder, wanted, address, hash_file(partial))
                 partial.replace(folder / wanted.name)
             except InputError as error:
-                addresses = "".join(f"\n  {base}/{one.path}" for one in missing[number:])
+                addresses = "".join(f"\n  {one.addresses(mirror)[0]}" for one in missing[number:])
                 raise InputError(
                     f"{wanted.name} was not downloaded: {error}. Try again, or get these files "
                     f"another way and put them in {folder}:{addresses}"

@@ -6,9 +6,12 @@ from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TaskID, TextColumn
 
 from globalvax.data.fetching import fetch
+from globalvax.data.public_files import ARCHIVE
 
 
-def download_snapshot(folder: Path, mirror: str | None = None, seconds: float = 30) -> list[str]:
+def download_snapshot(
+    folder: Path, mirror: str | None = None, seconds: float = 30, source: str = ARCHIVE
+) -> list[str]:
     columns = TextColumn("{task.description}"), BarColumn(), DownloadColumn()
     bars = Progress(*columns, console=Console(stderr=True))
     rows: dict[str, TaskID] = {}
@@ -20,7 +23,7 @@ def download_snapshot(folder: Path, mirror: str | None = None, seconds: float = 
         bars.update(rows[name], completed=done, total=size)
 
     try:
-        return fetch(folder, show, mirror, seconds)
+        return fetch(folder, show, mirror, seconds, source)
     finally:
         if rows:
             bars.stop()

@@ -1,0 +1,50 @@
+"""`globalvax snapshot fetch`."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class SourceName(StrEnum):
+    ARCHIVE = "archive"
+    WHO = "who"
+    OWID = "owid"
+
+
+def fetch(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    source: Annotated[
+        SourceName,
+        typer.Option(
+            case_sensitive=False,
+            help="The archive that the papers used, which has US states and ends in March 2023; "
+            "or the WHO or Our World in Data, which still update.",
+        ),
+    ] = SourceName.ARCHIVE,
+    mirror: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="A copy of the files; or $GLOBALVAX_DATA_URL."),
+    ] = None,
+    timeout: Annotated[
+        float, typer.Option(min=0.1, help="Seconds of silence to put up with.")
+    ] = 30,
+) -> None:
+    """Download the public files that the folder lacks, and record where each came from."""
+    from globalvax.data.fetching import other_sources_in
+    from globalvax.pipeline.download import download_snapshot
+
+    if names := download_snapshot(folder, mirror, timeout, source):
+        print(f"Downloaded {len(names)} files to {folder}. snapshot.json there has their licences.")
+    else:
+        print(f"{folder} has all the files already. For newer ones, fetch into a new folder.")
+    if source == SourceName.ARCHIVE:
+        print("The archive ends in March 2023. For later data: --source who, in a new folder.")
+    if others := other_sources_in(folder, source):
+        print(
+            f"Note: {folder} also has {', '.join(others)}, from another source. A run takes each "
+            "series from one file, which may be the older. Set data.prefer, or use a new folder.",
+            file=sys.stderr,
+        )

@@ -1,0 +1,66 @@
+"""The public files that `globalvax snapshot fetch` knows. docs/fetching.md describes them."""
+
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+
+@dataclass(frozen=True)
+class PublicFile:
+    address: str
+    layout: str
+    publisher: str
+    licence: str = "CC BY 4.0"
+    final_newline: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.address.rpartition("/")[2]
+
+    def addresses(self, mirror: str | None) -> list[str]:
+        """A mirror may keep the publisher's path, or have all the files in one folder."""
+        if not mirror:
+            return [self.address]
+        return [
+            mirror.rstrip("/") + path for path in (urlsplit(self.address).path, f"/{self.name}")
+        ]
+
+
+_GITHUB, _OWID = "https://raw.githubusercontent.com", "Our World in Data"
+_JHU = f"{_GITHUB}/CSSEGISandData/COVID-19/master/csse_covid_19_data/csse_covid_19_time_series"
+_OWID_ARCHIVE = f"{_GITHUB}/owid/covid-19-data/master/public/data/vaccinations"
+_OWID_CATALOGUE = "https://catalog.ourworldindata.org/garden/covid/latest"
+_WHO = "https://srhdpeuwpubsa.blob.core.windows.net/whdh/COVID"
+_AGES = PublicFile(
+    f"{_GITHUB}/timriffe/covid_age/2460aed203a37e3c4ad10ebb5bd43b1b1c1d73a8/Data/Output_10.csv",
+    "coverage-db",
+    "COVerAGE-DB",
+)
+ARCHIVE = "archive"
+SOURCES = {
+    ARCHIVE: (
+        PublicFile(f"{_JHU}/time_series_covid19_confirmed_global.csv", "jhu-global", "JHU CSSE"),
+        PublicFile(f"{_JHU}/time_series_covid19_deaths_global.csv", "jhu-global", "JHU CSSE"),
+        PublicFile(
+            f"{_GITHUB}/nytimes/covid-19-data/master/us-states.csv",
+            "nyt-states",
+            "New York Times",
+            "Non-commercial use, with credit",
+            final_newline=False,
+        ),
+        PublicFile(f"{_OWID_ARCHIVE}/vaccinations.csv", "owid-vaccinations", _OWID),
+        PublicFile(f"{_OWID_ARCHIVE}/us_state_vaccinations.csv", "owid-us-vaccinations", _OWID),
+        _AGES,
+    ),
+    "who": (
+        PublicFile(
+            f"{_WHO}/WHO-COVID-19-global-daily-data.csv", "who", "World Health Organization"
+        ),
+        PublicFile(
+            f"{_OWID_CATALOGUE}/vaccinations_global/vaccinations_global.csv",
+            "owid-vaccinations",
+            _OWID,
+        ),
+        _AGES,
+    ),
+    "owid": (PublicFile(f"{_OWID_CATALOGUE}/compact/compact.csv", "owid-cases", _OWID), _AGES),
+}
