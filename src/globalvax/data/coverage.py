@@ -68,7 +68,7 @@ def may_include(country: str) -> bool:
 def included(source: Source, country: str) -> list[str]:
     """The other regions whose counts are inside a country's in this source."""
     usual = _IN_OUTCOMES_OF if source.series in _OUTCOMES else _IN_VACCINATIONS_OF
-    if source.layout == "plain" or country not in source.parts or country not in usual:
+    if source.layout.startswith("plain") or country not in source.parts or country not in usual:
         return []
     apart = reported([source])
     return [place for place in usual[country] if place not in apart]

@@ -61,7 +61,7 @@ class Facts:
 class RegionTable:
     """The regions modelled. `divided` are the countries that their provinces stand in for.
 
-    `apart` are the ids of the territories that are not to be added to their countries.
+    `apart` are the ids that a run selects. Territories among them are not added to their countries.
     """
 
     rows: tuple[Facts, ...]
