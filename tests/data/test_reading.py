@@ -177,7 +177,7 @@ def wide_table(days):
 @pytest.mark.parametrize(
     ("content", "limit"),
     [
-        (lambda: gzip.compress((HEADER + "a,b,1\n" * 21_000_000).encode(), 1), "30,000,000 cells"),
+        (lambda: gzip.compress((HEADER + "a,b,1\n" * 10_000_000).encode(), 1), "30,000,000 cells"),
         (lambda: sparse_table(6_000), "40,000,000 places times days"),
         (lambda: sparse_table(200_001), "200,000 places"),
         (lambda: wide_table(10_001), "10,000 columns"),

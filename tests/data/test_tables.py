@@ -282,6 +282,28 @@ def test_owids_current_files_keep_their_layouts(tmp_path, header, layout):
     assert (source.layout, [*source.parts], source.unused) == (layout, ["GEO"], ["World"])
 
 
+@pytest.mark.parametrize("date", ["20220517", "20220517.0", "20.220.517", "2.0220517E+07"])
+def test_a_wide_table_may_have_remarks_and_a_number_for_a_date(tmp_path, date):
+    reports = reports_of(tmp_path, {"cases.csv": f"date,Peru,Cuba,Remarks\n{date},4,5,seen twice"})
+    assert (last(reports), str(reports.sources[0].last)) == ({"PER": 4, "CUB": 5}, DAY)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"date,ill,lost\n{DAY},40,2",
+        f"date,lugar,cases\n{DAY},Togo,6",
+        f"region,date,cases\nAtlantis,{DAY},6",
+        f"region,date,cases\nWorld,{DAY},6",
+        f"region,type,{DAY}\nPER,recovered,6",
+    ],
+)
+def test_the_only_region_of_a_run_is_not_given_other_counts(tmp_path, text):
+    reports = reports_of(tmp_path, {"cases.csv": text}, ["PER"])
+    assert not reports.sources
+    assert "cases.csv was not used" in reports.notes[0]
+
+
 def test_weeks_end_on_their_sundays(tmp_path):
     text = "country,country_code,population,indicator,weekly_count,year_week,rate_14_day\n"
     text += (
@@ -308,6 +330,8 @@ UNKNOWN = {
     "b.v2.csv": f"when,year,population,where,ill,lost\n{DAY},2022,900,Peru,70,2\n",
     "c.csv": f"fecha,Chile,Bolivia\n{DAY},8,9\n",
     "d.csv": f"date,region,status,value\n{DAY},Cuba,Casos,5\n{DAY},Cuba,Fallecidos,1\n",
+    "f.csv": f"date,lugar,cases\n{DAY},Togo,6\n{DAY},Mali,7\n",
+    "g_cases.csv": f"land,indicator,{DAY}\nLaos,cases,3\n",
     "e.csv": f"region,date,population,sick\nFiji,{DAY},900,4\n",
 }
 
@@ -317,7 +341,11 @@ def test_each_refusal_shows_its_header_and_a_setting_that_reads_it(tmp_path):
     assert "Its header is: when, year, population, where, ill, lost." in notes
     assert not re.search(r": (population|year)[,}]", notes)
     reports = reports_of(tmp_path, {}, None, pasted(notes))
-    assert last(reports) == {"MLT": 90, "PER": 70, "CHL": 8, "BOL": 9, "CUB": 5, "FJI": 4}
+    assert last(reports) == {"MLT": 90, "PER": 70, "CHL": 8, "BOL": 9, "CUB": 5, "FJI": 4} | {
+        "TGO": 6,
+        "MLI": 7,
+        "LAO": 3,
+    }
     assert last(reports, "deaths") == {"MLT": 3, "PER": 2, "CUB": 1}
 
 

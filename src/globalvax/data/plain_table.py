@@ -40,6 +40,7 @@ def _by_region(
     for part, counts in zip(located.parts, daily, strict=True):
         by_place[part.region, part.beside][part.labels] = counts
     found = defaultdict(list)
+    totals: set[str] = set()
     for (region, beside), parts in by_place.items():
         if beside and any(TOTAL in labels[:2] for labels in by_place.get((region, ""), ())):
             continue
@@ -49,9 +50,11 @@ def _by_region(
             found[region].append(adder.parts(parts))
         except OverlapError as error:
             table.fail(None, "age", f"in {region}, {error}. Keep groups that add up, or a total.")
-        for label in adder.totals:
-            note = f"{table.name}: {label!r} is the sum of the other parts, so it is their total."
-            table.notes += [note] * (note not in table.notes)
+        totals |= adder.totals - {TOTAL}
+    for label in sorted(totals) if table.layout == PLAIN.name else ():
+        rows = f"rows of {label!r}" if label else "rows that name no part"
+        note = f"{table.name}: {rows} were taken as totals, and the parts beside them not added."
+        table.notes += [note] * (note not in table.notes)
     return {region: np.concatenate(rows) for region, rows in found.items()}
 
 

@@ -48,7 +48,7 @@ def _inside_others(labels: list[str]) -> set[str]:
 
 @dataclass
 class Adder:
-    """Picks the parts of one `country`'s regions. `totals` collects the labels found to be sums."""
+    """Picks the parts of one `country`'s regions. `totals` collects the labels taken for sums."""
 
     country: str
     is_cumulative: bool
@@ -82,7 +82,6 @@ class Adder:
         if not is_odd and len(others) < _MANY:
             return None
         if np.abs(own - rest).sum() < _SAME_SUM * own.sum():
-            self.totals.add(label)
             return label
         return None
 
@@ -127,4 +126,5 @@ class Adder:
         rest = self._without_renamed(rest) if self.is_cumulative else rest
         if total is None:
             return rest
+        self.totals.add(total)
         return self._extended(self._sum(groups[total]), self._sum(rest))[None]

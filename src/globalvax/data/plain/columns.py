@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from globalvax.data.plain.headers import (
     split_field,
     told_of,
 )
-from globalvax.data.plain.hints import NotUsedError, advice, counts_by_words, setting
+from globalvax.data.plain.hints import NotUsedError, advice, counts_by_words, is_other, setting
 from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import ALL_SERIES
@@ -92,9 +91,7 @@ def _no_series(table: Table) -> NotUsedError:
             f"Column {table.title('indicator')} holds {', '.join(texts[:8])}, and none is known as "
             f"a series. Check this guess, and add it: {cure}"
         )
-    rows = (cells for number, cells in table.reading() if number >= table.header_row)
-    start = [[cell.strip() for cell in cells] for cells in islice(rows, 50)]
-    return NotUsedError(advice(start, table.name, table.options))
+    return NotUsedError(advice(table.first_rows(), table.name, table.options))
 
 
 def counts_of(table: Table) -> list[Counts]:
@@ -122,7 +119,8 @@ def counts_of(table: Table) -> list[Counts]:
     if columns and indicated:
         return _by_indicator(table, indicated, columns, kind)
     field = of_this.get("series") or series_in_name(table.name) or of_all.get("series")
-    if not columns or not field or len(set(table.texts("indicator"))) > 1:
+    texts = set(table.texts("indicator"))
+    if not columns or not field or len(texts) > 1 or any(map(is_other, texts)):
         raise _no_series(table)
     series, own_kind = split_field(field)
     return [Counts(series, own_kind or kind, columns[0], table.numbers(columns))]

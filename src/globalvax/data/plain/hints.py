@@ -56,7 +56,8 @@ def setting(file: str, entry: Mapping[str, str]) -> str:
     return "--set " + shlex.quote(f"data.columns={{{text(file)}: {{{pairs}}}}}")
 
 
-def _is_other(title: str) -> bool:
+def is_other(title: str) -> bool:
+    """Whether a header plainly means something that is not read, like tests or population."""
     return any(map(_OTHER_WORDS.fullmatch, words_of(title)))
 
 
@@ -90,7 +91,7 @@ def counts_by_words(header: Sequence[str], fields: Mapping[str, int]) -> dict[st
             (kind_in(title) != "cumulative", len(words_of(title)), at)
             for at, title in enumerate(header)
             if {*words.split()} & {*words_of(title)}
-            and not _is_other(title)
+            and not is_other(title)
             and not meaning_of(title)
             if at not in (*fields.values(), *found.values())
         ]
@@ -112,8 +113,8 @@ def _guess(rows: Sequence[Sequence[str]], fields: dict[str, int]) -> dict[str, i
             continue
         numbers = [number for number in map(_number, cells) if number is not None]
         if sum(any(read_date(cell)) for cell in cells) > 0.7 * len(cells):
-            dates.append((len(numbers) == len(cells), _is_other(title), at))
-        if _is_other(title):
+            dates.append((len(numbers) == len(cells), is_other(title), at))
+        if is_other(title):
             continue
         if len(numbers) > 0.7 * len(cells):
             sizes[at] = max(numbers)
@@ -131,6 +132,15 @@ def _guess(rows: Sequence[Sequence[str]], fields: dict[str, int]) -> dict[str, i
         series = [VALUE] if "indicator" in fields else [] if is_wide else ["cases", "deaths"]
         fields |= zip(series, sorted(sizes, key=lambda at: -sizes[at]), strict=False)
     return fields
+
+
+def seems_to_name_places(rows: Sequence[Sequence[str]], file: str, options: DataOptions) -> bool:
+    """Whether a column that was not recognised holds names of places."""
+    of_all, of_this = told_of(file, options)
+    known = fields_of(rows[0], of_all | of_this)
+    guess = _guess(rows, known)
+    columns = [guess[field] for field in PLACE_FIELDS if field in guess and field not in known]
+    return any(_is_place(row[at]) for row in rows[1:] for at in columns if at < len(row))
 
 
 def advice(rows: Sequence[Sequence[str]], file: str, options: DataOptions) -> str | None:

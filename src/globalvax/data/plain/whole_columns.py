@@ -8,7 +8,7 @@ import numpy as np
 
 from globalvax.data.places import COUNTRIES, Places
 from globalvax.data.plain.headers import PLACE_FIELDS, meaning_of, told_of, words_of
-from globalvax.data.plain.hints import NotUsedError, setting
+from globalvax.data.plain.hints import NotUsedError, advice, seems_to_name_places, setting
 from globalvax.data.plain.labels import LISTED_BESIDE, TOTAL, is_aggregate, label_of, some
 from globalvax.data.provinces import countries_with, province_count
 from globalvax.data.reading.finding import key_of
@@ -25,6 +25,15 @@ def _names(cells: Iterable[str]) -> list[str]:
     )
 
 
+def _has_numbers(table: Table, column: int) -> bool:
+    """Unlike a column of remarks, or an empty one."""
+    cells = [cell for cell in table.cells[:, column] if label_of(cell.strip())]
+    return (
+        sum(not any(map(str.isalpha, cell.upper().replace("E", ""))) for cell in cells)
+        > len(cells) / 2
+    )
+
+
 class PlaceColumns:
     """`keys` are a table's distinct places, each with a cell for every level of `PLACE_FIELDS`.
 
@@ -35,6 +44,9 @@ class PlaceColumns:
     def __init__(self, table: Table, places: Places) -> None:
         self.table, self.places, self.is_assumed = table, places, False
         if table.place_columns:
+            table.place_columns = [at for at in table.place_columns if _has_numbers(table, at)]
+            if not table.place_columns:
+                raise NotUsedError("No column has counts.")
             titles = [table.titles[column] for column in table.place_columns]
             self.index = np.arange(len(titles))
             self.keys: list[tuple[str, ...]] = [("", "", title, "", "") for title in titles]
@@ -226,6 +238,9 @@ class PlaceColumns:
         """Where no cell names a region: by the setting, the file's name or the run's regions."""
         if self.told and self.told != COUNTRIES:
             return self.told
+        start = self.table.first_rows(), self.table.name, self.table.options
+        if self.table.place_columns or (not unknown and seems_to_name_places(*start)):
+            raise NotUsedError(advice(*start))
         places, words = self.places, words_of(self.table.name)
         runs = (
             "".join(words[at : at + n]) for n in (4, 3, 2, 1) for at in range(len(words) - n + 1)
@@ -233,9 +248,7 @@ class PlaceColumns:
         in_name = next(filter(None, (places.meanings(run) for run in runs if len(run) > 3)), [])
         found = in_name or sorted(places.asked)
         if unknown:  # These may be only some of its parts, or no places at all.
-            found = [
-                one for one in found if one in places.asked and not all(map(is_aggregate, unknown))
-            ]
+            found = [one for one in found if one in places.asked and len(_names(unknown)) > 1]
         if len(found) != 1:
             problem = (
                 f"No region is called {some(unknown)}. List them in a table of your own regions. "

@@ -9,6 +9,8 @@ _TIME = re.compile(r"(?<=\d)[T ,]+\d{1,2}:\d\d.*$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})\.?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/._]) ?(\d{1,2})[-/._] ?(\d{4}|\d\d)\.?")
 _WEEK = re.compile(r"(\d{4})-?W(\d\d?)", re.IGNORECASE)
+# 20210630 is a number to a spreadsheet, which may group its digits or give it decimals.
+_AS_NUMBER = re.compile(r"(20)\W?(\d{3})\W?(\d{3})(?:[.,]0+)?|(2)[.,](0\d{6})E\+0?7")
 _SERIAL = re.compile(r"([3-6]\d{4})([.,]\d*)?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
@@ -47,6 +49,8 @@ def is_in_doubt(text: str) -> bool:
 @lru_cache(maxsize=50_000)
 def read_date(text: str) -> Readings:
     text = _TIME.sub("", text.strip("'=\" "))
+    if match := _AS_NUMBER.fullmatch(text):
+        text = "".join(filter(None, match.groups()))
     if match := _YEAR_LAST.fullmatch(text):
         first, second, year = map(int, match.group(1, 3, 4))
         return _date(year, second, first), _date(year, first, second)

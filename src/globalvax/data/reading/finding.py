@@ -117,8 +117,8 @@ def _check_header(place: str, header: list[str], columns: list[int], wide: Seque
 
 
 def _is_units(cells: Sequence[str]) -> bool:
-    """A second line of the header: no digits, and a #tag or nothing under a place or a date."""
-    return not re.search(r"\d", "".join(cells)) and any(c.strip()[:1] in "#" for c in cells[:2])
+    """A second line of the header: no digits, and a #tag, a dash or nothing under place or date."""
+    return not re.search(r"\d", "".join(cells)) and any(c.strip()[:1] in "#-" for c in cells[:2])
 
 
 def _is_totals(table: Table, naming: Sequence[str], cells: Sequence[str]) -> bool:
@@ -215,8 +215,7 @@ def _read(
     header, kept, named = [cell.strip() for cell in cells], match.columns, len(match.fields)
     if len(kept) > limits.MOST_COLUMNS:
         raise too_large(name, f"{limits.MOST_COLUMNS:,} columns")
-    # Blank lines are counted here, so there is room for one after each row.
-    _require_cells(name, lines // 2, len(kept))
+    _require_cells(name, lines, len(kept))
     _check_header(f"{name}, row {number}", header, [*match.fields.values()], match.days)
     spread = list(range(named, len(kept)))
     table = Table(

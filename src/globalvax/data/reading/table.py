@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NoReturn
 
 import numpy as np
@@ -53,6 +54,11 @@ class Table:
 
     def keep(self, wanted: NDArray[np.bool_]) -> None:
         self.rows, self.cells = self.rows[wanted], self.cells[wanted]
+
+    def first_rows(self) -> list[list[str]]:
+        """The whole header and a few whole rows, for a message."""
+        rows = (cells for number, cells in self.reading() if number >= self.header_row)
+        return [[cell.strip() for cell in cells] for cells in islice(rows, 50)]
 
     def title(self, name: str) -> str:
         return self.titles[self.columns[name]]
