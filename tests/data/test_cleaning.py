@@ -145,6 +145,14 @@ def added(*parts):
     return np.diff(totals, prepend=0), last, {event[1] for event in done.events}
 
 
+@pytest.mark.parametrize("territory", [49, 50, 51])
+def test_a_countrys_dip_is_bridged_whether_or_not_a_territory_hides_it(territory):
+    country = 9000.0 + 800 * np.arange(30)
+    country[20] = country[19] - 50
+    daily, _, _ = added(country, 200.0 + territory * np.arange(30))
+    assert daily[1:] == pytest.approx(800 + territory)
+
+
 @pytest.mark.parametrize("territory", [5, 900])
 def test_a_daily_territory_does_not_hide_that_its_country_reports_weekly(territory):
     daily, last, rules = added(weekly(4200, 0), 200.0 + territory * np.arange(40))

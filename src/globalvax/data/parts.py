@@ -19,6 +19,12 @@ def _reports(parts: Floats) -> list[Cleaning]:
     return [Cleaning(days, part[days]) for days, part in known if len(days)]
 
 
+def _drop_dips(part: Cleaning) -> None:
+    """A total that falls for one report is no report, though other parts may hide the fall."""
+    before, dip, after = part.totals[:-2], part.totals[1:-1], part.totals[2:]
+    part.drop(1 + np.flatnonzero((dip < before) & (before <= after)))
+
+
 def _daily_totals(parts: list[Cleaning], length: int) -> Floats:
     totals = [np.interp(np.arange(length), one.days, one.totals, left=0) for one in parts]
     return np.reshape(totals, (len(parts), length))
@@ -69,6 +75,7 @@ def clean_parts(parts: Floats, is_doses: bool) -> Cleaned:
         return clean_series(np.fmax.reduce(parts, initial=np.nan), is_doses)
     if not is_doses:
         for part in reports:
+            _drop_dips(part)
             drop_repeats(part)
     totals, last, done = clean_series(_sum(reports, length), is_doses)
     # What the other parts report while one is awaited still counts toward the total.
