@@ -49,23 +49,3 @@ def check(
         table = listing.as_table(snapshot).to_csv(index=False, float_format="%.14g")
         write_atomically(csv, table.encode())
     print("\n".join(listing.describe(reports, snapshot, datetime.date.today(), everything)))
-
-
-@app.command()
-def fetch(
-    folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    mirror: Annotated[
-        str | None,
-        typer.Option(metavar="URL", help="A copy of GitHub's raw files; or $GLOBALVAX_DATA_URL."),
-    ] = None,
-    timeout: Annotated[
-        float, typer.Option(min=0.1, help="Seconds of silence to put up with.")
-    ] = 30,
-) -> None:
-    """Download the public files that the folder lacks, and record where each came from."""
-    from globalvax.pipeline.download import download_snapshot
-
-    if names := download_snapshot(folder, mirror, timeout):
-        print(f"Downloaded {len(names)} files to {folder}. snapshot.json there has their licences.")
-    else:
-        print(f"{folder} has all the files already. For newer ones, fetch into a new folder.")
