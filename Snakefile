@@ -1,30 +1,45 @@
-from globalvax.pipeline.wiring import wire
+# Calibrate, plan, project and report. docs/workflow.md shows the graph, and how to use it.
 
-wiring = wire(workflow)
+from globalvax.runner.rules import open_study
+
+study = open_study(workflow, workflow.snakefile, config)
+OUT = study.out
 
 
-workdir: wiring.sheet.out
+report: "workflow/report/workflow.rst"
 
 
 wildcard_constraints:
-    region="[A-Za-z0-9_-]+",
-    strategy="[a-z-]+",
+    region="[^/]+",
     chunk="[0-9]+",
-    digest="[0-9a-f]+",
+    block="[0-9]+",
 
 
 onstart:
-    wiring.on_start(workflow)
+    study.check_site(log[0])
+
+
+if study.needs("score"):
+
+    include: "workflow/rules/kernels.smk"
+    include: "workflow/rules/backtest.smk"
+
+elif study.needs("collect_local"):
+
+    include: "workflow/rules/local.smk"
+
+else:
+
+    include: "workflow/rules/kernels.smk"
+    include: f"workflow/rules/{'grid' if study.needs('fit_chunk') else 'tracking'}.smk"
+    include: "workflow/rules/allocate.smk"
+    include: "workflow/rules/project.smk"
+    include: "workflow/rules/results.smk"
 
 
 rule all:
+    default_target: True
     input:
-        ancient(wiring.sheet.target),
+        PRODUCTS,
+        expand(OUT / "work/packs/{pack}.done", pack=study.packs),
     localrule: True
-
-
-include: "workflow/rules/calibrate.smk"
-include: "workflow/rules/project.smk"
-include: "workflow/rules/results.smk"
-include: "workflow/rules/backtest.smk"
-include: "workflow/rules/local.smk"

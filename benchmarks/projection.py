@@ -19,7 +19,7 @@ from globalvax.engine import Region, layout
 from globalvax.model import MILLION, Disease, Importation, Mixing
 from globalvax.project.meta import Coupling, Start, fixed_supply, project
 from globalvax.project.world import World, join_world
-from globalvax.site.machine import local_launcher
+from globalvax.runner.site.machine import local_launcher
 
 _TRANSMISSION, _IMPORTS_PER_MILLION, _DAILY_COVERAGE = 0.007, 80, 2e-4
 _REPEATS, _NODE_CORES = 5, 24

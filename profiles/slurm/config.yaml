@@ -3,6 +3,8 @@ executor: slurm
 # Most jobs queued or running at once. Lower it if your site limits that.
 jobs: 500
 local-cores: 1
+# The most cores that one job of cluster.pack takes. `globalvax run` sets cluster.node_cores here.
+cores: 24
 # Memory and time requests double on each retry.
 retries: 2
 # Network file systems show new files late.

@@ -50,7 +50,7 @@ def test_a_pulse_is_worth_what_was_measured_for_it():
 
 
 def plans_for(known, constraints, budget, stakes=None):
-    amounts = np.array([trial_amounts(room * known.days, 0) for room in known.room])
+    amounts = np.array([trial_amounts(demand * known.days, 0) for demand in known.unmet_demand])
     stakes = known.recent_cases if stakes is None else stakes
     shape = np.tanh(4 * amounts / known.population[:, None]) ** 1.5 * np.reshape(stakes, (-1, 1))
     averted = shape[:, None] * (1 - trial_days(known.days) / known.days)[:, None]
@@ -79,7 +79,7 @@ def test_no_plan_overspends_goes_negative_or_overfills(known, share, floor, seed
         assert np.all(weekly >= 0)
         assert np.all(weekly <= limits.capacity + slack)
         assert np.all(weekly.sum(axis=0) <= limits.supply + slack)
-        assert np.all(weekly.sum(axis=1) <= known.room * known.days + slack)
+        assert np.all(weekly.sum(axis=1) <= known.unmet_demand * known.days + slack)
         assert np.all(weekly.sum(axis=1) >= limits.least - slack)
 
 

@@ -8,14 +8,17 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from globalvax.steps import summarise
+from globalvax.store.manifest import Manifest
 from tests.conftest import skip_outside_ci
 from tests.report.conftest import HOSTILE
 
 
 @pytest.fixture(scope="module")
 def folder(renamed):
-    summarise.run(summarise.Task(renamed, True, None), Path(renamed).with_name("receipt.h5"))
-    return Path(renamed).parent
+    out, figures = Path(renamed).parent, Manifest({}, None, figures=True).figure_files()
+    files = [out / name for name in summarise.FILES]
+    summarise.summarise(Path(renamed), None, *files, [out / name for name in figures], None)
+    return out
 
 
 def test_figures_are_written_in_both_formats(folder):

@@ -26,6 +26,11 @@ calibration:
 report: {figures: false}
 projection: {days: 50, replicates: 4, planning_replicates: 2, ranks: 2}
 """
+TRACKING = (
+    "calibration.method=tracking",
+    "calibration.tracking={members: 16, most_agents_factor: 2}",
+    "disease.immunity_half_life_days=300",
+)
 AWKWARD = 'it\'s "a" $HOME $(touch INJECTED) `touch INJECTED`; {x} é'
 
 
@@ -63,12 +68,18 @@ class Study:
         return finish(self.start(*assignments, options=options), fails)
 
     def jobs_run(self):
-        """The outputs that the latest Snakemake made, as rule and name."""
+        """The jobs that the latest Snakemake started."""
         latest = max(self.out.glob("logs/snakemake-*.log"), key=lambda log: log.stat().st_mtime_ns)
-        return re.findall(r"output: work/(\w+)/(\S+)\.h5", latest.read_text())
+        return jobs_in(latest.read_text())
 
     def numbers(self, *groups):
         return read_numbers(self.out / "results.h5", *groups)
+
+
+def jobs_in(log):
+    """Each job's rule and first output."""
+    job = r"^ *(?:local)?rule (\w+):\n(?: +input: .*\n)? +output: ([^,\n]+)"
+    return re.findall(job, log, re.MULTILINE)
 
 
 def finish(process, fails=False, timeout=280):

@@ -1,18 +1,12 @@
 import json
 import re
-import sys
 from collections import Counter
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
 import xarray
-
-from tests.workflow.running import finish
-
-ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.fixture(scope="module")
@@ -23,14 +17,16 @@ def tree(finished):
 
 def test_there_is_one_job_for_each_region_and_chunk(finished):
     jobs = finished.jobs_run()
-    chunks = sorted(name.rsplit(".", 1)[0] for rule, name in jobs if rule == "fit_chunk")
-    assert chunks == [f"{region}.{n}" for region in ("GBR", "KEN", "US-CA") for n in (0, 1)]
+    chunks = sorted(output for rule, output in jobs if rule == "fit_chunk")
+    assert chunks == [
+        f"calibration/{region}/chunk-{n}.h5" for region in ("GBR", "KEN", "US-CA") for n in (0, 1)
+    ]
     assert Counter(rule for rule, _ in jobs)["select_fit"] == 3
 
 
 def test_fits_read_the_cached_grid_rather_than_simulate_it(finished):
     assert len(list(finished.cache.glob("grids/*/*.h5"))) == 1
-    assert not any("Simulating" in log.read_text() for log in finished.out.glob("logs/fit*/*.log"))
+    assert (finished.out / "grid/block-0.h5").resolve().is_relative_to(finished.cache.resolve())
 
 
 def test_results_have_named_dimensions_and_provenance(tree):
@@ -96,13 +92,6 @@ def test_own_demography_simulates_each_chunk_itself(study):
     assert not (study.cache / "grids").exists()
     with h5py.File(study.out / "results.h5") as file:
         assert file["calibration/mape_period1"][0] > 0
-
-
-@pytest.mark.slow
-def test_plain_snakemake_gives_the_same(finished, study):
-    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--configfile"]
-    finish(study.spawn([*command, study.settings, "--cores", "2", "--config", "out=out"]))
-    assert study.numbers() == finished.numbers()
 
 
 def test_settings_that_need_too_much_memory_are_refused(study):

@@ -18,7 +18,7 @@ LONG = "projection.replicates=60"
 
 
 def forget_projection(study):
-    for name in ("work/project", "runs"):
+    for name in ("projection", "runs"):
         shutil.rmtree(study.out / name)
     for name in ("results.h5", "summary.csv"):
         (study.out / name).unlink()
@@ -42,7 +42,7 @@ def named_log(printed):
 
 def test_a_killed_job(finished, study):
     process = study.start()
-    wait_for(lambda: steps_of(process, "select_fit"), process)[0].kill()
+    wait_for(lambda: steps_of(process, "grid.select_fit"), process)[0].kill()
     printed = finish(process, fails=True)
     assert "Step select_fit failed: it was killed" in printed
     assert named_log(printed).is_file()
@@ -54,7 +54,7 @@ def test_a_killed_job(finished, study):
 @pytest.mark.parametrize("whole_group", [True, False])
 def test_a_killed_controller(finished, study, whole_group):
     process = study.start(start_new_session=True)
-    wait_for(lambda: list(study.out.glob("work/select_fit/*.h5")), process)
+    wait_for(lambda: list(study.out.glob("calibration/*/fit.h5")), process)
     (os.killpg if whole_group else os.kill)(process.pid, signal.SIGKILL)
     finish(process, fails=True)
     study.run()
@@ -64,8 +64,8 @@ def test_a_killed_controller(finished, study, whole_group):
 
 def test_a_stopped_projection_resumes_with_another_number_of_ranks(resumed):
     process = resumed.start(LONG)
-    wait_for(lambda: list(resumed.out.glob("work/project/*/replicate-0002.h5")), process)
-    ranks = steps_of(process, "project")
+    wait_for(lambda: list(resumed.out.glob("projection/scenarios/*/replicate-0002.h5")), process)
+    ranks = steps_of(process, "project.project")
     for rank in ranks:
         rank.suspend()
     ranks[-1].kill()
@@ -73,8 +73,7 @@ def test_a_stopped_projection_resumes_with_another_number_of_ranks(resumed):
     assert "Step project failed" in finish(process, fails=True)
 
     resumed.run(LONG, "projection.ranks=1")
-    name = dict(resumed.jobs_run())["project"]
-    log = (resumed.out / f"logs/project/{name}.log").read_text()
+    log = (resumed.out / "logs/project.log").read_text()
     assert 3 <= int(re.search(r"1 ranks; (\d+) of 60", log)[1]) < 60
     carried_on = resumed.numbers()
     forget_projection(resumed)
@@ -85,14 +84,14 @@ def test_a_stopped_projection_resumes_with_another_number_of_ranks(resumed):
 def test_one_rank_raising(finished, resumed):
     """Only the rank that holds a region reads its agents, so only that rank meets the damage."""
     forget_projection(resumed)
-    [fit] = resumed.out.glob("work/select_fit/KEN.*.h5")
+    fit = resumed.out / "calibration/KEN/fit.h5"
     with h5py.File(fit) as file:
         offset = file["members/0/agent_bytes"].id.get_chunk_info(0).byte_offset
     content = bytearray(fit.read_bytes())
     content[offset] ^= 1
     fit.write_bytes(content)
     printed = resumed.run(fails=True)
-    assert re.search(r"Step project failed: rank \d: work/select_fit/KEN.* damaged", printed)
+    assert re.search(r"Step project failed: rank \d: calibration/KEN/fit.h5.* damaged", printed)
     assert "damaged" in named_log(printed).read_text()
     resumed.run()
     assert resumed.numbers() == finished.numbers()
@@ -105,6 +104,16 @@ def test_a_damaged_cache_file(finished, resumed, damage):
     content[-100] ^= 1
     block.write_bytes(content[:3000] if damage == "cut" else content)
     shutil.rmtree(resumed.out)
+    resumed.run()
+    assert resumed.numbers() == finished.numbers()
+
+
+@pytest.mark.parametrize("name", ["results.h5", "calibration/KEN/fit.h5"])
+def test_an_output_that_was_cut_short(finished, resumed, name):
+    (resumed.out / name).write_bytes((resumed.out / name).read_bytes()[:3000])
+    (resumed.out / "projection/scenarios.h5").unlink()
+    if name != "results.h5":
+        (resumed.out / "results.h5").unlink()
     resumed.run()
     assert resumed.numbers() == finished.numbers()
 
@@ -123,7 +132,7 @@ def small_disk(tmp_path):
 def test_a_full_disk(finished, small_disk):
     study = Study(small_disk.parent, "disk/out")
     process = study.start()
-    wait_for(lambda: list(study.out.glob("work/select_fit/*.h5")), process)
+    wait_for(lambda: list(study.out.glob("calibration/*/fit.h5")), process)
     with pytest.raises(OSError, match="No space"):
         (small_disk / "ballast").write_bytes(bytes(40_000_000))
     assert "No space left" in finish(process, fails=True)
@@ -136,7 +145,7 @@ def test_a_full_disk(finished, small_disk):
 def test_two_runs_share_a_cache_but_not_a_folder(finished, tmp_path):
     one, other = Study(tmp_path, "one"), Study(tmp_path, "other")
     processes = [study.start("projection.ranks=1") for study in (one, other)]
-    wait_for(lambda: (one.out / "work/jobs.json").exists(), processes[0])
+    wait_for(lambda: (one.out / "work/manifest.json").exists(), processes[0])
     assert "Another run is using" in one.run(fails=True)
     for process in processes:
         finish(process)

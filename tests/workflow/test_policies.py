@@ -1,5 +1,4 @@
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -52,12 +51,9 @@ def test_plans_are_made_judged_and_listed_and_a_new_budget_only_solves_again(res
 
     first = resumed.numbers()
     resumed.run(*SETTINGS, "allocation.budget=3e5", "allocation.minimum_coverage=0.1")
-    assert set(dict(resumed.jobs_run())).isdisjoint({"select_fit", "outlook", "respond"})
+    assert set(dict(resumed.jobs_run())).isdisjoint({"select_fit", "baseline_forecast", "respond"})
     again = *SETTINGS, "allocation.budget=2e5", "projection.ranks=1"
-    assert "To finish" in resumed.run(*again, options=["--", "--forcerun", "project"])
-    assert "project" in dict(resumed.jobs_run())
-    for run in (resumed.out / "runs").iterdir():
-        shutil.rmtree(run)
+    assert "To finish" in resumed.run(*again, options=["--", "--until", "plan"])
     resumed.run(*again)
     assert StoredResults(resumed.out).attributes["projection_ranks"] == 1
     assert resumed.numbers() == first

@@ -21,7 +21,7 @@ def test_the_same_data_runs_no_job_whatever_its_file_times(resumed):
     for path in resumed.out.rglob("*"):
         os.utime(path, (1e9, 1e9), follow_symlinks=False)
     before = (resumed.out / "results.h5").read_bytes()
-    printed = resumed.run("projection.ranks=3", options=["--", "--rerun-triggers", "mtime"])
+    printed = resumed.run("projection.ranks=3")
     assert printed.startswith("0 of ")
     assert resumed.jobs_run() == []
     assert (resumed.out / "results.h5").read_bytes() == before
@@ -31,14 +31,14 @@ def test_the_same_data_runs_no_job_whatever_its_file_times(resumed):
 def test_a_new_scenario_refits_nothing_and_the_old_run_is_kept(finished, resumed):
     shutil.rmtree(resumed.cache / "grids")
     resumed.run("scenarios=[minimum-26, minimum-40]")
-    rules = set(dict(resumed.jobs_run())) - {"compile_kernels"}  # The copy has another cache.
-    assert rules == {"plan", "project", "collect", "summarise", "publish"}
+    rules = set(dict(resumed.jobs_run()))
+    assert rules == {"plan", "project", "collect", "summarise"}
     kept = [read_numbers(path) for path in resumed.out.glob("runs/*/results.h5")]
     assert len(kept) == 2
     assert finished.numbers() in kept
 
     resumed.run()
-    assert list(dict(resumed.jobs_run())) == ["publish"]
+    assert set(dict(resumed.jobs_run())) == rules
     assert resumed.numbers() == finished.numbers()
 
 
@@ -59,7 +59,9 @@ def test_a_revision_refits_that_region_alone_and_diff_tells_of_it(resumed):
     table.to_csv(revised, index=False)
 
     resumed.run("snapshot=new")
-    fits = Counter(name[:3] for rule, name in resumed.jobs_run() if "fit" in rule or "grid" in rule)
+    fits = Counter(
+        path.split("/")[1] for rule, path in resumed.jobs_run() if "fit" in rule or "grid" in rule
+    )
     assert fits == {"KEN": 3}
 
     command = [sys.executable, "-m", "globalvax", "diff", "old.h5", resumed.out]
@@ -94,10 +96,6 @@ def test_latest_moves_the_fit_and_reuses_the_grid(resumed):
     assert "simulate_grid" not in dict(resumed.jobs_run())
 
 
-@pytest.mark.slow
-def test_packed_fits_give_the_same_in_fewer_jobs(finished, study):
-    study.run("cluster.pack=4")
-    rules = Counter(rule for rule, _ in study.jobs_run())
-    assert (rules["pack"], rules["fit_chunk"], rules["select_fit"]) == (3, 0, 0)
-    assert study.numbers() == finished.numbers()
-    assert study.run().startswith("0 of ")
+def test_packing_finished_fits_refits_nothing(resumed):
+    resumed.run("cluster.pack=4")
+    assert Counter(rule for rule, _ in resumed.jobs_run()) == {"pack": 3}

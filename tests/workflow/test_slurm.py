@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 import pytest
 
-from globalvax.site.findings import ask
+from globalvax.runner.site.findings import ask
 from tests.conftest import skip_outside_ci
 from tests.workflow.running import AWKWARD, Study, finish, wait_for
 
@@ -26,14 +26,15 @@ def _cluster():
 
 def submitted(study, states="all"):
     """Id, state, cores and comment of the jobs of the study's latest controller."""
-    name = study.out / "work/slurm-job-name"
-    if not name.exists():
+    record = study.out / "work/last-cluster-log"
+    if not record.exists():
         return []
+    name = wait_for(lambda: re.search(r"run ID: (\S+)", Path(record.read_text()).read_text()))
     query = [
         "squeue",
         "-h",
         f"--states={states}",
-        f"--name={name.read_text()}",
+        f"--name={name[1]}",
         "-o",
         "%i %T %C %k",
     ]
@@ -50,7 +51,7 @@ def test_a_cluster_run_equals_the_local_one(finished, tmp_path):
     finish(process, timeout=600)
     jobs = submitted(study)
     assert {state for _, state, _, _ in jobs} == {"COMPLETED"}
-    chunks = [re.match(r"rule_fit_chunk_wildcards_(.+_\d)_", job[3]) for job in jobs]
+    chunks = [re.match(r"rule_fit_chunk_wildcards_(.+_\d)$", job[3]) for job in jobs]
     assert sorted(match[1] for match in chunks if match) == [
         f"{region}_{chunk}" for region in ("GBR", "KEN", "US-CA") for chunk in (0, 1)
     ]
@@ -68,7 +69,7 @@ def test_plain_snakemake_with_packed_fits_and_one_rank(finished, study):
     command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", *QUICK_POLLS]
     command += ["--profile", ROOT / "profiles/slurm", "--configfile", study.settings]
     finish(study.spawn([*command, "--config", "out=out"]), timeout=600)
-    assert sum(job[3].startswith("rule_pack") for job in submitted(study)) == 2
+    assert len(submitted(study)) == 5, "kernels, the grid, two packs and the projection"
     assert study.numbers() == finished.numbers()
 
 
@@ -86,7 +87,7 @@ def test_a_killed_controller_and_then_a_cancelled_projection(resumed):
     second = resumed.start(long, ranks, options=[*SLURM, "--retries", "0"])
     [job] = wait_for(lambda: set(running_projection(resumed)) - {orphan}, second)
     assert ask(["squeue", "-h", "--states=all", "-j", orphan, "-o", "%T"])[1] == "CANCELLED"
-    wait_for(lambda: list(resumed.out.glob("work/project/*/replicate-0001.h5")), second)
+    wait_for(lambda: list(resumed.out.glob("projection/scenarios/*/replicate-0001.h5")), second)
     subprocess.run(["scancel", job], check=True)
     printed = finish(second, fails=True)
     assert re.search(r"Step project failed: .*CANCELLED.*\nLog: ", printed)

@@ -4,13 +4,7 @@ import numpy as np
 import pandas as pd
 
 from globalvax.store.results import StoredResults
-from tests.workflow.running import finish
-
-TRACKING = (
-    "calibration.method=tracking",
-    "calibration.tracking={members: 16, most_agents_factor: 2}",
-    "disease.immunity_half_life_days=300",
-)
+from tests.workflow.running import TRACKING, finish
 
 
 def test_tracking_goes_through_the_same_jobs_and_is_the_same_however_split(resumed):

@@ -1,29 +1,54 @@
 rule forecast:
     """Fit all regions up to one past date, and forecast from it."""
     input:
-        unpack(wiring.inputs("forecast", ancient)),
+        known=OUT / "inputs/{date}/regions.jsonl",
+        kernels=rules.compile_kernels.output,
+        stamp=study.stamp("forecast"),
     output:
-        "work/forecast/{digest}.h5",
+        forecast=OUT / "forecasts/{date}.h5",
     log:
-        "logs/forecast/{digest}.log",
+        OUT / "logs/forecast/{date}.log",
     benchmark:
-        "logs/forecast/{digest}.tsv"
+        OUT / "logs/forecast/{date}.tsv"
+    conda:
+        study.conda_env
     resources:
-        **wiring.resources("forecast"),
+        **study.resources("forecast"),
+    params:
+        settings=study.settings("forecast"),
+        code=study.code("forecast"),
+        step=study.step,
     shell:
-        "{wiring.step} forecast {input.task} {output} >{log} 2>&1"
+        "{params.step} forecast.forecast --settings {params.settings:q} --known {input.known:q}"
+        " --output {output.forecast:q} >{log:q} 2>&1"
 
 
 rule score:
-    """Score the forecasts, and write the outputs."""
+    """Score the forecasts against what was reported later."""
     input:
-        unpack(wiring.inputs("score", ancient)),
+        truth=OUT / "inputs/truth.jsonl",
+        config=ancient(OUT / "work/settings.jsonl"),
+        dates=expand(rules.forecast.output, date=study.wildcards["date"]),
+        stamp=study.stamp("score"),
     output:
-        "work/score/{digest}.h5",
+        backtest=OUT / "backtest.h5",
+        scores=report(OUT / "scores.csv", caption="../report/scores.rst", category="Tables"),
+        forecasts=OUT / "forecasts.csv",
     log:
-        "logs/score/{digest}.log",
+        OUT / "logs/score.log",
     localrule: True
+    conda:
+        study.conda_env
     resources:
-        **wiring.resources("score"),
+        **study.resources("score"),
+    params:
+        code=study.code("score"),
+        archive=str(OUT / "runs" / study.manifest.archive),
+        step=study.step,
     shell:
-        "{wiring.step} score {input.task} {output} >{log} 2>&1"
+        "{params.step} score.score --truth {input.truth:q} --config {input.config:q}"
+        " --dates {input.dates:q} --output {output.backtest:q} --scores {output.scores:q}"
+        " --forecasts {output.forecasts:q} --archive {params.archive:q} >{log:q} 2>&1"
+
+
+PRODUCTS = rules.score.output

@@ -1,45 +1,107 @@
+rule compile_venues:
+    """Fill Numba's cache with the kernels of the venues model."""
+    input:
+        stamp=study.stamp("compile_venues"),
+    output:
+        touch(OUT / "work/venues.done"),
+    log:
+        OUT / "logs/compile_venues.log",
+    benchmark:
+        OUT / "logs/compile_venues.tsv"
+    conda:
+        study.conda_env
+    resources:
+        **study.resources("compile_venues"),
+    params:
+        code=study.code("compile_venues"),
+        step=study.step,
+    shell:
+        "{params.step} local.compile_venues >{log:q} 2>&1"
+
+
 rule survey:
     """Estimate a city's encounters and attack rates."""
     input:
-        unpack(wiring.inputs("survey", ancient)),
+        city=OUT / "inputs/city.h5",
+        stamp=study.stamp("survey"),
     output:
-        "work/survey/{digest}.h5",
+        survey=OUT / "strategies/survey.h5",
     log:
-        "logs/survey/{digest}.log",
+        OUT / "logs/survey.log",
     benchmark:
-        "logs/survey/{digest}.tsv"
+        OUT / "logs/survey.tsv"
+    conda:
+        study.conda_env
     resources:
-        **wiring.resources("survey"),
+        **study.resources("survey"),
+    params:
+        settings=study.settings("survey"),
+        code=study.code("survey"),
+        step=study.step,
     shell:
-        "{wiring.step} survey {input.task} {output} >{log} 2>&1"
+        "{params.step} local.survey --settings {params.settings:q} --city {input.city:q}"
+        " --output {output.survey:q} >{log:q} 2>&1"
+
+
+SURVEY = rules.survey.output if study.needs("survey") else []
 
 
 rule run_strategy:
     """Run one chunk of the replicates of one strategy."""
     input:
-        unpack(wiring.inputs("run_strategy", ancient)),
+        cases=OUT / "inputs/cases.jsonl",
+        survey=SURVEY,
+        kernels=branch(study.needs("compile_venues"), rules.compile_venues.output),
+        stamp=study.stamp("run_strategy"),
     output:
-        "work/run_strategy/{strategy}.{chunk}.{digest}.h5",
+        runs=OUT / "strategies/{strategy}/chunk-{chunk}.h5",
     log:
-        "logs/run_strategy/{strategy}.{chunk}.{digest}.log",
+        OUT / "logs/run_strategy/{strategy}/chunk-{chunk}.log",
     benchmark:
-        "logs/run_strategy/{strategy}.{chunk}.{digest}.tsv"
+        OUT / "logs/run_strategy/{strategy}/chunk-{chunk}.tsv"
+    conda:
+        study.conda_env
     resources:
-        **wiring.resources("run_strategy"),
+        **study.resources("run_strategy"),
+    params:
+        settings=study.settings("run_strategy"),
+        code=study.code("run_strategy"),
+        step=study.step,
     shell:
-        "{wiring.step} run_strategy {input.task} {output} >{log} 2>&1"
+        "{params.step} local.run_strategy --settings {params.settings:q} --cases {input.cases:q}"
+        " --strategy {wildcards.strategy} --chunk {wildcards.chunk} --survey {input.survey:q}"
+        " --output {output.runs:q} >{log:q} 2>&1"
 
 
 rule collect_local:
     """Write the results, the summary and the report."""
     input:
-        unpack(wiring.inputs("collect_local", ancient)),
+        cases=OUT / "inputs/cases.jsonl",
+        config=ancient(OUT / "work/settings.jsonl"),
+        chunks=expand(rules.run_strategy.output, **study.wildcards),
+        survey=SURVEY,
+        stamp=study.stamp("collect_local"),
     output:
-        "work/collect_local/{digest}.h5",
+        results=OUT / "results.h5",
+        summary=report(OUT / "summary.csv", caption="../report/summary.rst", category="Tables"),
+        report=report(OUT / "report.html", caption="../report/page.rst", category="Report"),
     log:
-        "logs/collect_local/{digest}.log",
+        OUT / "logs/collect_local.log",
     localrule: True
+    conda:
+        study.conda_env
     resources:
-        **wiring.resources("collect_local"),
+        **study.resources("collect_local"),
+    params:
+        settings=study.settings("collect_local"),
+        code=study.code("collect_local"),
+        archive=str(OUT / "runs" / study.manifest.archive),
+        step=study.step,
     shell:
-        "{wiring.step} collect_local {input.task} {output} >{log} 2>&1"
+        "{params.step} collect_local.collect_local --settings {params.settings:q}"
+        " --cases {input.cases:q} --config {input.config:q} --chunks {input.chunks:q}"
+        " --survey {input.survey:q} --output {output.results:q} --summary {output.summary:q}"
+        " --report {output.report:q} --archive {params.archive:q} >{log:q} 2>&1"
+
+
+PRODUCTS = rules.collect_local.output

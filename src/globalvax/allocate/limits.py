@@ -70,7 +70,8 @@ def build_limits(situation: Situation, rule: Constraints, daily_budget: Floats) 
         deliverable = np.where(part > 0, part * courses, deliverable)
     spare = np.maximum(0, deliverable - situation.supply)
     excluded = sum((situation.part_of(place, none) for place in rule.exclude), none) > 0
-    earmarked = (situation.part_of(place, situation.room) * n for place, n in rule.earmarks.items())
+    demand = situation.unmet_demand
+    earmarked = (situation.part_of(place, demand) * n for place, n in rule.earmarks.items())
     wants = {
         f"A minimum coverage of {rule.minimum_coverage:.1%}": days
         * situation.shortfall(rule.minimum_coverage),
@@ -78,7 +79,7 @@ def build_limits(situation: Situation, rule: Constraints, daily_budget: Floats) 
     }
     allows = {
         "allocation.exclude": np.where(excluded, 0, np.inf),
-        "uptake": days * situation.room,
+        "uptake": days * demand,
         "delivery capacity": days * spare,
     }
     _name_clash(situation, wants, allows)

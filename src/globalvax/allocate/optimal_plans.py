@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from globalvax.allocate.adaptive import Planner, ladder
+from globalvax.allocate.adaptive import Planner, amount_grid
 from globalvax.allocate.limits import Constraints, build_limits
 from globalvax.allocate.optimiser import Solution, least_plan, optimise
 from globalvax.allocate.response import Gains
@@ -54,7 +54,7 @@ class OptimalPlans:
     def planner(self, expected: Floats, people_per_agent: Floats) -> Planner:
         limits = build_limits(self.situation, self.constraints, self.budget)
         owed = least_plan(limits)
-        amounts = ladder(np.maximum(0, limits.most - owed.sum(axis=1)))
+        amounts = amount_grid(np.maximum(0, limits.most - owed.sum(axis=1)))
         return Planner(
             amounts,
             self.gains.at(owed.cumsum(axis=1)[..., None] + amounts[:, None]),

@@ -1,41 +1,59 @@
-"""A user's policy, written as one Python function."""
+"""A user's policy: one Python function, whose answer is checked."""
 
+import copy
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from globalvax.allocate.policies import Policy, Terms
+from globalvax.allocate.scenarios import Scenario
 from globalvax.allocate.situation import Situation
 from globalvax.arrays import Floats
 from globalvax.errors import InputError
 
+PolicyFunction = Callable[[Situation, float], ArrayLike]
+"""Takes the situation and the daily budget. Returns extra courses a day, by region."""
 _SLACK = 1 + 1e-6
 
 
 @dataclass(frozen=True)
-class OwnPolicy:
-    """The source is kept whole, so that an edit to it makes a new plan."""
+class PolicyFile:
+    """A function in a user's file. The source is kept whole, so that an edit makes a new plan."""
 
     file: str
     source: str
     function: str
 
-    def rates(self, situation: Situation, budget: float) -> Floats:
-        place = f"{self.file}, {self.function}"
+    def __call__(self, situation: Situation, budget: float) -> Any:
         names = {"__name__": "policy", "__file__": self.file}
+        exec(compile(self.source, self.file, "exec"), names)
+        if not callable(policy := names.get(self.function)):
+            raise NameError(f"there is no function {self.function}")
+        return policy(situation, budget)
+
+
+def own_scenario(name: str, function: PolicyFunction) -> Scenario:
+    """A scenario whose rule is `function`, which may fail or overspend only with a message."""
+    in_file = isinstance(function, PolicyFile) and f"{function.file}, {function.function}"
+    place = in_file or f"Policy {name}"
+
+    def checked(situation: Situation, terms: Terms) -> Floats:
         try:
-            exec(compile(self.source, self.file, "exec"), names)
-            if not callable(policy := names.get(self.function)):
-                raise NameError(f"there is no function {self.function}")
-            rates = np.asarray(policy(situation, budget), np.float64)
+            rates = np.asarray(function(copy.deepcopy(situation), terms.budget), np.float64)
         except Exception as error:
-            raise InputError(
-                f"{place}: {type(error).__name__}: {error}. Mend the policy."
-            ) from error
-        if rates.shape != situation.room.shape or not np.all(rates >= 0):
+            problem = f"{type(error).__name__}: {error}"
+            raise InputError(f"{place}: {problem}. Mend the policy.") from error
+        demand = situation.unmet_demand
+        if rates.shape != demand.shape or not np.all(rates >= 0):
             raise InputError(f"{place}: return one number for each region, none below zero.")
-        if rates.sum() > budget * _SLACK or np.any(rates > situation.room * _SLACK + 1e-6):
+        if rates.sum() > terms.budget * _SLACK or np.any(rates > demand * _SLACK + 1e-6):
             raise InputError(
-                f"{place}: it gives out more than the budget, or more than a region's room. "
-                "situation.share_out(budget, weights) keeps within both."
+                f"{place}: it gives out more than the budget, or more than a region's unmet "
+                "demand. situation.share_out(budget, weights) keeps within both."
             )
         return rates
+
+    return Scenario(Policy(checked, needs_forecast=True))

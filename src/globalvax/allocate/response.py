@@ -12,14 +12,14 @@ import numpy as np
 from globalvax.allocate.weeks import week_lengths, week_starts
 from globalvax.arrays import Floats, Ints
 
-_SHARES_OF_ROOM = (0.03, 0.1, 0.2, 0.35, 0.6, 1.0)
+_SHARES_OF_DEMAND = (0.03, 0.1, 0.2, 0.35, 0.6, 1.0)
 _SHARES_OF_HORIZON = (0.0, 0.15, 0.35, 0.6)
 
 
-def trial_amounts(room: float, seniors_left: float) -> Floats:
-    """From none to all that a region can use, with one where its seniors run out."""
-    knee = seniors_left if 0 < seniors_left < room else 0.01 * room
-    return np.sort([0.0, knee, *(share * room for share in _SHARES_OF_ROOM)])
+def trial_amounts(demand: float, seniors_left: float) -> Floats:
+    """From none to all that a region can use, with one amount at which its seniors run out."""
+    knee = seniors_left if 0 < seniors_left < demand else 0.01 * demand
+    return np.sort([0.0, knee, *(share * demand for share in _SHARES_OF_DEMAND)])
 
 
 def trial_days(days: int) -> Ints:

@@ -1,115 +1,88 @@
-"""Scenarios by name, and the plan that each rule's name stands for."""
+"""From a scenario's name to its policy, and from a rule to courses by region and day."""
 
 import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.allocate import rules
+from globalvax.allocate.policies import BASELINE, POLICIES, Policy, Terms
 from globalvax.allocate.situation import Situation
 from globalvax.arrays import Floats
 
-BASELINE, OPTIMAL, ADAPTIVE, REDISTRIBUTE = "baseline", "optimal", "adaptive", "redistribute"
-PRIORITY = ("recent-cases", "recent-prevalence", "projected-cases", "projected-prevalence")
 PAPER_SCENARIOS = (
     BASELINE,
-    *(f"minimum-{percent}{twin}" for percent in (10, 20, 26) for twin in ("", "-comparator")),
-    *PRIORITY,
+    *(f"minimum-{percent}{kind}" for percent in (10, 20, 26) for kind in ("", "-comparator")),
+    *(f"{when}-{what}" for when in ("recent", "projected") for what in ("cases", "prevalence")),
 )
-NAMES = (*PAPER_SCENARIOS, "population", "seniors", "covax", REDISTRIBUTE, OPTIMAL, ADAPTIVE)
 PERCENT = r"(100|[1-9]?\d(?:\.\d+)?)"
 
 
 @dataclass(frozen=True)
-class Sharing:
-    """`budget` is extra courses a day, or the `minimum-T` scenario whose total it equals.
+class Budget:
+    """`courses` is extra courses a day, or the `minimum-T` scenario whose total it equals.
 
-    `weekly_budget` replaces it with courses by week, of which the last holds from then on.
+    `weekly` replaces it with courses by week, of which the last holds from then on.
     """
 
-    budget: float | str
+    courses: float | str
     priority_countries: int
-    weekly_budget: tuple[float, ...] = ()
+    weekly: tuple[float, ...] = ()
 
     def daily(self, situation: Situation) -> Floats:
-        if not self.weekly_budget:
-            return np.full(situation.days, budget_of(situation, self.budget))
-        weeks = np.minimum(np.arange(situation.days) // 7, len(self.weekly_budget) - 1)
-        return np.take(np.array(self.weekly_budget) / 7, weeks)
-
-    def mean(self, situation: Situation) -> float:
-        return float(self.daily(situation).mean())
-
-
-def minimum_of(name: str) -> float | None:
-    """The coverage that `minimum-T` or its comparator is sized for."""
-    match = re.fullmatch(f"minimum-{PERCENT}(-comparator)?", name)
-    return float(match[1]) / 100 if match else None
+        if self.weekly:
+            weeks = np.minimum(np.arange(situation.days) // 7, len(self.weekly) - 1)
+            return np.take(np.array(self.weekly) / 7, weeks)
+        if isinstance(self.courses, str):
+            total = Scenario.named(self.courses).rates(situation, Budget(0, 0)).sum()
+            return np.full(situation.days, total)
+        return np.full(situation.days, self.courses, np.float64)
 
 
-def floor_of(name: str) -> float | None:
-    """The coverage that `optimal-T` guarantees."""
-    match = re.fullmatch(f"{OPTIMAL}-{PERCENT}", name)
-    return float(match[1]) / 100 if match else None
+@dataclass(frozen=True)
+class Scenario:
+    """A policy, with the text that stands for T in its name, if it has one."""
+
+    policy: Policy
+    percent: str = ""
+
+    @classmethod
+    def find(cls, name: str) -> "Scenario | None":
+        for pattern, policy in POLICIES.items():
+            if match := re.fullmatch(re.escape(pattern).replace("T", PERCENT), name):
+                return cls(policy, *match.groups())
+        return None
+
+    @classmethod
+    def named(cls, name: str) -> "Scenario":
+        if scenario := cls.find(name):
+            return scenario
+        raise KeyError(f"no policy is registered for {name!r}")
+
+    def coverage(self, otherwise: float = 0.0) -> float:
+        return float(self.percent) / 100 if self.percent else otherwise
+
+    def comparator(self, budget: Budget) -> str:
+        """The scenario that shares out the same total as today's supply is; empty if none does."""
+        if self.policy.spends_budget and isinstance(budget.courses, str) and not budget.weekly:
+            return f"{budget.courses}-comparator"
+        return self.policy.comparator.replace("T", self.percent)
+
+    def rates(self, situation: Situation, budget: Budget) -> Floats:
+        """A rule's mean extra courses a day, by region."""
+        if self.policy.rule is None:
+            raise ValueError("this policy has no rule, and is solved by the optimiser")
+        mean = float(budget.daily(situation).mean())
+        return self.policy.rule(situation, Terms(mean, self.coverage(), budget.priority_countries))
+
+    def extra_courses(self, situation: Situation, budget: Budget) -> Floats:
+        """A rule's extra courses, by region and day."""
+        daily = budget.daily(situation)
+        follows = self.policy.spends_budget and budget.weekly and daily.any()
+        shape = daily / daily.mean() if follows else np.ones(situation.days)
+        return np.outer(self.rates(situation, budget), shape)
 
 
-def is_scenario(name: str) -> bool:
-    return name in NAMES or minimum_of(name) is not None or floor_of(name) is not None
-
-
-def needs_responses(name: str) -> bool:
-    return name in (OPTIMAL, ADAPTIVE) or floor_of(name) is not None
-
-
-def needs_outlook(name: str) -> bool:
-    """Whether the plan may rest on a projection of the baseline."""
-    return name.startswith("projected-") or needs_responses(name)
-
-
-def comparator_of(name: str, sharing: Sharing) -> str:
-    """The scenario that shares out the same total as today's supply is; empty if there is none."""
-    if name in (BASELINE, REDISTRIBUTE) or name.endswith("-comparator"):
-        return ""
-    if minimum_of(name) is not None:
-        return f"{name}-comparator"
-    named = isinstance(sharing.budget, str) and not sharing.weekly_budget
-    return f"{sharing.budget}-comparator" if named else ""
-
-
-def _to_minimum(situation: Situation, name: str) -> Floats:
-    return np.minimum(situation.room, situation.shortfall(minimum_of(name) or 0.0))
-
-
-def budget_of(situation: Situation, budget: float | str) -> float:
-    return float(_to_minimum(situation, budget).sum()) if isinstance(budget, str) else budget
-
-
-def extra_courses(name: str, situation: Situation, sharing: Sharing) -> Floats:
-    """A rule's mean courses a day, by region, on top of its own supply."""
-    if name == BASELINE:
-        return np.zeros_like(situation.supply)
-    if name == REDISTRIBUTE:
-        return rules.redistribute(situation)
-    if name.endswith("-comparator"):
-        return situation.share_out(budget_of(situation, name), situation.supply)
-    if minimum_of(name) is not None:
-        return _to_minimum(situation, name)
-    budget = sharing.mean(situation)
-    if name in ("population", "seniors"):
-        return situation.share_out(budget, getattr(situation, name))
-    if name == "covax":
-        return rules.two_phases(situation, budget)
-    cases = situation.projected_cases if needs_outlook(name) else situation.recent_cases
-    if cases is None:
-        raise ValueError(f"{name} needs the baseline's projected cases")
-    per_person = name.endswith("-prevalence")
-    return rules.by_priority(situation, budget, cases, per_person, sharing.priority_countries)
-
-
-def over_days(name: str, rates: Floats, situation: Situation, sharing: Sharing) -> Floats:
-    """By region and day. A rule that shares out the budget follows its ups and downs."""
-    daily = sharing.daily(situation)
-    follows = (
-        sharing.weekly_budget and daily.any() and minimum_of(name) is None and name != REDISTRIBUTE
-    )
-    return np.outer(rates, daily / daily.mean() if follows else np.ones(situation.days))
+def optimised(names: tuple[str, ...]) -> dict[str, Scenario]:
+    """Those of the scenarios that the optimiser solves."""
+    found = {name: Scenario.find(name) for name in names}
+    return {name: one for name, one in found.items() if one and one.policy.rule is None}

@@ -9,10 +9,25 @@ from globalvax.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Situation:
-    """Arrays are by region and in people. `supply` and `recent_cases` are a day.
+    """What a policy is given. Every array has one entry for each of `regions`.
 
-    `willing` is how many will take a vaccine in all. `projected_cases` is the baseline's total
-    over the `days` of the plan, where a policy needs it.
+    Attributes:
+        regions: Region ids, such as `KEN` and `US-CA`.
+        countries: The id of each region's country.
+        days: Days on which the plan's courses arrive.
+        population: People.
+        seniors: People aged 60 and over.
+        willing: People who will ever take a vaccine.
+        vaccinated: Courses given by `fit_until`.
+        supply: The region's own courses a day.
+        recent_cases: Mean reported cases a day, over `allocation.recent_days`.
+        projected_cases: The baseline forecast's cases, summed over `days`.
+
+    Example:
+        ```python
+        def seniors_first(situation, budget):
+            return situation.share_out(budget, situation.seniors)
+        ```
     """
 
     regions: tuple[str, ...]
@@ -27,33 +42,41 @@ class Situation:
     projected_cases: Floats | None = None
 
     @property
-    def room(self) -> Floats:
+    def unmet_demand(self) -> Floats:
         """The extra courses a day that would leave all the willing vaccinated on the last day."""
         return np.maximum(0.0, (self.willing - self.vaccinated) / self.days - self.supply)
 
+    @property
+    def room(self) -> Floats:
+        """Another name for `unmet_demand`."""
+        return self.unmet_demand
+
     def shortfall(self, coverage: float) -> Floats:
-        """The extra courses a day with which each region ends at `coverage` or above."""
+        """The extra courses a day with which each region ends at `coverage`, a share, or above."""
         missing = coverage * self.population - self.vaccinated
         return np.maximum(0.0, missing / self.days - self.supply)
 
     def share_out(self, budget: float, weights: Floats) -> Floats:
-        """`budget` in proportion to `weights`, with what a region cannot use shared out again."""
-        return fill(budget, np.asarray(weights, np.float64), np.zeros(len(weights)), self.room)
+        """Split `budget`, in courses a day, in proportion to one weight for each region.
+
+        No region gets more than its unmet demand. The rest is shared out again.
+        """
+        need = np.asarray(weights, np.float64)
+        return fill(budget, need, np.zeros(len(need)), self.unmet_demand)
 
     @property
     def country_index(self) -> Ints:
         return np.unique(self.countries, return_inverse=True)[1]
 
     def by_country(self, values: Floats) -> Floats:
+        """Sum regions' values by country, in the alphabetical order of the countries' ids."""
         return np.bincount(self.country_index, values).astype(np.float64)
 
     def to_regions(self, country_courses: Floats) -> Floats:
-        """Split each country's courses over its regions, by the room each has."""
-        country_room = self.by_country(self.room)
-        used = np.divide(
-            country_courses, country_room, out=np.zeros_like(country_room), where=country_room > 0
-        )
-        return used[self.country_index] * self.room
+        """Split each country's courses over its regions, by their unmet demand."""
+        demand = self.by_country(self.unmet_demand)
+        used = np.divide(country_courses, demand, out=np.zeros_like(demand), where=demand > 0)
+        return used[self.country_index] * self.unmet_demand
 
     def part_of(self, place: str, weights: Floats) -> Floats:
         """Each region's share of a region or a country, by `weights` or else by population."""
@@ -62,24 +85,24 @@ class Situation:
         return np.asarray(parts / (parts.sum() or 1.0))
 
 
-def fill(budget: float, need: Floats, own: Floats, room: Floats) -> Floats:
-    """Aid of `level * need - own`, between zero and `room`, at the level that spends `budget`.
+def fill(budget: float, need: Floats, own: Floats, most: Floats) -> Floats:
+    """Aid of `level * need - own`, between zero and `most`, at the level that spends `budget`.
 
     Those without need get nothing, so less is spent if all the others are full.
     """
     needy = need > 0
     if not needy.any():
-        return np.zeros_like(room)
+        return np.zeros_like(most)
 
     def aid(level: float) -> Floats:
-        return np.clip(level * need - own, 0, room)
+        return np.clip(level * need - own, 0, most)
 
     # The total is linear between the levels at which someone starts to get aid or is full.
-    levels = np.sort(np.concatenate([own[needy], (own + room)[needy]]) / np.tile(need[needy], 2))
+    levels = np.sort(np.concatenate([own[needy], (own + most)[needy]]) / np.tile(need[needy], 2))
     totals = np.array([aid(level).sum() for level in levels])
     above = int(np.searchsorted(totals, budget))
     if above in (0, len(levels)):
-        return aid(levels[-1]) if above else np.zeros_like(room)
+        return aid(levels[-1]) if above else np.zeros_like(most)
     share = (budget - totals[above - 1]) / (totals[above] - totals[above - 1])
     mixed: Floats = (1 - share) * aid(levels[above - 1]) + share * aid(levels[above])
     return mixed

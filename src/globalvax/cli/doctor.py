@@ -9,17 +9,16 @@ from globalvax.cli.options import Assignments, SettingsFile, console
 
 if TYPE_CHECKING:
     from globalvax.config import Settings
-    from globalvax.site.findings import Finding
+    from globalvax.runner.site.findings import Finding
 
 _STYLES = {"ok": "green", "warn": "yellow", "fail": "bold red"}
 
 
 def _findings(settings: "Settings", profile: str | None) -> Iterator["Finding"]:
-    from globalvax.pipeline.folders import cache_folder, out_folder
-    from globalvax.site import machine, slurm
-    from globalvax.site.findings import Finding
+    from globalvax.runner.site import machine, slurm
+    from globalvax.runner.site.findings import Finding
 
-    site, out, cache = settings.cluster, out_folder(settings), cache_folder(settings)
+    site, out, cache = settings.cluster, settings.out_folder, settings.cache_folder
     yield machine.check_folder("output", out, "out")
     yield machine.check_folder("cache", cache, "cache")
     cure = "Set cluster.local_launcher to the mpiexec of the MPI that mpi4py uses."

@@ -34,7 +34,7 @@ def fetch(
 ) -> None:
     """Download the public files that the folder lacks, and record where each came from."""
     from globalvax.data.fetching import other_sources_in
-    from globalvax.pipeline.download import download_snapshot
+    from globalvax.prepare.download import download_snapshot
 
     if names := download_snapshot(folder, mirror, timeout, source):
         print(f"Downloaded {len(names)} files to {folder}. snapshot.json there has their licences.")

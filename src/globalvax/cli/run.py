@@ -42,28 +42,30 @@ def _print_outcome(settings: "Settings", folder: Path) -> None:
 def _execute(
     settings: "Settings", profile: str, cores: int | None, detach: bool, extra: list[str]
 ) -> None:
-    from globalvax.pipeline import controller
-    from globalvax.pipeline.folders import claim, out_folder, wait_until_quiet
-    from globalvax.pipeline.prepare import prepare
+    from globalvax.runner import controller, locks
+    from globalvax.store.manifest import Manifest
+    from globalvax.store.runs import is_latest
 
-    profile_folder = controller.find_profile(profile)
-    folder = out_folder(settings)
-    screen = console()
-    with claim(folder), wait_until_quiet(folder) as lock:
-        sheet = prepare(settings)
-        screen.print(f"{len(sheet.pending)} of {len(sheet.jobs)} jobs to run in {folder}")
-        if (sheet.pending or extra) and not detach:
-            controller.run_snakemake(sheet, profile_folder, cores, extra, lock, screen)
+    profile_folder, folder, screen = (
+        controller.find_profile(profile),
+        settings.out_folder,
+        console(),
+    )
+    with locks.claim(folder), locks.wait_until_quiet(folder) as lock:
+        if detach:  # Bad input is best refused while the user is still here.
+            controller.prepare(settings, profile_folder)
+        else:
+            controller.run_snakemake(settings, profile_folder, cores, extra, lock, screen)
     if detach:
         process, log = controller.detach(folder, [w for w in sys.argv[1:] if w != "--detach"])
         screen.print(f"Running on {socket.gethostname()} as process {process}.")
         screen.print(f"Follow it: tail -f {shlex.quote(str(log))}\nStop it: kill {process}")
     elif controller.only_asks(extra):
         return
-    elif (folder / sheet.target).exists():
+    elif not extra or is_latest(folder, Manifest.read(folder).archive):
         _print_outcome(settings, folder)
     else:
-        # As with --until, or --forcerun, which reruns a job but not those that follow it.
+        # As with --until.
         screen.print(
             "Snakemake stopped before the results, so any in the folder are an earlier run's. "
             "To finish, run again without the arguments after `--`."

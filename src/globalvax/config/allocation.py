@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from globalvax.allocate.limits import Constraints
-from globalvax.allocate.scenarios import PERCENT, Sharing, is_scenario
+from globalvax.allocate.planning import Planning
+from globalvax.allocate.scenarios import PERCENT, Budget, Scenario
 from globalvax.values import Amount, Count, Listed, Section, Share, or_word
 
 
@@ -73,19 +74,19 @@ class AllocationSettings(Section):
     @model_validator(mode="after")
     def _own_names_are_free(self) -> Self:
         for name in (*self.plans, *self.policies):
-            if is_scenario(name) or name.startswith("projected-") or name.endswith("-comparator"):
-                raise ValueError(f"{name!r} is, or looks like, a built-in scenario; rename it")
+            if Scenario.find(name):
+                raise ValueError(f"{name!r} is a built-in scenario; rename it")
         return self
 
-    def sharing(self) -> Sharing:
-        return Sharing(self.budget, self.priority_countries, self.weekly_budget)
-
-    def constraints(self) -> Constraints:
-        return Constraints(
-            self.minimum_coverage, self.capacity, self.capacities, self.earmarks, self.exclude
-        )
-
-    def death_weights(self) -> tuple[float, float, float]:
+    def build(self, scenarios: tuple[str, ...]) -> Planning:
         aims = self.objective
-        child, adult, senior = (aims.deaths + aims.years_of_life * n for n in self.years_lost)
-        return child, adult, senior
+        return Planning(
+            scenarios,
+            Budget(self.budget, self.priority_countries, self.weekly_budget),
+            Constraints(
+                self.minimum_coverage, self.capacity, self.capacities, self.earmarks, self.exclude
+            ),
+            aims.cases,
+            tuple(aims.deaths + aims.years_of_life * years for years in self.years_lost),
+            self.gap,
+        )

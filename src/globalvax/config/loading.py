@@ -28,7 +28,7 @@ def find_settings_file(name: str | Path) -> Path:
     return Path(name)
 
 
-def _merge(settings: dict[str, Any], changes: Mapping[str, Any]) -> None:
+def merge(settings: dict[str, Any], changes: Mapping[str, Any]) -> None:
     for dotted, value in changes.items():
         name, _, rest = dotted.partition(".")
         if rest:
@@ -36,7 +36,7 @@ def _merge(settings: dict[str, Any], changes: Mapping[str, Any]) -> None:
         if isinstance(value, Mapping):
             if not isinstance(settings.get(name), dict):
                 settings[name] = {}
-            _merge(settings[name], value)
+            merge(settings[name], value)
         elif value is None:  # An empty value asks for the default.
             settings.pop(name, None)
         else:
@@ -88,7 +88,7 @@ def load_settings(
     for name in files:
         path, own_places = find_settings_file(name), Places()
         stem = path.stem
-        _merge(settings, yaml_text.read(path, own_places))
+        merge(settings, yaml_text.read(path, own_places))
         places |= own_places
     for assignment in assignments:
         dotted, equals, text = (part.strip() for part in assignment.partition("="))
@@ -98,9 +98,9 @@ def load_settings(
         key, own_places = tuple(dotted.split(".")), Places()
         if len(key) > yaml_text.MOST_DEPTH:
             raise yaml_text.too_deep(source)
-        _merge(settings, {dotted: yaml_text.parse(text, source, own_places, key, lines=False)})
+        merge(settings, {dotted: yaml_text.parse(text, source, own_places, key, lines=False)})
         places |= own_places | {key[:length]: source for length in range(1, len(key) + 1)}
-    _merge(settings, overrides or {})
+    merge(settings, overrides or {})
     settings.setdefault(
         "out", f"results/{stem}" + "-backtest" * (settings.get("study") == "backtest")
     )

@@ -2,11 +2,14 @@
 
 import datetime
 import difflib
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from globalvax.allocate.scenarios import BASELINE, NAMES, PAPER_SCENARIOS, is_scenario
+from globalvax.allocate.policies import BASELINE, POLICIES
+from globalvax.allocate.scenarios import PAPER_SCENARIOS, Scenario
+from globalvax.caches import default_cache
 from globalvax.config.allocation import AllocationSettings
 from globalvax.config.calibration import CalibrationSettings
 from globalvax.config.cluster import ClusterSettings
@@ -45,7 +48,7 @@ def _synthetic_in_any_case(name: str | None) -> str | None:
 
 
 def _with_baseline(names: tuple[str, ...]) -> tuple[str, ...]:
-    tidy = (name.lower() if is_scenario(name.lower()) else name for name in names)
+    tidy = (name.lower() if Scenario.find(name.lower()) else name for name in names)
     return tuple(dict.fromkeys((BASELINE, *tidy)))
 
 
@@ -130,10 +133,10 @@ class Settings(Section):
         allocation = earlier.data.get("allocation")
         own = (*allocation.plans, *allocation.policies) if allocation else names
         for name in names:
-            if not is_scenario(name) and name not in own:
-                close = difflib.get_close_matches(name, (*NAMES, *own), 1)
+            if not Scenario.find(name) and name not in own:
+                close = difflib.get_close_matches(name, (*PAPER_SCENARIOS, *POLICIES, *own), 1)
                 guess = f"did you mean {close[0]}? Otherwise " if close else ""
-                raise ValueError(f"no scenario {name!r}; {guess}use {', '.join(NAMES)}")
+                raise ValueError(f"no scenario {name!r}; {guess}use {', '.join(POLICIES)}")
         return tuple(dict.fromkeys((*names, *own)))
 
     @model_validator(mode="after")
@@ -149,6 +152,14 @@ class Settings(Section):
             if value and self.calibration.method == "grid":
                 raise ValueError(f"{name} needs calibration.method: tracking; set that, or drop it")
         return self
+
+    @property
+    def out_folder(self) -> Path:
+        return Path(self.out or "results").expanduser().absolute()
+
+    @property
+    def cache_folder(self) -> Path:
+        return Path(self.cache).expanduser().absolute() if self.cache else default_cache()
 
     def cautions(self) -> list[str]:
         """What a user should know about these settings, though they will run."""

@@ -13,10 +13,9 @@ import numpy as np
 from globalvax.arrays import Floats, Ints
 from globalvax.data.reading.finding import key_of
 from globalvax.errors import InputError
+from globalvax.model.demography import AGES, SEXES
 
-SHARE_COLUMNS = tuple(
-    f"{sex}_{age}" for sex in ("female", "male") for age in ("child", "adult", "senior")
-)
+SHARE_COLUMNS = tuple(f"{sex}_{age}" for sex in SEXES for age in AGES)
 OWN = "own"
 """Selects the regions of a user's own table."""
 # Sovereign states that the CDC supplied with vaccine, and lists beside the US states.
@@ -101,9 +100,9 @@ class RegionTable:
     @cached_property
     def shares(self) -> Floats:
         """By region, sex, age and race."""
-        groups = np.array([row.shares for row in self.rows]).reshape(-1, 2, 3)
+        groups = np.array([row.shares for row in self.rows]).reshape(-1, len(SEXES), len(AGES))
         groups /= groups.sum(axis=(1, 2), keepdims=True)
-        minority = np.array([row.minority for row in self.rows]).reshape(-1, 2, 3)
+        minority = np.array([row.minority for row in self.rows]).reshape(-1, len(SEXES), len(AGES))
         return np.stack([groups * (1 - minority), groups * minority], axis=-1)
 
     @cached_property

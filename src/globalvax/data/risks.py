@@ -12,6 +12,7 @@ from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.regions import RegionTable
+from globalvax.model.demography import AGES, GROUP_SHAPE
 
 COVERAGE_DB = Layout(
     "coverage-db",
@@ -23,7 +24,6 @@ _DEFAULTS = {
     "susceptibility": np.array([[0.476, 0.976, 1.0], [0.5236, 1.0736, 1.1]]),
     "fatality": np.array([[0.00018, 0.00327, 0.10143], [0.00025, 0.00723, 0.12524]]),
 }
-_ADULT, _SENIOR = 20, 60
 _LEAST_CASES, _LEAST_DEATHS = 1000, 50
 
 
@@ -45,7 +45,7 @@ def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
             "date": table.dates("date"),
             "report": np.char.lower(table.texts("code").astype(str)),
             "sex": [text[:1].lower() for text in table.texts("sex")],
-            "age": np.searchsorted([_ADULT, _SENIOR], age, side="right"),
+            "age": np.searchsorted(list(AGES.values())[1:], age, side="right"),
             "cases": cases,
             "deaths": deaths,
         }
@@ -100,7 +100,9 @@ def group_risks(
     """
     facts = everywhere.country_facts
     known = {
-        str(country): _country_risks(rows, np.reshape(facts[str(country)].shares, (2, 3)) + 1e-9)
+        str(country): _country_risks(
+            rows, np.reshape(facts[str(country)].shares, GROUP_SHAPE[:2]) + 1e-9
+        )
         for country, rows in counts[counts["date"] <= until].groupby("country")
     }
     results = []

@@ -1,5 +1,4 @@
-"""The workflow's steps. Each module has a `Task`, and `run(task, out)`, which writes `out`.
+"""The functions that the workflow's rules run, and that `Study` and `Fit` call in their place.
 
-A task holds all that decides a step's result, and its digest names the output. Paths in it are
-relative to the run's folder, which is the working directory of every step.
+Each takes its slice of the settings, plain values made from the data, and the paths of its files.
 """

@@ -1,48 +1,69 @@
-"""`python -m globalvax.steps STEP TASK.json OUT.h5`: what every rule of the workflow runs."""
+"""Run one step: `python -m globalvax.steps MODULE.FUNCTION --ARGUMENT VALUE ...`.
+
+An argument that is no number, word or path is JSON, or the name of a file of `inputs/`.
+"""
 
 import argparse
 import importlib
+import inspect
+import logging
 import os
 import resource
 import sys
 import time
 import traceback
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any, get_type_hints
 
 from globalvax.errors import InputError, describe
 from globalvax.startup import collect_less_garbage
 
 
-def run_step(step: str, task: Path, out: Path, **site: int) -> None:
-    from globalvax.store.hdf5 import discarding_damage
-    from globalvax.store.tasks import read_task
+def _value(kind: Any, text: str) -> Any:
+    from globalvax.store.values import decode, without_header
 
-    module = importlib.import_module(f"globalvax.steps.{step}")
-    with discarding_damage():
-        module.run(read_task(task, module.Task), out, **site)
+    return decode(text if text[0] == "{" else without_header(Path(text).read_bytes()), kind)
+
+
+def _arguments(function: Callable[..., None], words: list[str]) -> dict[str, Any]:
+    parser, kinds = argparse.ArgumentParser(description=function.__doc__), get_type_hints(function)
+    counts = {Path | None: "?", list[Path]: "*"}
+    for name, parameter in inspect.signature(function).parameters.items():
+        kind = Path if kinds[name] in counts else kinds[name]
+        parser.add_argument(
+            f"--{name}",
+            type=kind if kind in (int, str, Path) else partial(_value, kind),
+            nargs=counts.get(kinds[name]),
+            default=parameter.default,
+            required=parameter.default is parameter.empty,
+        )
+    return vars(parser.parse_args(words))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m globalvax.steps", description=__doc__)
-    parser.add_argument("step")
-    parser.add_argument("task", type=Path)
-    parser.add_argument("out", type=Path)
-    parser.add_argument("--processes", type=int, help="MPI ranks, or the workers of a pack")
-    given = parser.parse_args()
+    if len(sys.argv) < 2 or "." not in sys.argv[1]:
+        sys.exit(__doc__)
     # Jobs are the unit of parallel work, and starting a pool of threads costs more than some do.
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
     collect_less_garbage()
-    began = time.perf_counter()
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("globalvax").setLevel(logging.INFO)
+    from globalvax.store.hdf5 import discarding_damage
+
+    began, (module, _, name) = time.perf_counter(), sys.argv[1].partition(".")
     try:
-        site = {"processes": given.processes} if given.processes else {}
-        run_step(given.step, given.task, given.out, **site)
+        function = getattr(importlib.import_module(f"globalvax.steps.{module}"), name)
+        with discarding_damage():
+            function(**_arguments(function, sys.argv[2:]))
     except Exception as error:
         if not isinstance(error, InputError | OSError):
             traceback.print_exc()
         sys.exit(f"error: {describe(error)}")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"{given.step}: {time.perf_counter() - began:.2f} s, {megabytes:.0f} MB at most")
+    print(f"{name}: {time.perf_counter() - began:.2f} s, {megabytes:.0f} MB at most")
 
 
 if __name__ == "__main__":

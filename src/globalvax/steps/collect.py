@@ -2,56 +2,55 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from globalvax.allocate.scenarios import ADAPTIVE
+from globalvax.allocate.adaptive import ADAPTIVE
 from globalvax.arrays import Floats
 from globalvax.calibrate.validation import validate
 from globalvax.store.fits import read_fit
 from globalvax.store.hdf5 import open_stored, read_arrays
-from globalvax.store.receipts import write_receipt
 from globalvax.store.results import write_results
+from globalvax.store.runs import new_run
 from globalvax.store.schema import DATE_UNITS, RESULTS
 
 
 @dataclass(frozen=True)
-class Task:
-    """Series are cumulative from `first_date`. `seen` ends on `fit_until`; `observed` goes on."""
+class Observed:
+    """What the results hold of the data, and their attributes that say where it came from.
 
-    SITE_FIELDS: ClassVar = ("results_file", "config")
+    Series are cumulative from `first_date`. `seen` ends on `fit_until`, and `whole` goes on.
+    """
 
-    version: str
-    settings: dict[str, Any]
     attributes: dict[str, Any]
     regions: dict[str, Floats]
     changes: dict[str, list[Any]]
     first_date: str
     seen: dict[str, Floats]
-    observed: dict[str, Floats]
+    whole: dict[str, Floats]
     recent: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Collecting:
     comparators: tuple[str, ...]
-    fit_files: tuple[str, ...]
-    plan_file: str
-    projection_file: str
-    config: dict[str, Any]
-    results_file: str = ""
+    validation_days: int
 
 
 def _daily(cumulative: Floats) -> Floats:
     return np.diff(cumulative, prepend=0)
 
 
-def _calibration(task: Task, first: np.datetime64) -> dict[str, Any]:
-    fits = [read_fit(Path(name)) for name in task.fit_files]
+def _calibration(files: list[Path], data: Observed, first: np.datetime64) -> dict[str, Any]:
+    fits = [*map(read_fit, files)]
     group: dict[str, Any] = {}
     for name in fits[0].figures:
         values = np.array([fit.figures[name] for fit in fits])
         is_day = RESULTS["calibration"][name].units == DATE_UNITS
         group[name] = first + values.astype(np.int64) if is_day else values
     group |= {name: np.array([fit.series[name] for fit in fits]) for name in fits[0].series}
-    return group | {f"reported_{name}": _daily(series) for name, series in task.seen.items()}
+    return group | {f"reported_{name}": _daily(series) for name, series in data.seen.items()}
 
 
 def _changes(changes: dict[str, list[Any]]) -> dict[str, Any]:
@@ -60,46 +59,54 @@ def _changes(changes: dict[str, list[Any]]) -> dict[str, Any]:
     return columns | {"change": np.arange(len(columns["date"]))}
 
 
-def run(task: Task, out: Path) -> None:
-    first = np.datetime64(task.first_date, "D")
-    past = first + np.arange(task.seen["cases"].shape[1])
-    plan = read_arrays(Path(task.plan_file), "plan")
-    projection = read_arrays(Path(task.projection_file), "projection")
-    if ADAPTIVE in projection:
-        plan["extra_courses"][plan["scenario"] == ADAPTIVE] = projection.pop(ADAPTIVE)
-    _, replicates, _, days = projection["cases"].shape
+def collect(
+    settings: Collecting,
+    data: Observed,
+    config: dict[str, Any],
+    fits: list[Path],
+    plan: Path,
+    projection: Path,
+    output: Path,
+    archive: Path | None,
+) -> None:
+    """Write `results.h5`, which records the whole settings, `config`."""
+    first = np.datetime64(data.first_date, "D")
+    past = first + np.arange(data.seen["cases"].shape[1])
+    plans, runs = read_arrays(plan, "plan"), read_arrays(projection, "projection")
+    if ADAPTIVE in runs:
+        plans["extra_courses"][plans["scenario"] == ADAPTIVE] = runs.pop(ADAPTIVE)
+    _, replicates, _, days = runs["cases"].shape
     future = past[-1] + 1 + np.arange(days)
-    calibration = _calibration(task, first)
+    calibration = _calibration(fits, data, first)
     validation = validate(
         calibration["cases"].sum(axis=1),
-        projection["cases"][0].mean(axis=0),
-        task.seen["cases"][:, -1],
-        task.recent["cases"],
-        task.observed["cases"][:, len(past) :][:, : task.settings["projection"]["validation_days"]],
+        runs["cases"][0].mean(axis=0),
+        data.seen["cases"][:, -1],
+        data.recent["cases"],
+        data.whole["cases"][:, len(past) :][:, : settings.validation_days],
     )
-    validation |= {f"straight_line_{name}": rate for name, rate in task.recent.items()}
-    observed = {name: _daily(series) for name, series in task.observed.items()}
-    runs = {"scenario": plan["scenario"], "replicate": np.arange(replicates)}
+    validation |= {f"straight_line_{name}": rate for name, rate in data.recent.items()}
+    observed = {name: _daily(series) for name, series in data.whole.items()}
+    axes = {"scenario": plans["scenario"], "replicate": np.arange(replicates)}
     by_region: dict[str, dict[str, Any]] = {
-        "regions": task.regions
-        | {name: task.regions[name].astype(np.float64) for name in ("latitude", "longitude")},
+        "regions": data.regions
+        | {name: data.regions[name].astype(np.float64) for name in ("latitude", "longitude")},
         "observed": {"date": first + np.arange(observed["cases"].shape[1]), **observed},
         "calibration": {"date": past, **calibration},
-        "plan": {"date": future, "comparator": np.array(task.comparators), **plan},
-        "projection": {**runs, "date": future, **projection},
-        "totals": runs | {name: daily.sum(axis=-1) for name, daily in projection.items()},
+        "plan": {"date": future, "comparator": np.array(settings.comparators), **plans},
+        "projection": {**axes, "date": future, **runs},
+        "totals": axes | {name: daily.sum(axis=-1) for name, daily in runs.items()},
         "validation": {"date": future[: validation["error"].shape[1]], **validation},
     }
     groups = {
-        name: {"region": task.regions["region"], **group} for name, group in by_region.items()
+        name: {"region": data.regions["region"], **group} for name, group in by_region.items()
     }
-    with open_stored(Path(task.projection_file)) as file:
-        ranks = file.attrs["ranks"]
-    attributes = {
-        **task.attributes,
-        "config": task.config,
-        "fit_until": str(past[-1]),
-        "projection_ranks": ranks,
-    }
-    write_results(Path(task.results_file), attributes, groups | {"changes": _changes(task.changes)})
-    write_receipt(out)
+    groups["changes"] = _changes(data.changes)
+    with open_stored(projection) as file:
+        made = {
+            "config": config,
+            "fit_until": str(past[-1]),
+            "projection_ranks": file.attrs["ranks"],
+        }
+    with new_run([output], archive):
+        write_results(output, data.attributes | made, groups)

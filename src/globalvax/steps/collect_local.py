@@ -1,59 +1,47 @@
 """Join the runs of a study inside a country, and write its results, summary and report."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, TypedDict
 
 import numpy as np
 
-from globalvax.local.districts.city import Districts, share_courses
+from globalvax.local.districts.city import share_courses
 from globalvax.local.districts.model import equations
 from globalvax.local.districts.settings import DistrictsSettings
 from globalvax.model import AGES
 from globalvax.report.files.csv_files import write_rows
+from globalvax.report.page.local import write_local_report
 from globalvax.report.tables.local import strategy_table
+from globalvax.steps.local import Cases
 from globalvax.store.hdf5 import read_arrays
-from globalvax.store.receipts import write_receipt
 from globalvax.store.results import StoredResults, write_results
+from globalvax.store.runs import new_run
 
-NAMES = ("results.h5", "summary.csv", "report.html")
 
-
-@dataclass(frozen=True)
-class Task:
-    """`run_files` has each strategy's files, in the order of their replicates."""
-
-    SITE_FIELDS: ClassVar = ("folder", "config")
-
-    version: str
-    settings: dict[str, Any]
+class Collecting(TypedDict):
+    strategies: list[str]
     attributes: dict[str, Any]
-    cases: tuple[str, ...]
-    run_files: dict[str, list[str]]
-    survey_file: str
-    districts: Districts | None
-    config: dict[str, Any]
-    folder: str = ""
 
 
-def _own_groups(task: Task, days: int) -> dict[str, dict[str, Any]]:
+def _own_groups(
+    strategies: list[str], cases: Cases, config: dict[str, Any], survey: Path | None
+) -> dict[str, dict[str, Any]]:
     groups: dict[str, dict[str, Any]] = {}
-    if task.survey_file:
-        groups = {
-            name: read_arrays(Path(task.survey_file), "survey", name)
-            for name in ("encounters", "cells", "equations")
-        }
+    days = config["projection"]["days"]
+    if survey:
+        names = "encounters", "cells", "equations"
+        groups = {name: read_arrays(survey, "survey", name) for name in names}
         groups["encounters"]["repeat"] = np.arange(len(groups["encounters"]["encounters"]))
         groups["cells"]["cell"] = np.arange(len(groups["cells"]["residents"]))
-    if task.districts is not None:
-        settings = DistrictsSettings(**task.settings["districts"])
-        groups["equations"] = equations(settings, task.districts, days)
+    if cases.districts is not None:
+        settings = DistrictsSettings(**config["districts"])
+        groups["equations"] = equations(settings, cases.districts, days)
         groups["allocation"] = {
-            "strategy": np.array(list(task.run_files)),
-            "district": np.array(task.districts.names),
+            "strategy": np.array(strategies),
+            "district": np.array(cases.districts.names),
             "age": np.array(list(AGES)),
             "courses": np.array(
-                [share_courses(settings, task.districts, one) for one in task.run_files]
+                [share_courses(settings, cases.districts, one) for one in strategies]
             ),
         }
     if groups:
@@ -61,13 +49,20 @@ def _own_groups(task: Task, days: int) -> dict[str, dict[str, Any]]:
     return groups
 
 
-def run(task: Task, out: Path) -> None:
-    from globalvax.report.page.local import write_local_report
-
-    runs = [
-        [read_arrays(Path(name), "strategy runs") for name in own]
-        for own in task.run_files.values()
-    ]
+def collect_local(
+    settings: Collecting,
+    cases: Cases,
+    config: dict[str, Any],
+    chunks: list[Path],
+    survey: Path | None,
+    output: Path,
+    summary: Path,
+    report: Path,
+    archive: Path | None,
+) -> None:
+    """`chunks` has each strategy's files in turn, in the order of their replicates."""
+    files = np.reshape(np.array(chunks), (len(settings["strategies"]), -1))
+    runs = [[read_arrays(path, "strategy runs") for path in own] for own in files]
     series: dict[str, Any] = {
         name: np.stack(
             [np.concatenate([chunk[name] for chunk in own], axis=1) for own in runs], axis=1
@@ -75,13 +70,12 @@ def run(task: Task, out: Path) -> None:
         for name in runs[0][0]
     }
     *_, replicates, days = series["active"].shape
-    series |= {"case": np.array(task.cases), "strategy": np.array(list(task.run_files))}
+    series |= {"case": np.array(cases.names), "strategy": np.array(settings["strategies"])}
     series |= {"replicate": np.arange(replicates), "day": np.arange(days)}
-    stored, summary, report = (Path(task.folder, name) for name in NAMES)
-    groups = {"series": series, **_own_groups(task, days - 1)}
-    write_results(stored, task.attributes | {"config": task.config}, groups, "local")
-    results = StoredResults(stored, "local")
-    rows = strategy_table(results)
-    write_rows(summary, rows)
-    write_local_report(results, rows, report)
-    write_receipt(out)
+    groups = {"series": series, **_own_groups(settings["strategies"], cases, config, survey)}
+    with new_run([output, summary, report], archive):
+        write_results(output, settings["attributes"] | {"config": config}, groups, "local")
+        results = StoredResults(output, "local")
+        rows = strategy_table(results)
+        write_rows(summary, rows)
+        write_local_report(results, rows, report)

@@ -15,34 +15,41 @@ from globalvax.store.hdf5 import write_arrays
 
 
 @dataclass(frozen=True)
-class Task:
+class Known:
+    """All regions as they were known on the date."""
+
     problems: tuple[Problem, ...]
     importation: Importation
+
+
+@dataclass(frozen=True)
+class Forecasting:
     members: int
     days: int
 
 
-def run(task: Task, out: Path) -> None:
-    """One family of all regions is in memory at a time, and no agents are stored."""
+def forecast(settings: Forecasting, known: Known, output: Path) -> None:
+    """Only the members that share one history are in memory at a time, and none is stored."""
     from globalvax.calibrate.tracking.ensemble import Ensemble
     from globalvax.project.meta import fixed_supply
     from globalvax.project.replicates import Projector
 
-    regions, seed = [one.history.region for one in task.problems], task.problems[0].rule.seed
-    ensembles = [*map(Ensemble, task.problems)]
+    regions, seed = [one.history.region for one in known.problems], known.problems[0].rule.seed
+    ensembles = [*map(Ensemble, known.problems)]
     fits = [
         FitSummary(one.figures(), {"cases": one.smooth_cases()}, one.death_delay, [])
         for one in ensembles
     ]
-    population = np.array([one.history.population for one in task.problems], np.float64)
-    projector = Projector(World(), regions, population, fits, task.importation, task.days)
-    supply = fixed_supply(np.array([[[one.supply] * task.days for one in task.problems]]))
-    daily = np.empty((2, len(regions), task.members, task.days + 1))
-    for family in range(-(-task.members // MEMBERS_PER_HISTORY)):
+    population = np.array([one.history.population for one in known.problems], np.float64)
+    projector = Projector(World(), regions, population, fits, known.importation, settings.days)
+    supply = fixed_supply(np.array([[[one.supply] * settings.days for one in known.problems]]))
+    daily = np.empty((2, len(regions), settings.members, settings.days + 1))
+    for history in range(-(-settings.members // MEMBERS_PER_HISTORY)):
         together = zip(
-            *(one.members_sharing_history(family, task.members) for one in ensembles), strict=True
+            *(one.members_sharing_history(history, settings.members) for one in ensembles),
+            strict=True,
         )
-        for number, members in enumerate(together, family * MEMBERS_PER_HISTORY):
+        for number, members in enumerate(together, history * MEMBERS_PER_HISTORY):
             for target, name in enumerate(("smooth_cases", "smooth_deaths")):
                 daily[target, :, number, 0] = [member[name][-1] for member in members]
             outcomes = projector.run(members.__getitem__, derive_seed(seed, number), supply, 1)
@@ -58,4 +65,4 @@ def run(task: Task, out: Path) -> None:
         name: np.array([[region[part] for region in target] for target in forecasts])
         for part, name in enumerate(("quantiles", "mean"))
     }
-    write_arrays(out, "forecast", arrays, {})
+    write_arrays(output, "forecast", arrays)

@@ -1,65 +1,67 @@
 """Project every scenario of a plan on MPI ranks, keeping each replicate as it finishes."""
 
+import logging
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from globalvax.allocate.adaptive import Adaptive, Planner
-from globalvax.allocate.scenarios import ADAPTIVE
+from globalvax.allocate.adaptive import ADAPTIVE, Adaptive, Planner
 from globalvax.arrays import Floats
 from globalvax.model import Importation
 from globalvax.observe.outcomes import RECORDED
 from globalvax.project.world import World, join_world
 from globalvax.seeds import derive_seed
-from globalvax.store.fits import FitSummary, Member, read_fit, read_member
-from globalvax.store.hdf5 import (
-    DamagedFileError,
-    create,
-    discarding_damage,
-    put,
-    read_arrays,
-    write_arrays,
-)
+from globalvax.source_digest import source_digest
+from globalvax.store import hdf5
+from globalvax.store.fits import FitSummary, read_fit
+from globalvax.store.values import digest_of
 
 if TYPE_CHECKING:
     from globalvax.project.meta import Supply
 
+MB_PER_AGENT = 4e-7
+"""Memory for one scenario of all regions, of which few are at a peak."""
+# Scenarios step together to share exchanges, which beyond this much memory gains nothing.
+_TOGETHER_MB = 1500
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
-class Task:
-    """`members` has the member of each replicate. `together` scenarios are in memory at once."""
+class Regions:
+    """All regions, with their people, their own courses a day, and the travel between them."""
 
-    SITE_FIELDS: ClassVar = ("together",)
-
-    synthetic: bool
-    regions: tuple[str, ...]
+    ids: tuple[str, ...]
     population: Floats
-    fit_files: tuple[str, ...]
+    supply: Floats
     importation: Importation
-    plan_file: str
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """`members` has the member of the ensembles that each replicate starts from."""
+
+    days: int
     members: tuple[int, ...]
     seed: int
-    together: int
 
 
-def replicate_files(out: Path, replicates: int) -> list[Path]:
-    return [out.with_suffix("") / f"replicate-{number:04}.h5" for number in range(replicates)]
+def scenarios_together(scenarios: int, agents: float) -> int:
+    """How many scenarios are in memory at once, in passes of even size."""
+    passes = math.ceil(scenarios / max(1, int(_TOGETHER_MB / (MB_PER_AGENT * agents))))
+    return math.ceil(scenarios / passes)
 
 
 def _is_finished(path: Path) -> bool:
     try:
-        return bool(read_arrays(path, "replicate"))
-    except DamagedFileError:
+        return bool(hdf5.read_arrays(path, "replicate"))
+    except hdf5.DamagedFileError:
         return False
-
-
-def _member(fits: list[FitSummary], number: int, index: int) -> Member:
-    return read_member(Path(fits[index].member_files[number]), number)
 
 
 def _supply(courses: Floats, own: Floats, adaptive: dict[int, Adaptive]) -> "Supply":
@@ -75,59 +77,95 @@ def _supply(courses: Floats, own: Floats, adaptive: dict[int, Adaptive]) -> "Sup
 
 
 def _replicate(
-    task: Task, run: Callable[["Supply", int], dict[str, Floats]], plan: dict[str, Any]
+    run: Callable[["Supply", int], dict[str, Floats]], plan: dict[str, Any], together: int
 ) -> dict[str, Floats]:
-    courses, names = plan["own_courses"] + plan["extra_courses"], plan["scenario"].tolist()
+    courses, names = plan["own_courses"] + plan["extra_courses"], list(plan["scenario"])
     passes, decided = [], {}
-    for first in range(0, len(names), task.together):
-        part, adaptive = slice(first, first + task.together), {}
+    for first in range(0, len(names), together):
+        part, adaptive = slice(first, first + together), {}
         if ADAPTIVE in names[part]:
-            planner = Planner(**read_arrays(Path(task.plan_file), "plan", "planner"))
-            policy = adaptive[names[part].index(ADAPTIVE)] = Adaptive(planner, courses.shape[-1])
-            decided[ADAPTIVE] = policy.daily
+            policy = Adaptive(Planner(**plan["planner"]), courses.shape[-1])
+            adaptive[names[part].index(ADAPTIVE)], decided[ADAPTIVE] = policy, policy.daily
         passes.append(run(_supply(courses[part], plan["own_courses"], adaptive), len(names[part])))
     return {name: np.concatenate([one[name] for one in passes]) for name in passes[0]} | decided
 
 
-def _run_replicates(task: Task, files: list[Path], world: World) -> None:
+def _read_plan(path: Path | None, regions: Regions, days: int) -> dict[str, Any]:
+    if path is None:
+        own = np.repeat(regions.supply[:, None], days, axis=-1)
+        return {"scenario": ["baseline"], "own_courses": own, "extra_courses": 0 * own[None]}
+    plan = hdf5.read_arrays(path, "plan")
+    if ADAPTIVE in plan["scenario"]:
+        plan["planner"] = hdf5.read_arrays(path, "plan", "planner")
+    return plan
+
+
+def _run_replicates(
+    world: World,
+    settings: Replicates,
+    regions: Regions,
+    fits: list[FitSummary],
+    plan: dict[str, Any],
+    files: dict[int, Path],
+) -> None:
     from globalvax.project.replicates import Projector
 
-    plan, first = read_arrays(Path(task.plan_file), "plan"), world.rank == 0
-    fits = world.from_first([read_fit(Path(name)) for name in task.fit_files] if first else None)
-    days = plan["own_courses"].shape[-1]
-    projector = Projector(world, task.regions, task.population, fits, task.importation, days)
-    finished = world.from_first([*map(_is_finished, files)] if first else None)
-    if first:
-        print(f"{world.size} ranks; {sum(finished)} of {len(files)} replicates already finished")
+    projector = Projector(
+        world, regions.ids, regions.population, fits, regions.importation, settings.days
+    )
+    together = scenarios_together(len(plan["scenario"]), projector.coupling.agents.sum())
     number = None
-    for replicate in np.flatnonzero(np.logical_not(finished)).tolist():
+    for replicate, file in files.items():
         began, world.exchange_seconds = time.perf_counter(), 0.0
-        if task.members[replicate] != number:  # A grid fit has one member, which is read once.
-            number = task.members[replicate]
-            member_of = cache(partial(_member, fits, number))
-        arrays = _replicate(
-            task, partial(projector.run, member_of, derive_seed(task.seed, replicate)), plan
-        )
-        if first:
-            write_arrays(files[replicate], "replicate", arrays, {"synthetic": int(task.synthetic)})
-            seconds = time.perf_counter() - began
-            exchange = world.exchange_seconds / seconds
-            print(f"replicate {replicate}: {seconds:.2f} s, {exchange:.0%} in exchange", flush=True)
-
-
-def _join(task: Task, files: list[Path], ranks: int, out: Path) -> None:
-    with create(out, "projection", {"ranks": ranks, "synthetic": int(task.synthetic)}) as file:
-        for name in (outcome.name for outcome in RECORDED):
-            people = np.stack([read_arrays(path, "replicate")[name] for path in files], axis=1)
-            put(file, name, people, chunks=(1, 1, *people.shape[2:]), compression="lzf")
-        if ADAPTIVE in read_arrays(files[0], "replicate"):
-            decided = [read_arrays(path, "replicate")[ADAPTIVE] for path in files]
-            put(file, ADAPTIVE, np.mean(decided, axis=0))
-
-
-def run(task: Task, out: Path, processes: int = 1) -> None:
-    files = replicate_files(out, len(task.members))
-    with join_world(processes) as world, discarding_damage():
-        _run_replicates(task, files, world)
+        if settings.members[replicate] != number:  # A grid fit has one member, which is read once.
+            number = settings.members[replicate]
+            member_of = cache(lambda index, number=number: fits[index].member(number))
+        run = partial(projector.run, member_of, derive_seed(settings.seed, replicate))
+        arrays = _replicate(run, plan, together)
         if world.rank == 0:
-            _join(task, files, world.size, out)
+            hdf5.write_arrays(file, "replicate", arrays)
+            seconds = time.perf_counter() - began
+            share = world.exchange_seconds / seconds
+            _log.info(f"replicate {replicate}: {seconds:.2f} s, {share:.0%} in exchange")
+
+
+def _join(files: list[Path], ranks: int, output: Path) -> None:
+    def stacked(name: str) -> list[Floats]:
+        return [hdf5.read_arrays(path, "replicate")[name] for path in files]
+
+    with hdf5.create(output, "projection", {"ranks": ranks}) as file:
+        for outcome in RECORDED:
+            people = np.stack(stacked(outcome.name), axis=1)
+            chunks = (1, 1, *people.shape[2:])
+            hdf5.put(file, outcome.name, people, chunks=chunks, compression="lzf")
+        if ADAPTIVE in hdf5.read_arrays(files[0], "replicate"):
+            hdf5.put(file, ADAPTIVE, np.mean(stacked(ADAPTIVE), axis=0))
+
+
+def project(
+    settings: Replicates,
+    regions: Regions,
+    fits: list[Path],
+    output: Path,
+    plan: Path | None = None,
+    ranks: int = 1,
+) -> None:
+    """Project the scenarios of `plan`, or without one the baseline."""
+    with join_world(ranks) as world, hdf5.discarding_damage():
+        courses, shared = _read_plan(plan, regions, settings.days), None
+        if world.rank == 0:
+            # Only an attempt with the same settings, inputs and code may carry on from these.
+            times = [path.stat().st_mtime_ns for path in (*fits, plan) if path]
+            folder = digest_of(settings, regions, times, source_digest(__name__))
+            files = [
+                output.with_suffix("") / folder / f"replicate-{number:04}.h5"
+                for number in range(len(settings.members))
+            ]
+            left = {number: file for number, file in enumerate(files) if not _is_finished(file)}
+            done = len(files) - len(left)
+            _log.info(f"{world.size} ranks; {done} of {len(files)} replicates already finished")
+            shared = [*map(read_fit, fits)], left
+        summaries, left = world.from_first(shared)
+        _run_replicates(world, settings, regions, summaries, courses, left)
+        if world.rank == 0:
+            _join(files, world.size, output)

@@ -3,7 +3,7 @@
 A member is the region's agents at `fit_until`, with whatever a method adds about their future.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,19 +24,20 @@ class FitSummary:
     figures: dict[str, float]
     series: dict[str, Floats]
     death_delay: Floats
-    member_files: Sequence[str]
+    member_files: Sequence[Path]
+
+    def member(self, number: int) -> Member:
+        with open_stored(self.member_files[number], _KIND) as file:
+            return read_group(file[f"members/{number}"])
 
 
 def write_fit(
-    path: Path,
-    fit: FitSummary,
-    members: Iterable[tuple[int, Member]],
-    attributes: Mapping[str, Any],
+    path: Path, region: str, fit: FitSummary, members: Iterable[tuple[int, Member]]
 ) -> None:
-    """`members` are those that lie in this file, with their numbers."""
-    with create(path, _KIND, attributes) as file:
-        lists = {"death_delay": fit.death_delay, "member_files": np.array(fit.member_files, str)}
-        put_arrays(file, lists)
+    """`members` are those that lie in this file, with their numbers. Others lie beside it."""
+    with create(path, _KIND, {"region": region}) as file:
+        names = np.array([one.name for one in fit.member_files], str)
+        put_arrays(file, {"death_delay": fit.death_delay, "member_files": names})
         put_arrays(file.create_group("figures"), fit.figures)
         put_arrays(file.create_group("series"), fit.series)
         for number, member in members:
@@ -47,10 +48,12 @@ def read_fit(path: Path) -> FitSummary:
     with open_stored(path, _KIND) as file:
         lists = read_group(file)
         figures, series = read_group(file["figures"]), read_group(file["series"])
-    return FitSummary(figures, series, lists["death_delay"], lists["member_files"].tolist())
+    files = [path.with_name(name) for name in lists["member_files"]]
+    return FitSummary(figures, series, lists["death_delay"], files)
 
 
-def read_member(path: Path, number: int, names: Iterable[str] | None = None) -> Member:
+def read_members(path: Path, names: Iterable[str]) -> list[Member]:
+    """Only the named arrays of all the members in one file, in the order of their numbers."""
     with open_stored(path, _KIND) as file:
-        group = file[f"members/{number}"]
-        return read_group(group) if names is None else {name: group[name][()] for name in names}
+        groups = [file[f"members/{number}"] for number in sorted(file.get("members", ()), key=int)]
+        return [{name: group[name][()] for name in names} for group in groups]

@@ -18,7 +18,8 @@ FORMAT_VERSIONS = {
     "results": 1,
     "grid block": 1,
     "chunk fit": 1,
-    "region fit": 1,
+    "region fit": 2,
+    "fit": 1,
     "backtest": 1,
     "forecast": 1,
     "response": 1,
@@ -29,7 +30,7 @@ FORMAT_VERSIONS = {
     "plan": 1,
     "replicate": 1,
     "projection": 1,
-    "receipt": 1,
+    "receipt": 1,  # No longer written.
 }
 
 
@@ -46,15 +47,25 @@ class DamagedFileError(InputError):
 
 @contextmanager
 def discarding_damage() -> Iterator[None]:
-    """Delete a working file that proves damaged, so that the same command makes it anew."""
+    """For steps: delete an input that proves damaged, so that the same command makes it anew."""
     try:
         yield
     except DamagedFileError as error:
-        if error.path.parts[0] != "work" or not error.path.is_file():
+        if not error.path.is_file():
             raise
         error.path.unlink(missing_ok=True)
         cure = "was damaged, and is now deleted. Run the same command again."
         raise DamagedFileError(error.path, cure) from error
+
+
+@contextmanager
+def new_file(target: Any, kind: str, attributes: Mapping[str, Any] | None = None) -> Iterator[Any]:
+    with h5py.File(target, "w", track_order=True) as file:
+        file.attrs["globalvax_kind"] = kind
+        file.attrs["format_version"] = FORMAT_VERSIONS[kind]
+        file.attrs["globalvax_version"] = __version__
+        file.attrs.update(attributes or {})
+        yield file
 
 
 @contextmanager
@@ -63,14 +74,15 @@ def create(path: Path, kind: str, attributes: Mapping[str, Any] | None = None) -
 
     It is built in memory, because the HDF5 library does not recover from a full disk.
     """
-    buffer = io.BytesIO()
-    with h5py.File(buffer, "w", track_order=True) as file:
-        file.attrs["globalvax_kind"] = kind
-        file.attrs["format_version"] = FORMAT_VERSIONS[kind]
-        file.attrs["globalvax_version"] = __version__
-        file.attrs.update(attributes or {})
+    with new_file(buffer := io.BytesIO(), kind, attributes) as file:
         yield file
     write_atomically(path, buffer.getbuffer())
+
+
+def as_bytes(kind: str, arrays: Mapping[str, ArrayLike]) -> bytes:
+    with new_file(buffer := io.BytesIO(), kind) as file:
+        put_arrays(file, arrays)
+    return buffer.getvalue()
 
 
 def put(group: Any, name: str, values: ArrayLike, **options: Any) -> Any:
@@ -133,7 +145,10 @@ def is_whole(path: Path) -> bool:
 
 
 def write_arrays(
-    path: Path, kind: str, arrays: Mapping[str, ArrayLike], attributes: Mapping[str, Any]
+    path: Path,
+    kind: str,
+    arrays: Mapping[str, ArrayLike],
+    attributes: Mapping[str, Any] | None = None,
 ) -> None:
     """A working file: named arrays, in groups where a name has slashes."""
     with create(path, kind, attributes) as file:

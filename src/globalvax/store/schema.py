@@ -49,14 +49,14 @@ RESULTS: dict[str, dict[str, Variable]] = {
         population=("people", "Population"),
         latitude=("degrees_north", "Of its capital"),
         longitude=("degrees_east", "Of its capital"),
-        vaccinated=("courses", "Courses given by `fit_until`"),
+        vaccinated=("courses", "Courses begun by `fit_until`"),
     ),
     "observed": _over(
         "region",
         "date",
         cases=("people", "New cases, cleaned, from the whole snapshot"),
         deaths=("people", "New deaths, likewise"),
-        courses=("courses", "Courses given, likewise"),
+        courses=("courses", "Courses completed, likewise"),
     ),
     "changes": _over(
         "change",

@@ -16,6 +16,7 @@ from globalvax.store.results import StoredResults
 
 PURPOSES = {
     "results": "A finished run: data, fits, plans, projection and validation",
+    "fit": "A saved fit: its settings, its data and each region's agents",
     "backtest": "Past forecasts, what was later reported, and their scores",
     "local": "A finished study inside a country",
     "city": "Where each person is each hour",

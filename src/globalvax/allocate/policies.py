@@ -1,0 +1,131 @@
+"""The registry of built-in policies. To add one, write a function here under `@policy`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from globalvax.allocate.adaptive import ADAPTIVE
+from globalvax.allocate.situation import Situation, fill
+from globalvax.arrays import Floats
+
+BASELINE = "baseline"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a policy is asked to do.
+
+    `budget` is the mean extra courses a day. `coverage` is the T of a name like `minimum-T`, as a
+    share. `priority_countries` is the setting of that name.
+    """
+
+    budget: float
+    coverage: float
+    priority_countries: int
+
+
+Rule = Callable[[Situation, Terms], Floats]
+"""Returns extra courses a day by region, on top of each region's own supply."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A policy without a `rule` is solved by the optimiser.
+
+    One that `needs_forecast` finds the baseline's cases in `Situation.projected_cases`. One that
+    `spends_budget` follows the budget's weekly changes, and is compared with the budget's
+    comparator. Any other sets its own total, and may name its own `comparator`.
+    """
+
+    rule: Rule | None
+    needs_forecast: bool = False
+    spends_budget: bool = True
+    comparator: str = ""
+
+
+POLICIES: dict[str, Policy] = {}
+"""By scenario name, in which a capital T stands for a coverage in percent."""
+
+
+def policy(
+    name: str, *, needs_forecast: bool = False, spends_budget: bool = True, comparator: str = ""
+) -> Callable[[Rule], Rule]:
+    """Register a rule as the scenario `name`. `Policy` explains the options."""
+
+    def register(rule: Rule) -> Rule:
+        POLICIES[name] = Policy(rule, needs_forecast, spends_budget, comparator)
+        return rule
+
+    return register
+
+
+@policy(BASELINE, spends_budget=False)
+def baseline(situation: Situation, terms: Terms) -> Floats:
+    return np.zeros_like(situation.supply)
+
+
+@policy("minimum-T", spends_budget=False, comparator="minimum-T-comparator")
+def minimum(situation: Situation, terms: Terms) -> Floats:
+    """Each region gets what it needs to end at the coverage."""
+    return np.minimum(situation.unmet_demand, situation.shortfall(terms.coverage))
+
+
+@policy("minimum-T-comparator", spends_budget=False)
+def minimum_comparator(situation: Situation, terms: Terms) -> Floats:
+    """The total of `minimum-T`, in proportion to today's supply (Li and Huang's CAM)."""
+    return situation.share_out(float(minimum(situation, terms).sum()), situation.supply)
+
+
+def _register_priority(when: Literal["recent", "projected"], what: str) -> None:
+    """Li and Huang's rules: fill the neediest countries, from the lowest supply per need up."""
+
+    @policy(f"{when}-{what}", needs_forecast=when == "projected")
+    def by_priority(situation: Situation, terms: Terms) -> Floats:
+        need = situation.by_country(getattr(situation, f"{when}_cases"))
+        if what == "prevalence":
+            need = need / situation.by_country(situation.population)
+        demand, own = map(situation.by_country, (situation.unmet_demand, situation.supply))
+        order = np.argsort(-need, kind="stable")
+        # Further countries join only if the neediest cannot use the whole budget.
+        enough = int(np.searchsorted(np.cumsum(demand[order]), terms.budget)) + 1
+        need[order[max(terms.priority_countries, enough) :]] = 0
+        return situation.to_regions(fill(terms.budget, need, own, demand))
+
+
+_register_priority("recent", "cases")
+_register_priority("recent", "prevalence")
+_register_priority("projected", "cases")
+_register_priority("projected", "prevalence")
+
+
+@policy("population")
+def by_population(situation: Situation, terms: Terms) -> Floats:
+    return situation.share_out(terms.budget, situation.population)
+
+
+@policy("seniors")
+def by_seniors(situation: Situation, terms: Terms) -> Floats:
+    return situation.share_out(terms.budget, situation.seniors)
+
+
+@policy("covax")
+def covax(situation: Situation, terms: Terms) -> Floats:
+    """By population until each region reaches 20%, and the rest by recent cases."""
+    nothing, demand = np.zeros_like(situation.supply), situation.unmet_demand
+    to_a_fifth = np.minimum(demand, situation.shortfall(0.2))
+    first = fill(terms.budget, situation.population, nothing, to_a_fifth)
+    return first + fill(terms.budget - first.sum(), situation.recent_cases, nothing, demand - first)
+
+
+@policy("redistribute", spends_budget=False)
+def redistribute(situation: Situation, terms: Terms) -> Floats:
+    """All existing supply, by population. A region that gives some up has negative extra."""
+    unvaccinated = np.maximum(0, situation.willing - situation.vaccinated) / situation.days
+    nothing = np.zeros_like(unvaccinated)
+    pooled = fill(situation.supply.sum(), situation.population, nothing, unvaccinated)
+    return pooled - situation.supply
+
+
+POLICIES |= dict.fromkeys(("optimal", "optimal-T", ADAPTIVE), Policy(None, needs_forecast=True))

@@ -1,0 +1,1 @@
+"""From the settings and a snapshot to what each step is given. Bad input stops here."""

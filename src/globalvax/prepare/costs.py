@@ -1,0 +1,71 @@
+"""Expected time and memory of each kind of job, fitted to the measurements in docs/cluster.md.
+
+Requests to SLURM add their own margins to these, and progress is reckoned in them.
+"""
+
+from globalvax.steps.project import MB_PER_AGENT, scenarios_together
+from globalvax.store.manifest import Cost
+
+_LIGHT_MB, _NUMBA_MB = 60, 200
+_LIGHT_SECONDS, NUMBA_SECONDS = 0.3, 0.8
+# An agent's two bits, and the records of an epidemic at its peak, with room to grow.
+_PEAK_BYTES_PER_AGENT = 15
+
+
+COMPILING = Cost(seconds=15, mb=400)
+TRIVIAL = Cost(seconds=_LIGHT_SECONDS, mb=_NUMBA_MB)
+
+
+def grid_runs(runs: int, agents: int, days: int) -> Cost:
+    seconds = runs * agents * 1e-8 * min(1, days / 200)
+    return Cost(
+        seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
+    )
+
+
+def scoring(runs: int, days: int) -> Cost:
+    return Cost(seconds=_LIGHT_SECONDS + runs * days * 8e-9, mb=_LIGHT_MB)
+
+
+def period_two(agents: int) -> Cost:
+    return Cost(
+        seconds=NUMBA_SECONDS + agents * 2e-7, mb=_NUMBA_MB + agents * _PEAK_BYTES_PER_AGENT / 1e6
+    )
+
+
+def tracking(histories: int, agents: int, infections: float, daily_infections: float) -> Cost:
+    """A shared history is run once, and then about 450 days' worth of its members' own days."""
+    seconds = 0.1 + agents * 2.5e-8 + (infections + 450 * daily_infections) * 2e-7
+    stored = histories * 8 * (agents / 32 + min(infections, agents / 4) + 400 * daily_infections)
+    return Cost(
+        seconds=NUMBA_SECONDS + histories * seconds,
+        mb=_NUMBA_MB + (agents + 1.25 * stored + infections * 8) / 1e6,
+    )
+
+
+def responding(runs: int, agents: int, days: int) -> Cost:
+    seconds = runs * days * (2e-5 + agents * 6e-12)
+    return Cost(seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * 4 / 1e6)
+
+
+def outcomes_mb(runs: int, regions: int, days: int) -> float:
+    return runs * regions * days * 3 * 8 / 1e6
+
+
+def projection(scenarios: int, replicates: int, agents: list[int], days: int) -> Cost:
+    runs, regions, total = scenarios * replicates, len(agents), sum(agents)
+    return Cost(
+        seconds=NUMBA_SECONDS + runs * days * (regions * 1e-5 + total * 6e-11),
+        mb=_NUMBA_MB + 2 * outcomes_mb(runs, regions, days),
+        shared_mb=scenarios_together(scenarios, total) * total * MB_PER_AGENT,
+    )
+
+
+def forecasting(fits: list[Cost], projected: Cost) -> Cost:
+    seconds = projected.seconds + sum(fit.seconds - NUMBA_SECONDS for fit in fits)
+    return Cost(seconds, projected.mb + 3.2 * projected.shared_mb)
+
+
+def collecting(runs: int, regions: int, days: int) -> Cost:
+    size = outcomes_mb(runs, regions, days)
+    return Cost(seconds=_LIGHT_SECONDS + size * 0.02, mb=_NUMBA_MB + 2 * size)

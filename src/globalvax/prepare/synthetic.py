@@ -1,0 +1,67 @@
+"""Made-up reports for real regions, so that the whole workflow runs without any download."""
+
+import datetime
+from pathlib import Path
+
+import numpy as np
+
+from globalvax import data, engine
+from globalvax.arrays import Floats
+from globalvax.config import Settings
+from globalvax.engine.layout import CASES, DEAD, VACCINATED
+from globalvax.model import Demography, Mixing
+from globalvax.seeds import derive_seed
+from globalvax.source_digest import source_digest
+from globalvax.store.values import digest_of
+
+_FIRST, _LAST = datetime.date(2020, 10, 1), datetime.date(2021, 9, 30)
+_VACCINES_FROM = datetime.date(2021, 2, 1)
+_AGENTS, _WEEK = 1_000_000, 7
+_DAILY_COVERAGE = {"high": 0.0025, "upper": 0.001, "lower": 0.0003}
+_LEAST_DAILY_COVERAGE = 0.00005
+
+
+def _simulate(seed: int, shares: Floats, income_group: str) -> Floats:
+    """Cumulative cases, deaths and courses in agents. People relax, and tighten as cases rise."""
+    chance = np.random.default_rng(seed)
+    default = Demography.default()
+    demography = Demography(shares, default.susceptibility, default.fatality)
+    region = engine.Region(
+        _AGENTS, Mixing(15, 0.5, 0.5), seed, demography=demography, seniors_first=True
+    )
+    region.start_outbreak()
+    tolerated, period, phase = chance.uniform([40, 150, 0], [200, 260, 2 * np.pi])
+    coverage = _DAILY_COVERAGE.get(income_group.lower()[:5].strip(" -"), _LEAST_DAILY_COVERAGE)
+    courses = round(coverage * chance.uniform(0.7, 1.3) * _AGENTS)
+    neutral = 0.0095 / demography.mean_susceptibility
+    counts, recent = [region.counts()[None]], 10.0
+    while region.day < (_LAST - _FIRST).days:
+        aim = tolerated * np.exp(0.9 * np.sin(phase + 2 * np.pi * region.day / period))
+        transmission = neutral * np.clip((aim / recent) ** 0.25, 0.6, 1.5)
+        vaccinating = region.day >= (_VACCINES_FROM - _FIRST).days
+        before = region.counts()[CASES]
+        counts.append(region.advance(_WEEK, transmission, courses * vaccinating, imports=1))
+        recent = max(1.0, (region.counts()[CASES] - before) / _WEEK)
+    series = np.concatenate(counts)[: (_LAST - _FIRST).days + 1, [CASES, DEAD, VACCINATED]]
+    return series.T.astype(np.float64)
+
+
+def synthetic_snapshot(settings: Settings, regions: data.RegionTable, parent: Path) -> Path:
+    """A snapshot folder under `parent`, made if it is not there yet."""
+    folder = parent / digest_of(regions.ids, settings.seed, source_digest(__name__))
+    table = folder / "synthetic.csv"
+    if not table.is_file():
+        facts = zip(regions.ids, regions.shares, regions.income_groups, strict=True)
+        agents = [
+            _simulate(derive_seed(settings.seed, "synthetic", region), shares, income)
+            for region, shares, income in facts
+        ]
+        people = np.round(np.array(agents) * regions.population[:, None, None] / _AGENTS)
+        dates = np.datetime64(_FIRST) + np.arange(people.shape[-1])
+        folder.mkdir(parents=True, exist_ok=True)
+        partial = parent / f"{folder.name}.partial"
+        data.write_plain_table(
+            partial, regions.ids, dates, people[:, 0], people[:, 1], 2 * people[:, 2]
+        )
+        partial.replace(table)
+    return folder

@@ -1,0 +1,1 @@
+"""Start Snakemake, serve its rules, show progress, and check the site."""

@@ -1,0 +1,98 @@
+"""Progress and time left, read from Snakemake's log."""
+
+import json
+import re
+import time
+from collections import Counter
+from datetime import timedelta
+from pathlib import Path
+from statistics import fmean
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from globalvax.store.manifest import Manifest
+
+_SECONDS_BETWEEN_LINES = 30
+_PLANNED = re.compile(r"^Job stats:\n(.*?)^total|^Nothing to be done", re.MULTILINE | re.DOTALL)
+_REPLICATES = {"baseline_forecast": "baseline-forecast", "project": "scenarios"}
+
+
+class Meter:
+    """Counts each job at its rule's mean expected cost, and finds the pace from the work done."""
+
+    def __init__(self, manifest: Manifest, out: Path, log: Path) -> None:
+        self._steps, self._out, self._log = manifest.steps, out, log
+        self._began, self._read = time.monotonic(), 0
+        self._finished = Counter[str]()
+        self.planned: dict[str, int] | None = None
+
+    def _catch_up(self) -> None:
+        with self._log.open("rb") as file:
+            file.seek(self._read)
+            lines = file.read().rpartition(b"\n")[0]
+        text = lines.decode(errors="replace")
+        if self.planned is None and (table := _PLANNED.search(text)):
+            counts = dict(re.findall(r"^(\w+) +(\d+)", table[1] or "", re.MULTILINE))
+            self.planned = {rule: int(counts[rule]) for rule in self._steps if rule in counts}
+        if self.planned is not None:
+            self._read += len(lines)
+            self._finished.update(re.findall(r"^Finished jobid: .*Rule: (\w+)", text, re.MULTILINE))
+
+    def _done(self, rule: str) -> float:
+        if rule not in _REPLICATES or self._finished[rule]:
+            return self._finished[rule]
+        replicates = len(json.loads(self._steps[rule].settings)["members"])
+        files = self._out.glob(f"projection/{_REPLICATES[rule]}/*/replicate-*.h5")
+        return min(0.99, sum(1 for _ in files) / replicates)
+
+    def read(self) -> tuple[float, str, str]:
+        """The share done, the stage, and the time gone and left."""
+        self._catch_up()
+        planned, elapsed = self.planned or {}, time.monotonic() - self._began
+        each = {
+            rule: fmean(one.seconds for one in self._steps[rule].costs.values()) for rule in planned
+        }
+        total = sum(each[rule] * jobs for rule, jobs in planned.items())
+        share = min(1, sum(each[rule] * self._done(rule) for rule in planned) / (total or 1))
+        clock = f"{timedelta(seconds=round(elapsed))} gone"
+        if 0.01 < share < 1:
+            clock += f", about {timedelta(seconds=round(elapsed * (1 - share) / share))} left"
+        stages = (
+            f"{rule} {self._finished[rule]}/{jobs}"
+            for rule, jobs in planned.items()
+            if self._finished[rule] < jobs
+        )
+        return share, next(stages, "done" if planned else "starting"), clock
+
+
+class Display:
+    """A live bar on a terminal. In a log, a line for each stage and each half minute."""
+
+    def __init__(self, manifest: Manifest, out: Path, log: Path, console: Console) -> None:
+        self._meter, self._console = Meter(manifest, out, log), console
+        jobs = sum(len(step.costs) for step in manifest.steps.values())
+        self._heading = f" of {jobs} jobs to run in {out}"
+        self._last_stage, self._last_time = "", 0.0
+        self.bar = Progress(
+            TextColumn("{task.description}"),
+            BarColumn(bar_width=20),
+            TaskProgressColumn(),
+            TextColumn("{task.fields[clock]}"),
+            console=console,
+            transient=True,
+            disable=not console.is_terminal,
+        )
+        self._row = self.bar.add_task("starting", total=1, clock="")
+
+    def update(self) -> None:
+        share, stage, clock = self._meter.read()
+        self.bar.update(self._row, completed=share, description=stage, clock=clock)
+        if self._heading and self._meter.planned is not None:
+            self._console.print(f"{sum(self._meter.planned.values())}{self._heading}")
+            self._heading = ""
+        name, now = stage.split()[0], time.monotonic()
+        due = name != self._last_stage or now - self._last_time > _SECONDS_BETWEEN_LINES
+        if due and self._meter.planned and not self._console.is_terminal:
+            self._console.print(f"{share:4.0%} {stage}; {clock}")
+            self._last_stage, self._last_time = name, now

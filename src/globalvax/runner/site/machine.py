@@ -1,0 +1,82 @@
+"""Checks of folders and of MPI."""
+
+import contextlib
+import os
+import re
+import shlex
+import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from globalvax.runner.site.findings import Finding, ask, last_line
+
+_ROOMY_BYTES = 2 * 10**9
+_PROBE = (
+    "import os, sys; from mpi4py import MPI; world = MPI.COMM_WORLD; "
+    "total = world.allreduce(1); shared = all(os.access(p, os.W_OK) for p in sys.argv[1:]); "
+    "os.write(1, f'world={total} shared={int(shared)}\\n'.encode())"
+)
+
+
+def local_launcher(chosen: str) -> list[str]:
+    """The `mpiexec` beside Python comes with the MPI that mpi4py will load."""
+    beside = Path(sys.executable).with_name("mpiexec")
+    return shlex.split(chosen) or [str(beside) if beside.exists() else "mpiexec"]
+
+
+def memory_mb() -> int:
+    """This machine's memory, or less if a container or an allocation limits it."""
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    with contextlib.suppress(OSError):
+        group = Path(Path("/proc/self/cgroup").read_text().split("::/")[-1].strip())
+        for folder in (group, *group.parents):
+            with contextlib.suppress(OSError, ValueError):
+                limits.append(int(Path("/sys/fs/cgroup", folder, "memory.max").read_text()))
+    return min(limits) // 10**6
+
+
+def nearest_existing(folder: Path) -> Path:
+    return next(path for path in (folder, *folder.parents) if path.exists())
+
+
+def check_folder(topic: str, folder: Path, setting: str) -> Finding:
+    existing = nearest_existing(folder)
+    try:
+        with tempfile.TemporaryFile(dir=existing):
+            free = shutil.disk_usage(existing).free
+    except OSError as error:
+        text = f"{folder} cannot be written ({error.strerror}). Set {setting} to a folder that can."
+        return Finding("fail", topic, text)
+    text = f"{folder} is writable, with {free / 1e9:.1f} GB free."
+    if free < _ROOMY_BYTES:
+        return Finding(
+            "warn", topic, f"{text} A full run needs about 1 GB; set {setting} elsewhere."
+        )
+    return Finding("ok", topic, text)
+
+
+def check_world(
+    topic: str,
+    launcher: Sequence[str],
+    cure: str,
+    folders: Sequence[Path] = (),
+    seconds: float = 20,
+) -> Finding:
+    """Start two ranks, and see whether they find each other and can write to `folders`."""
+    probe = [sys.executable, "-c", _PROBE, *map(str, folders)]
+    _, printed = ask([*launcher, "-n", "2", *probe], seconds)
+    answers, name = re.findall(r"world=(\d+) shared=(\d)", printed), f"`{shlex.join(launcher)}`"
+    worlds = [size for size, _ in answers]
+    if worlds != ["2", "2"]:
+        if re.search(r"Unable to allocate resources: .*(busy|Immediate|timed out)", printed):
+            return Finding("warn", topic, "Not tried, as no node was free. Try again later.")
+        problem = "starts ranks that each think they are alone" if answers else "failed"
+        detail = "" if answers else f" ({last_line(printed)})"
+        return Finding("fail", topic, f"{name} {problem}{detail}. {cure}")
+    if any(shared == "0" for _, shared in answers):
+        places = " and ".join(map(str, folders))
+        text = f"Compute nodes cannot write to {places}. Set out and cache to shared storage."
+        return Finding("fail", topic, text)
+    return Finding("ok", topic, f"{name} gives one world of 2 ranks.")
