@@ -11,12 +11,19 @@ from globalvax.version import __version__
 
 if TYPE_CHECKING:
     from globalvax.allocate.situation import Situation
+    from globalvax.api.fit import Fit
+    from globalvax.api.study import Study
     from globalvax.report.results import Results
 
-__all__ = ["InputError", "Results", "Situation", "__version__", "open_results"]
+__all__ = ["Fit", "InputError", "Results", "Situation", "Study", "__version__", "open_results"]
 
 # Every job imports this package, so it loads nothing heavy until that is asked for.
-_HOMES = {"Results": "globalvax.report.results", "Situation": "globalvax.allocate.situation"}
+_HOMES = {
+    "Study": "globalvax.api.study",
+    "Fit": "globalvax.api.fit",
+    "Results": "globalvax.report.results",
+    "Situation": "globalvax.allocate.situation",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -28,7 +35,19 @@ def __getattr__(name: str) -> Any:
 
 
 def open_results(path: str | Path) -> "Results":
-    """Open a stored run, or the folder that holds its `results.h5`."""
+    """Open a stored run, whether a command or Python wrote it.
+
+    Args:
+        path: A `results.h5` or the folder that holds it, or a `backtest.h5`.
+
+    Raises:
+        InputError: The file is missing, damaged, or not one of globalvax's.
+
+    Example:
+        ```python
+        globalvax.open_results("results/demo").summary()
+        ```
+    """
     from globalvax.report.results import Results
 
     return Results(path)
