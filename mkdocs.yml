@@ -1,0 +1,68 @@
+site_name: globalvax
+site_description: Agent-based models for deciding where scarce vaccine should go
+
+# The built site asks nothing of the network, and opens from a disk. Search needs `mkdocs serve`.
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.sections]
+
+nav:
+  - Home: index.md
+  - Tutorials:
+      - A plan for your budget: tutorials/plan.md
+      - In Python: tutorials/python.md
+  - Guides:
+      - Data: data.md
+      - Fetching: fetching.md
+      - Your own tables: tables.md
+      - Regions: regions.md
+      - Scenarios and the optimiser: allocation.md
+      - Inside a country: local.md
+      - The workflow: workflow.md
+      - On a cluster: cluster.md
+  - Methods and evidence:
+      - Model: model.md
+      - Calibration: calibration.md
+      - Results: results.md
+      - Speed: speed.md
+      - Verification: verification.md
+  - Reference:
+      - Settings: settings.md
+      - Outputs: outputs.md
+      - Python API: api.md
+      - Glossary: glossary.md
+  - Contributing:
+      - Development: development.md
+      - Extending: extending.md
+
+# Under --strict, each of these fails the build.
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - admonition
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            filters: ["!^_", "^__getitem__$"]
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_root_heading: true
+            show_signature_annotations: true
+            show_source: false
+            docstring_options: {returns_multiple_items: false}
+            docstring_section_style: list
