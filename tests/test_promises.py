@@ -13,9 +13,13 @@ import globalvax
 from globalvax.config import load_settings
 from globalvax.engine import Region
 from globalvax.model import Mixing
+from globalvax.report.tables.inspection import inspect
 from globalvax.version import MODEL_VERSION
+from tests.conftest import skip_outside_ci
+from tests.workflow.running import read_numbers
 
 STORED = Path(__file__).with_name("stored")
+RELEASE = "4652afd"
 FINGERPRINTS = {2: "3b5768d7ef4e54c3f687ecac83c0b6a4"}
 
 
@@ -49,3 +53,24 @@ def test_a_processor_without_wide_vectors_gives_the_same_numbers(tmp_path):
     command = [sys.executable, "-c", f"from {__name__} import fingerprint; print(fingerprint())"]
     found = subprocess.check_output(command, env=plain, cwd=STORED.parents[1], text=True)
     assert found.strip() == FINGERPRINTS[MODEL_VERSION]
+
+
+@pytest.mark.slow
+def test_a_folder_of_the_first_release_is_run_again_and_loses_nothing(finished, study):
+    """The release itself writes the folder, with the profile that its `init` wrote."""
+    code = subprocess.run(["git", "archive", RELEASE], cwd=STORED.parents[1], capture_output=True)
+    if code.returncode:
+        skip_outside_ci("the first release is not in this checkout's history")
+    (old := study.folder / "old").mkdir()
+    subprocess.run(["tar", "-x", "-C", old], input=code.stdout, check=True)
+    study.environment = {"PYTHONPATH": str(old / "src")}
+    study.run("projection.replicates=3")
+    assert (study.out / "work/jobs.json").is_file(), "only the release wrote that"
+    then, working = study.numbers(), list(study.out.glob("work/*/*.h5"))
+
+    study.environment = {}
+    study.run(options=["--profile", old / "profiles/local"])
+    assert study.numbers() == finished.numbers()
+    assert then in [read_numbers(path) for path in study.out.glob("runs/2021-*/results.h5")]
+    assert study.numbers("calibration").items() <= then.items(), "the fits are the same"
+    assert len({inspect(path, None, None)["kind"] for path in working}) >= 5

@@ -45,7 +45,9 @@ def test_a_new_scenario_refits_nothing_and_the_old_run_is_kept(finished, resumed
 def test_a_file_that_a_user_changed_is_kept(resumed):
     (resumed.out / "summary.csv").write_text("my notes")
     (resumed.out / "results.h5").unlink()
+    (own := resumed.out / "calibration/KEN/mine.h5").write_text("not a whole file, nor ours")
     resumed.run()
+    assert own.is_file()
     assert [path.read_text() for path in resumed.out.glob("runs/kept-*/*")] == ["my notes"]
 
 

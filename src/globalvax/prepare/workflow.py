@@ -19,6 +19,10 @@ from globalvax.store.hdf5 import is_whole
 from globalvax.store.manifest import MANIFEST, Manifest
 from globalvax.store.values import file_content, without_header
 
+_OUTPUTS = ("results", "backtest", "grid/block-*", "calibration/*/chunk-*", "calibration/*/fit")
+_OUTPUTS += ("allocation/plan", "allocation/responses/*", "forecasts/*-*-*", "strategies/survey")
+_OUTPUTS += ("projection/baseline-forecast", "projection/scenarios", "strategies/*/chunk-*")
+
 
 def _read(path: Path) -> bytes:
     return path.read_bytes() if path.is_file() else b""
@@ -67,13 +71,10 @@ def _touch_stamps(out: Path, manifest: Manifest, token: str) -> None:
 
 def _discard_damaged(out: Path) -> None:
     """Snakemake takes any output that exists for whole."""
-    for folder in ("grid", "calibration", "allocation", "projection", "forecasts", "strategies"):
-        for path in (out / folder).rglob("*.h5"):
+    for pattern in _OUTPUTS:
+        for path in out.glob(f"{pattern}.h[5]"):  # With a wildcard, broken links are found too.
             if not is_whole(path):
                 path.unlink()
-    for path in (out / "results.h5", out / "backtest.h5"):
-        if path.exists() and not is_whole(path):
-            path.unlink()
 
 
 def prepare_folder(settings: Settings, token_file: Path) -> Manifest:

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -82,36 +83,40 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def _options(manifest: Manifest, on_cluster: bool, cores: int | None) -> list[str]:
+def _profile_keys(profile: Path) -> set[str]:
+    texts = (path.read_text() for path in profile.glob("config*.yaml"))
+    return {key for text in texts for key in re.findall(r"^([\w-]+):", text, re.MULTILINE)}
+
+
+def _options(manifest: Manifest, profile: Path, cores: int | None) -> list[str]:
+    """Snakemake's options that depend on the study or the machine."""
     site, jobs = manifest.cluster, sum(len(step.costs) for step in manifest.steps.values())
     # Each finished job adds a round of scheduling to every such timespan, so many need a long one.
-    seconds = min(10, 1 + jobs // 80)
-    options = ["--max-jobs-per-timespan", f"{100 * seconds}/{seconds}s"]
-    if on_cluster:
-        # These limit each job, and so the jobs that run at once within a pack.
-        options += ["--resources", f"mem_mb={site['node_memory_mb']}"]
-        cluster, cores = slurm.connect(site), cores or site["node_cores"]
-        if isinstance(cluster, slurm.Slurm) and cluster.status_commands:
-            options += ["--slurm-status-command", cluster.status_commands[0]]
-    else:
-        # So that no more jobs run at once than fit in memory.
-        options += ["--resources", f"mem_mb={memory_mb()}"]
+    seconds, keys = min(10, 1 + jobs // 80), _profile_keys(profile)
+    usual, needed = {"max-jobs-per-timespan": f"{100 * seconds}/{seconds}s"}, {}
+    if "executor" not in keys:
+        usual["resources"] = f"mem_mb={memory_mb()}"  # No more jobs at once than fit in memory.
         # Or, after each job, Snakemake would look at the input files of all that wait.
-        options += ["--scheduler-subsample", str((cores or os.cpu_count() or 1) + 8)]
-    return [*options, *(["--cores", str(cores)] if cores else [])]
+        usual["scheduler-subsample"] = str((cores or os.cpu_count() or 1) + 8)
+    else:
+        if site["pack"]:  # On a cluster these limit each job, and so what a pack runs at once.
+            usual["resources"] = f"mem_mb={site['node_memory_mb']}"
+            cores = cores or site["node_cores"]
+        cluster = slurm.connect(site)
+        if isinstance(cluster, slurm.Slurm) and len(cluster.status_commands) == 1:
+            needed["slurm-status-command"] = cluster.status_commands[0]
+    chosen = {key: value for key, value in usual.items() if key not in keys} | needed
+    chosen |= {"cores": str(cores)} if cores else {}
+    return [word for key, value in chosen.items() for word in (f"--{key}", value)]
 
 
 def prepare(settings: Settings, profile: Path) -> tuple[Manifest, Path, Path]:
     """Returns the manifest, Snakemake's working directory, and the output folder seen from it."""
     out = workdir = settings.out_folder
-    if _uses_cluster(profile):
+    if "executor" in _profile_keys(profile):
         workdir = paths.plain_workdir(out, settings.cache_folder)
     seen = Path() if workdir == out else paths.as_seen_from(workdir, out.resolve())
     return prepare_folder(settings, paths.token_file(workdir, seen)), workdir, seen
-
-
-def _uses_cluster(profile: Path) -> bool:
-    return any("executor" in path.read_text() for path in profile.glob("config*.yaml"))
 
 
 def run_snakemake(
@@ -124,12 +129,7 @@ def run_snakemake(
 ) -> None:
     """Prepare the output folder, whose `lock` the caller holds, and bring it up to date."""
     (manifest, workdir, seen), out = prepare(settings, profile), settings.out_folder
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        *_options(manifest, _uses_cluster(profile), cores),
-    ]
+    command = [sys.executable, "-m", "snakemake", *_options(manifest, profile, cores)]
     command += ["--profile", str(profile), "--snakefile", str(SNAKEFILE), *arguments]
     environment = os.environ | {OUT_VARIABLE: str(seen)}
     if only_asks(arguments):
