@@ -10,7 +10,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from globalvax.data import provinces
+from globalvax.data import regions
 
 
 def build(folder: Path) -> str:
@@ -31,5 +31,5 @@ def build(folder: Path) -> str:
 
 
 if __name__ == "__main__":
-    table = Path(provinces.__file__).with_name("provinces.csv")
+    table = Path(regions.__file__).with_name("provinces.csv")
     table.write_text(build(Path(sys.argv[1])), encoding="utf-8")

@@ -5,17 +5,15 @@ from globalvax.data.options import DataOptions
 from globalvax.data.plain_table import write_plain_table
 from globalvax.data.regions import RegionTable, builtin_regions
 from globalvax.data.reports import Reports, read_reports
-from globalvax.data.snapshot import Change, Snapshot, clean
-from globalvax.data.travel import Travel, travel_weights
+from globalvax.data.snapshot import Snapshot, clean
+from globalvax.data.travel import travel_weights
 
 __all__ = [
     "REPORTED",
-    "Change",
     "DataOptions",
     "RegionTable",
     "Reports",
     "Snapshot",
-    "Travel",
     "builtin_regions",
     "clean",
     "read_reports",

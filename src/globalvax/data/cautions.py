@@ -1,19 +1,14 @@
 """What a reader of results should know about the data behind them."""
 
 import datetime
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
+from globalvax.data.reading.finding import some_of
 from globalvax.data.snapshot import COUNTED, Snapshot
 
-_LONG_PAST_DAYS, _LONG_SILENT_DAYS, _MOST_NAMED = 60, 35, 6
-
-
-def some_of(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+_LONG_PAST_DAYS, _LONG_SILENT_DAYS = 60, 35
 
 
 def long_past(end: np.datetime64, today: datetime.date) -> list[str]:
@@ -40,15 +35,12 @@ def _above_population(snapshot: Snapshot) -> Iterator[str]:
 
 
 def _silent(snapshot: Snapshot) -> Iterator[str]:
-    stopped = defaultdict(list)
-    for row, column in np.argwhere(
-        snapshot.reported_until < len(snapshot.dates) - _LONG_SILENT_DAYS
-    ):
-        stopped[COUNTED[column]].append(row)
-    for series, rows in stopped.items():
-        ends = snapshot.dates[snapshot.reported_until[:, COUNTED.index(series)]]
-        rows.sort(key=lambda row: -snapshot.regions.population[row])
-        named = some_of([f"{snapshot.regions.ids[row]} ({ends[row]})" for row in rows])
+    regions = snapshot.regions
+    stopped = snapshot.reported_until < len(snapshot.dates) - _LONG_SILENT_DAYS
+    for column in dict.fromkeys(np.nonzero(stopped)[1]):
+        series, ends = COUNTED[column], snapshot.dates[snapshot.reported_until[:, column]]
+        rows = sorted(np.flatnonzero(stopped[:, column]), key=lambda row: -regions.population[row])
+        named = some_of([f"{regions.ids[row]} ({ends[row]})" for row in rows])
         yield f"Reports of {series} stop early in {named}. None are counted after that."
 
 

@@ -5,43 +5,40 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from globalvax.data.cautions import some_of
-from globalvax.data.regions import Facts
+from globalvax.data.reading.finding import some_of
+from globalvax.data.regions import COUNTRIES, Facts
 from globalvax.data.reports import Reports
-from globalvax.data.snapshot import OF_COURSES, Snapshot, sources_of
-from globalvax.data.sources import SERIES, Source
+from globalvax.data.snapshot import Snapshot, sources_of
+from globalvax.data.sources import OF_COURSES, SERIES, Source
 from globalvax.errors import InputError
 
 # Files of doses are often updated weekly.
 _DOSES_MAY_LAG_DAYS = 7
 _MOST_DAYS_GIVEN_UP = 28
 _USUAL_FILES = {
-    ("cases", "countries"): "JHU's time_series_covid19_confirmed_global.csv",
-    ("deaths", "countries"): "JHU's time_series_covid19_deaths_global.csv",
-    ("doses", "countries"): "OWID's vaccinations.csv",
+    ("cases", COUNTRIES): "JHU's time_series_covid19_confirmed_global.csv",
+    ("deaths", COUNTRIES): "JHU's time_series_covid19_deaths_global.csv",
+    ("doses", COUNTRIES): "OWID's vaccinations.csv",
     ("cases", "USA"): "the New York Times's us-states.csv",
     ("deaths", "USA"): "the New York Times's us-states.csv",
     ("doses", "USA"): "OWID's us_state_vaccinations.csv",
 }
 
 
-def _scope(row: Facts) -> str:
-    return "countries" if row.id == row.country else row.country
+def _gives(source: Source, series: str) -> bool:
+    return source.series in (OF_COURSES if series == "doses" else (series,))
 
 
 def missing_regions(reports: Reports, series: str) -> list[Facts]:
     """Those in no file. A region that a file of doses would list if it had any, has had none."""
-    names = OF_COURSES if series == "doses" else (series,)
-    sources = [source for source in reports.sources if source.series in names]
-    scopes = {source.scope for source in sources} if series == "doses" else set()
+    sources = [source for source in reports.sources if _gives(source, series)]
+    is_doses = series == "doses"
+    scopes = {source.scope for source in sources if is_doses}
     return [
         row
         for row in reports.regions.rows
-        if scopes.isdisjoint(("any", _scope(row)))
-        if not any(
-            row.id in one.parts and (series == "doses" or not np.isnan(one.parts[row.id]).all())
-            for one in sources
-        )
+        if scopes.isdisjoint(("any", row.kind))
+        if not any(row.id in one.parts if is_doses else one.reports_on(row.id) for one in sources)
     ]
 
 
@@ -51,9 +48,8 @@ def describe_missing(series: str, rows: list[Facts]) -> str:
 
 def _in_use(reports: Reports, series: str, until: np.datetime64 | None) -> Counter[Source]:
     """The files of a series, with how many regions each serves. Of doses, a region's latest."""
-    names = OF_COURSES if series == "doses" else (series,)
     chosen = (
-        [one for one in sources_of(reports, region, until) if one.series in names]
+        [one for one in sources_of(reports, region, until) if _gives(one, series)]
         for region in reports.regions.ids
     )
     return Counter(max(found, key=lambda one: one.last) for found in chosen if found)
@@ -73,7 +69,7 @@ def last_common_date(reports: Reports, *, of_most: bool = False) -> np.datetime6
 def require_regions(reports: Reports, needed: Sequence[str] = SERIES) -> None:
     for series in needed:
         if rows := missing_regions(reports, series):
-            usual = _USUAL_FILES.get((series, _scope(rows[0])))
+            usual = _USUAL_FILES.get((series, rows[0].kind))
             plain = f"a table of region,date,{series}"
             unused = [note for note in reports.notes if "not used" in note or "web page" in note]
             unused += [note for note in reports.notes if "no region is called" in note]

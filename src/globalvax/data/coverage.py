@@ -10,8 +10,9 @@ from typing import Literal
 
 import numpy as np
 
+from globalvax.data.reading.finding import some_of
 from globalvax.data.regions import Facts, RegionTable, builtin_regions
-from globalvax.data.sources import Source
+from globalvax.data.sources import OUTCOMES, Source
 from globalvax.errors import InputError
 
 ALL: Literal["all"] = "all"
@@ -20,13 +21,12 @@ REPORTED: Literal["reported"] = "reported"
 """Every country and state with any report: what `snapshot check` shows unless it is told."""
 Selection = Sequence[str] | Literal["all", "covered", "reported"]
 
-_OUTCOMES = ("cases", "deaths")
 # The UN's population of Serbia includes Kosovo, but no publisher's counts do.
 _IN_POPULATION_OF = {"XKX": "SRB"}
 # What a publisher's national figure takes in, unless the same file has rows for the place.
 _OVERSEAS_FRANCE = ("BLM", "GLP", "GUF", "MAF", "MTQ", "MYT", "REU", "SPM")
 _US_TERRITORIES = ("ASM", "GUM", "MNP", "PRI", "VIR")
-_IN_OUTCOMES_OF = {"CHN": ("HKG", "MAC", "TWN"), "FRA": _OVERSEAS_FRANCE, "USA": _US_TERRITORIES}
+IN_OUTCOMES_OF = {"CHN": ("HKG", "MAC", "TWN"), "FRA": _OVERSEAS_FRANCE, "USA": _US_TERRITORIES}
 _IN_VACCINATIONS_OF = {"FRA": _OVERSEAS_FRANCE, "USA": (*_US_TERRITORIES, "FSM", "MHL", "PLW")}
 _MOST_NAMES, _MOST_IDS = 8, 40
 
@@ -49,29 +49,22 @@ def reported(sources: Sequence[Source], series: Collection[str] | None = None) -
         region
         for source in sources
         if series is None or source.series in series
-        for region, parts in source.parts.items()
-        if not np.isnan(parts).all()
+        for region in filter(source.reports_on, source.parts)
     }
 
 
 def with_outcomes(sources: Sequence[Source]) -> set[str]:
     """The places with both cases and deaths, or with whichever the snapshot gives at all."""
-    given = [places for name in _OUTCOMES if (places := reported(sources, [name]))]
+    given = [places for name in OUTCOMES if (places := reported(sources, [name]))]
     return set.intersection(*given) if given else reported(sources)
-
-
-def may_include(country: str) -> bool:
-    """Whether some publisher counts other regions' cases and deaths under this country."""
-    return country in _IN_OUTCOMES_OF
 
 
 def included(source: Source, country: str) -> list[str]:
     """The other regions whose counts are inside a country's in this source."""
-    usual = _IN_OUTCOMES_OF if source.series in _OUTCOMES else _IN_VACCINATIONS_OF
+    usual = IN_OUTCOMES_OF if source.series in OUTCOMES else _IN_VACCINATIONS_OF
     if source.layout.startswith("plain") or country not in source.parts or country not in usual:
         return []
-    apart = reported([source])
-    return [place for place in usual[country] if place not in apart]
+    return [place for place in usual[country] if not source.reports_on(place)]
 
 
 def whole_countries(known: RegionTable, ids: Collection[str], reporting: set[str]) -> set[str]:
@@ -110,7 +103,7 @@ def select_regions(known: RegionTable, selection: Selection) -> RegionTable:
 
 def add_territories(source: Source, known: RegionTable, ids: Collection[str]) -> None:
     """Add cases or deaths to a country from its unselected territories' own rows."""
-    for row in known.rows if source.series in _OUTCOMES else ():
+    for row in known.rows if source.series in OUTCOMES else ():
         if row.id not in ids and row.part_of in ids and {row.id, row.part_of} <= {*source.parts}:
             parts = source.parts[row.part_of], source.parts.pop(row.id)
             source.parts[row.part_of] = np.concatenate(parts)
@@ -119,7 +112,7 @@ def add_territories(source: Source, known: RegionTable, ids: Collection[str]) ->
 def share_vaccinations(sources: Sequence[Source], ids: Collection[str]) -> list[str]:
     """Divide by population what a country reports for itself and selected regions together."""
     facts, notes = builtin_regions().country_facts, {}
-    vaccinations = [source for source in sources if source.series not in _OUTCOMES]
+    vaccinations = [source for source in sources if source.series not in OUTCOMES]
     with_own = reported(vaccinations)
     for source in vaccinations:
         for country in _IN_VACCINATIONS_OF:
@@ -152,8 +145,8 @@ def describe_rest(taken: int, rest: Sequence[Facts]) -> str:
     """The largest first: a few by name, or many by id."""
     rows = sorted(rest, key=lambda row: -row.population)
     names = [f"{row.name} ({row.id})" if len(rows) <= _MOST_NAMES else row.id for row in rows]
-    more = f" and {len(rows) - _MOST_IDS} smaller ones" if len(rows) > _MOST_IDS else ""
+    listed = some_of(names, _MOST_IDS, "{} smaller ones")
     return (
         f"regions: covered takes {taken}. Not taken, for lack of their own cases and deaths: "
-        f"{', '.join(names[:_MOST_IDS])}{more}."
+        f"{listed}."
     )

@@ -122,9 +122,8 @@ def _require_whole(path: Path, wanted: PublicFile, proven: bool) -> None:
     if table.layout != wanted.layout or not len(table):
         raise _TryAgainError(f"it holds no rows of the layout {wanted.layout}")
     rows = _unended_row(path)
-    if rows and (len(rows[1]) < len(rows[0]) or _last_total_is_short(table)):
-        raise _TryAgainError("its last line is cut off")
-    if table.cut_off or (rows and wanted.final_newline and not proven):
+    is_short = rows and (len(rows[1]) < len(rows[0]) or _last_total_is_short(table))
+    if is_short or table.cut_off or (rows and wanted.final_newline and not proven):
         raise _TryAgainError("its last line is cut off")
     if (rows or not proven) and _last_day_is_short(table):
         raise _TryAgainError("its last day is cut off")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from globalvax.data.files import list_files
 from globalvax.data.options import DataOptions
-from globalvax.data.places import COUNTRIES, Places
+from globalvax.data.places import Places
 from globalvax.data.reading.finding import Layout, find_tables
 from globalvax.data.reading.table import Table
+from globalvax.data.regions import COUNTRIES
 from globalvax.errors import InputError
 
 _FORECASTS = Layout(

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from globalvax.data.cautions import cautions, long_past, some_of
+from globalvax.data.cautions import cautions, long_past
 from globalvax.data.completeness import describe_missing, last_common_date, missing_regions
+from globalvax.data.reading.finding import some_of
 from globalvax.data.reports import Reports
-from globalvax.data.snapshot import COUNTED, Change, Snapshot, clean
-from globalvax.data.sources import ALL_SERIES, SERIES
+from globalvax.data.snapshot import CLEANED, Change, Snapshot, clean, column_of
+from globalvax.data.sources import ALL_SERIES, OUTCOMES, SERIES
 from globalvax.errors import InputError
 
 _SCREEN_ROWS, _SCREEN_COLUMNS, _LEAST_ROWS = 30, 100, 4
@@ -30,8 +31,7 @@ def clean_all(reports: Reports, until: np.datetime64 | None) -> Snapshot:
 def _changes(snapshot: Snapshot) -> list[Change]:
     """Less those that only say that no file has a series, which is said once."""
     listed = dict(zip(snapshot.regions.ids, snapshot.file_until >= 0, strict=True))
-    column = {"cases": 0, "deaths": 1}
-    return [one for one in snapshot.changes if listed[one.region][column.get(one.series, 2)]]
+    return [one for one in snapshot.changes if listed[one.region][column_of(one.series)]]
 
 
 def _line(change: Change) -> str:
@@ -40,7 +40,7 @@ def _line(change: Change) -> str:
 
 def _weight(change: Change) -> tuple[bool, bool, float]:
     """Lower for what a user should see first: large moves of cases or deaths."""
-    return change.series not in SERIES[:2], change.rule not in _FIRST_SHOWN, -abs(change.amount)
+    return change.series not in OUTCOMES, change.rule not in _FIRST_SHOWN, -abs(change.amount)
 
 
 def _notes(reports: Reports, everything: bool) -> Iterator[str]:
@@ -110,8 +110,8 @@ def as_table(snapshot: Snapshot) -> pd.DataFrame:
     regions, days = snapshot.cases.shape
     reached = np.arange(days) <= snapshot.file_until[..., None]
     series = {
-        name: np.where(reached[:, min(column, 2)], getattr(snapshot, name), np.nan).ravel()
-        for column, name in enumerate((*COUNTED, "vaccinated", "boosters"))
+        name: np.where(reached[:, column_of(name)], getattr(snapshot, name), np.nan).ravel()
+        for name in CLEANED
     }
     places = {
         "region": np.repeat(snapshot.regions.ids, days),

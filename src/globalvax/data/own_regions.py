@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from globalvax.arrays import Floats
 from globalvax.data.options import MOST_REGIONS
 from globalvax.data.places import Places
 from globalvax.data.reading.finding import Layout
@@ -20,14 +21,13 @@ REGIONS = Layout(
     "regions",
     {"id": "id|region|region id", "population": "population"},
     {name: name for name in (*_TEXTS, *_RANGES)}
-    | {"latitude": "latitude|lat"}
-    | {"longitude": "longitude|lon|long"},
+    | {"latitude": "latitude|lat", "longitude": "longitude|lon|long"},
 )
 _UNKNOWN = "Unknown"
 _MOST_PEOPLE = 10**10
 
 
-def _numbers(table: Table) -> dict[str, list[float]]:
+def _numbers(table: Table) -> dict[str, Floats]:
     names = [name for name in _RANGES if name in table.columns]
     values = dict(zip(names, table.numbers(names, whole=False).T, strict=True)) if names else {}
     values["population"] = table.numbers(["population"])[:, 0]
@@ -36,9 +36,7 @@ def _numbers(table: Table) -> dict[str, list[float]]:
         if (wrong := (column < low) | (column > high)).any():
             row = int(wrong.argmax())
             table.fail(row, name, f"{column[row]:g} must be between {low} and {high:,}.")
-    return {
-        name: list(values.get(name, [np.nan] * len(table))) for name in (*_RANGES, "population")
-    }
+    return dict.fromkeys(_RANGES, np.full(len(table), np.nan)) | values
 
 
 def _world(known: RegionTable) -> Facts:
@@ -63,9 +61,7 @@ def _read_rows(table: Table, known: RegionTable, taken: set[str]) -> list[Facts]
         if old and old.country != country:  # BEN in Italy is Benevento, and nothing like Benin.
             old = None
         like = old or known.country_facts.get(country) or world
-        given_facts = {name: numbers[name][index] for name in ("latitude", "longitude")}
-        given_facts = {name: one for name, one in given_facts.items() if not np.isnan(one)}
-        labels = {name: texts[name][index] for name in ("who_region", "income_group")}
+        latitude, longitude = numbers["latitude"][index], numbers["longitude"][index]
         population, minority = numbers["population"][index], numbers["minority"][index]
         if np.isnan(population) and not old:
             table.fail(index, "population", f"{region} is new, so give its population.")
@@ -80,10 +76,10 @@ def _read_rows(table: Table, known: RegionTable, taken: set[str]) -> list[Facts]
                 name=texts["name"][index] or (old.name if old else region),
                 country=country,
                 population=like.population if np.isnan(population) else round(population),
-                latitude=given_facts.get("latitude", like.latitude),
-                longitude=given_facts.get("longitude", like.longitude),
-                who_region=labels["who_region"] or like.who_region,
-                income_group=labels["income_group"] or like.income_group,
+                latitude=like.latitude if np.isnan(latitude) else latitude,
+                longitude=like.longitude if np.isnan(longitude) else longitude,
+                who_region=texts["who_region"][index] or like.who_region,
+                income_group=texts["income_group"][index] or like.income_group,
                 shares=like.shares if np.isnan(shares).all() else tuple(shares / shares.sum()),
                 minority=like.minority if np.isnan(minority) else (minority,) * 6,
                 other_names=(*texts["other_names"][index].split("|"), *inherited),
@@ -106,8 +102,4 @@ def with_own_regions(known: RegionTable, tables: Sequence[Table]) -> RegionTable
         row.country for row in own if row.id != row.country
     }
     kept = [row for row in rows.values() if row.own or row.country not in whole_again]
-    divided = {row.country for row in kept if row.country != row.id}
-    return RegionTable(
-        tuple(row for row in kept if row.id not in divided),
-        tuple(row for row in kept if row.id in divided),
-    )
+    return RegionTable.of(kept)

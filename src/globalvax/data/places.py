@@ -5,10 +5,8 @@ from collections.abc import Collection
 from functools import cached_property
 
 from globalvax.data.reading.finding import key_of
-from globalvax.data.regions import RegionTable, builtin_regions
+from globalvax.data.regions import COUNTRIES, RegionTable, builtin_regions
 
-COUNTRIES = "countries"
-"""The kind of a region that is a country. The kind of a province is its country's id."""
 _CLEAR_MAJORITY = 4
 
 
@@ -68,8 +66,7 @@ class Places:
         return region in self._ids
 
     def kind(self, region: str) -> str:
-        country = self.facts[region].country
-        return COUNTRIES if country == region else country
+        return self.facts[region].kind
 
     def meanings(self, text: str) -> list[str]:
         """The regions and divided countries that an id or name may mean. An id means its own."""

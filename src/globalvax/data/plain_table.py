@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from globalvax.arrays import Dates, Floats
-from globalvax.data.places import COUNTRIES, Places
+from globalvax.data.places import Places
 from globalvax.data.plain import hints
 from globalvax.data.plain.adding import Adder, OverlapError
 from globalvax.data.plain.columns import counts_of, dates_of
@@ -18,12 +18,13 @@ from globalvax.data.plain.headers import told_of
 from globalvax.data.plain.hints import NotUsedError
 from globalvax.data.plain.kinds import accumulate, with_kinds
 from globalvax.data.plain.labels import TOTAL, some
-from globalvax.data.plain.layout import PLAIN as PLAIN
+from globalvax.data.plain.layout import PLAIN
 from globalvax.data.plain.locating import Located, locate
 from globalvax.data.plain.repeats import check_repeats
 from globalvax.data.reading.finding import key_of, not_used
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import within_memory
+from globalvax.data.regions import COUNTRIES
 from globalvax.data.sources import SERIES, Source, by_day, last_reported
 
 FALLBACK = "plain-fallback"

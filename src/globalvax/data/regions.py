@@ -1,7 +1,8 @@
-"""Facts about regions, and finding a region by any of its names."""
+"""The built-in facts about regions, and the names and codes of every country's provinces."""
 
 import csv
 import difflib
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -18,6 +19,8 @@ from globalvax.model.demography import AGES, SEXES
 SHARE_COLUMNS = tuple(f"{sex}_{age}" for sex in SEXES for age in AGES)
 OWN = "own"
 """Selects the regions of a user's own table."""
+COUNTRIES = "countries"
+"""The kind of a region that is a country. The kind of a province is its country's id."""
 # Sovereign states that the CDC supplied with vaccine, and lists beside the US states.
 _LISTED_WITH_US = ("FSM", "MHL", "PLW")
 
@@ -52,6 +55,10 @@ class Facts:
         return bool(self.part_of) and self.id == self.country
 
     @property
+    def kind(self) -> str:
+        return COUNTRIES if self.id == self.country else self.country
+
+    @property
     def keys(self) -> set[str]:
         return {key_of(name) for name in (self.id, self.name, *self.other_names)} - {""}
 
@@ -66,6 +73,15 @@ class RegionTable:
     rows: tuple[Facts, ...]
     divided: tuple[Facts, ...]
     apart: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, rows: Sequence[Facts]) -> Self:
+        """A country that has provinces among the rows is divided."""
+        divided = {row.country for row in rows if row.country != row.id}
+        return cls(
+            tuple(row for row in rows if row.id not in divided),
+            tuple(row for row in rows if row.id in divided),
+        )
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -161,8 +177,25 @@ def builtin_regions() -> RegionTable:
             )
             for row in csv.DictReader(file)
         ]
-    divided = {row.country for row in rows if row.country != row.id}
-    return RegionTable(
-        tuple(row for row in rows if row.id not in divided),
-        tuple(row for row in rows if row.id in divided),
-    )
+    return RegionTable.of(rows)
+
+
+@cache
+def _provinces() -> tuple[dict[str, set[str]], dict[str, int]]:
+    countries, counts = defaultdict(set), {}
+    with Path(__file__).with_name("provinces.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            counts[row["country"]] = int(row["first_level"])
+            for name in row["names"].split("|"):
+                countries[key_of(name)].add(row["country"])
+    return countries, counts
+
+
+def countries_with(province: str) -> set[str]:
+    """The countries that have a province of this name or code in ISO 3166-2."""
+    return _provinces()[0].get(key_of(province), set())
+
+
+def province_count(country: str) -> int:
+    """At the first level."""
+    return _provinces()[1].get(country, 0)

@@ -8,25 +8,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from globalvax.arrays import Floats
-from globalvax.data import coverage, own_regions, plain_table, publishers, risks, travel
+from globalvax.data import coverage, own_regions, publishers, risks, travel
 from globalvax.data.coverage import ALL, COVERED, REPORTED, Selection
 from globalvax.data.files import hash_file, list_files
 from globalvax.data.options import DataOptions
 from globalvax.data.places import Places
+from globalvax.data.plain.layout import PLAIN
+from globalvax.data.plain_table import read_plain
 from globalvax.data.reading.finding import find_tables
 from globalvax.data.reading.table import Table
 from globalvax.data.regions import RegionTable, builtin_regions
-from globalvax.data.sources import Source
+from globalvax.data.sources import OUTCOMES, Source
 from globalvax.errors import InputError
 
-_READERS = [*publishers.READERS, (plain_table.PLAIN, plain_table.read_plain)]
-LAYOUTS = [
-    risks.COVERAGE_DB,
-    *(one for one, _ in _READERS),
-    travel.TRAVEL,
-    own_regions.REGIONS,
-]
+_READERS = [*publishers.READERS, (PLAIN, read_plain)]
+LAYOUTS = [risks.COVERAGE_DB, *(one for one, _ in _READERS), travel.TRAVEL, own_regions.REGIONS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +48,12 @@ class Reports:
 
     def choose(self, region: str, series: str, until: np.datetime64 | None = None) -> Source | None:
         """The best source that reports on a region by `until`; failing that, that lists it."""
-
-        def known(source: Source) -> Floats:
-            days = None if until is None else max(0, int((until - source.first).astype(int)) + 1)
-            return source.parts[region][:, :days]
-
         listing = [one for one in self.sources if one.series == series and region in one.parts]
-        reporting = sorted((s for s in listing if not np.isnan(known(s)).all()), key=self.rank)
+        reporting = sorted((s for s in listing if s.reports_on(region, until)), key=self.rank)
         if len(reporting) > 1 and self.rank(reporting[0]) == self.rank(reporting[1]):
             one, other = reporting[:2]
-            if not np.array_equal(known(one), known(other), equal_nan=True):
+            first, second = one.up_to(region, until), other.up_to(region, until)
+            if not np.array_equal(first, second, equal_nan=True):
                 raise InputError(
                     f"{one.file} and {other.file} both give {series} for {region}, and differ. "
                     f"Remove one, or choose with --set 'data.prefer=[{other.file}]'."
@@ -84,7 +76,7 @@ def _read_tables(files: dict[str, Path], options: DataOptions) -> tuple[list[Tab
         for found in find_tables(path, name, LAYOUTS, options):
             if isinstance(found, str):
                 notes.append(found)
-            elif found.cut_off and found.layout != "plain":
+            elif found.cut_off and found.layout != PLAIN.name:
                 last = len(found.titles) - 1
                 found.fail(-1, last, "the file is cut off in this row. Download or copy it again.")
             elif len(found):
@@ -109,8 +101,8 @@ def _counted_twice(reports: Reports) -> dict[str, str]:
     return {
         place: f"{source.file} counts {place} under {country}"
         for country in reports.regions.ids
-        for series in ("cases", "deaths")
-        if coverage.may_include(country) and (source := reports.choose(country, series))
+        for series in OUTCOMES
+        if country in coverage.IN_OUTCOMES_OF and (source := reports.choose(country, series))
         for place in coverage.included(source, country)
         if place in reports.regions.ids
     }

@@ -32,9 +32,8 @@ def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
     frames = []
     for table in tables:
         table.keep(np.char.lower(table.texts("region").astype(str)) == "all")
-        if not (
-            dated := np.array([any(read_date(text)) for text in table.texts("date")], bool)
-        ).all():
+        dated = np.array([any(read_date(text)) for text in table.texts("date")], bool)
+        if not dated.all():
             table.notes.append(
                 f"{table.name}: {(~dated).sum()} national rows have no date, and are left out."
             )

@@ -15,11 +15,11 @@ from globalvax.data.parts import add_parts, clean_parts
 from globalvax.data.regions import Facts, RegionTable
 from globalvax.data.reports import Reports
 from globalvax.data.risks import group_risks
-from globalvax.data.sources import ALL_SERIES, SERIES, Source
+from globalvax.data.sources import ALL_SERIES, OF_COURSES, OUTCOMES, SERIES, Source
 from globalvax.errors import InputError
 
-COUNTED = ("cases", "deaths", "courses")
-OF_COURSES = ("doses", "vaccinated", "fully_vaccinated")
+COUNTED = (*OUTCOMES, "courses")
+CLEANED = (*COUNTED, "vaccinated", "boosters")
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,11 @@ class Snapshot:
         return {(one.region, one.series): (one.date - first).days for one in late}
 
 
+def column_of(series: str) -> int:
+    """In `reported_until` and `file_until`, where every count of vaccination is under courses."""
+    return COUNTED.index(series if series in OUTCOMES else "courses")
+
+
 def _on_dates(source: Source, region: str, dates: Dates) -> Floats:
     """A region's parts, cut to `dates`. This is what keeps later data out of every rule."""
     parts = source.parts[region]
@@ -94,28 +99,23 @@ def _vaccination_sources(
 ) -> list[Source]:
     """Doses and people come from the best kind of file with either, so that they agree."""
 
-    def reporting(source: Source) -> bool:
-        dates = np.arange(source.first, (source.last if until is None else until) + 1)
-        return not np.isnan(_on_dates(source, region, dates)).all()
-
     def choose(*names: str) -> list[Source]:
         return [one for name in names if (one := reports.choose(region, name, until))]
 
-    if reports.options.courses == "half-doses" and any(map(reporting, choose("doses"))):
-        return choose("doses")
-    listing = choose(*OF_COURSES)
-    if not (found := [*filter(reporting, listing)]):
-        return listing[:1]
+    def reporting(*names: str) -> list[Source]:
+        return [one for one in choose(*names) if one.reports_on(region, until)]
+
+    if reports.options.courses == "half-doses" and (doses := reporting("doses")):
+        return doses
+    if not (found := reporting(*OF_COURSES)):
+        return choose(*OF_COURSES)[:1]
     best = min(map(reports.rank, found))
-    return [
-        *(one for one in found if reports.rank(one) == best),
-        *filter(reporting, choose("boosters")),
-    ]
+    return [one for one in found if reports.rank(one) == best] + reporting("boosters")
 
 
 def sources_of(reports: Reports, region: str, until: np.datetime64 | None) -> list[Source]:
     """Those that a snapshot cut at `until` takes a region's series from."""
-    counts = (reports.choose(region, series, until) for series in SERIES[:2])
+    counts = (reports.choose(region, series, until) for series in OUTCOMES)
     return [*filter(None, counts), *_vaccination_sources(reports, region, until)]
 
 
@@ -127,13 +127,13 @@ def _clean_region(
     events = []
     for source in sources:
         series = source.series
-        cleaned = clean_parts(_on_dates(source, region.id, dates), series not in SERIES[:2])
+        cleaned = clean_parts(_on_dates(source, region.id, dates), series not in OUTCOMES)
         events += [(series, *event) for event in sorted(cleaned.done.events)]
         if len(cleaned.done.days):
             found[series] = cleaned
     nothing, end = np.zeros(len(dates)), len(dates) - 1
     courses = Courses(nothing, nothing + np.nan, end, at_last_dose=False)
-    lacking = [series for series in SERIES[:2] if series not in found]
+    lacking = [series for series in OUTCOMES if series not in found]
     if found.keys() & OF_COURSES:
         count = halve_doses if reports.options.courses == "half-doses" else count_courses
         courses = count(found, region.population)
@@ -145,7 +145,7 @@ def _clean_region(
     totals = {"cases": nothing, "deaths": nothing, "boosters": nothing + np.nan}
     totals |= {series: one.totals for series, one in found.items()}
     totals |= {"courses": courses.completed, "vaccinated": courses.vaccinated}
-    last = [found[series].last if series in found else end for series in SERIES[:2]]
+    last = [found[series].last if series in found else end for series in OUTCOMES]
     changes = [Change(region.id, dates[one[1]].item(), one[0], *one[2:]) for one in events]
     return totals, [*last, courses.last], courses.at_last_dose, changes
 
@@ -153,7 +153,7 @@ def _clean_region(
 def _file_until(sources: list[Source], dates: Dates) -> Ints:
     ends = np.full(len(COUNTED), -1)
     for source in sources:
-        column = min(ALL_SERIES.index(source.series), COUNTED.index("courses"))
+        column = column_of(source.series)
         ends[column] = max(ends[column], (min(source.last, dates[-1]) - dates[0]).astype(int))
     return ends
 
@@ -167,7 +167,7 @@ def _describe(used: Counter[Source]) -> dict[str, str]:
 
 
 def _dates(reports: Reports, used: list[Source], until: np.datetime64) -> Dates:
-    starts = [one.first for one in used if one.series in SERIES[:2]] or [one.first for one in used]
+    starts = [one.first for one in used if one.series in OUTCOMES] or [one.first for one in used]
     first = min(starts, default=until + 1)
     if first > until:
         raise InputError(
@@ -191,22 +191,20 @@ def clean(reports: Reports, until: np.datetime64) -> Snapshot:
         _clean_region(reports, *one, dates) for one in zip(regions.rows, chosen, strict=True)
     )
     totals, reported_until, at_last_dose, changes = zip(*cleaned, strict=True)
-    cases, deaths, courses, vaccinated, boosters = (
-        np.array([one[series] for one in totals]) for series in (*COUNTED, "vaccinated", "boosters")
+    susceptibility, fatality = group_risks(
+        reports.age_counts, until, reports.everywhere, regions, reports.options
     )
+    defaults = {"risk by age and sex": "Li and Huang's defaults"}
     return Snapshot(
-        regions,
-        dates,
-        cases,
-        deaths,
-        courses,
-        vaccinated,
-        boosters,
-        np.array(at_last_dose),
-        np.array(reported_until),
-        np.array([_file_until(sources, dates) for sources in chosen]),
-        *group_risks(reports.age_counts, until, reports.everywhere, regions, reports.options),
-        tuple(change for listed in changes for change in listed),
-        {"risk by age and sex": "Li and Huang's defaults"} | _describe(used) | reports.other_files,
-        used,
+        regions=regions,
+        dates=dates,
+        **{series: np.array([one[series] for one in totals]) for series in CLEANED},
+        at_last_dose=np.array(at_last_dose),
+        reported_until=np.array(reported_until),
+        file_until=np.array([_file_until(sources, dates) for sources in chosen]),
+        susceptibility=susceptibility,
+        fatality=fatality,
+        changes=tuple(change for listed in changes for change in listed),
+        sources=defaults | _describe(used) | reports.other_files,
+        used=used,
     )

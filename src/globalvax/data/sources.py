@@ -1,22 +1,19 @@
 """One series of one file, as it was reported, sorted to the regions it is about."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from globalvax.arrays import Dates, Floats, Ints
 from globalvax.data import options
-from globalvax.data.options import MOST_DAYS
-from globalvax.data.places import Places
-from globalvax.data.reading.table import Table, Texts
+from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import too_large
 
-SERIES = ("cases", "deaths", "doses")
-PEOPLE_SERIES = ("vaccinated", "fully_vaccinated", "boosters")
-"""People with at least one dose, people who completed a course, and doses given after one."""
-ALL_SERIES = (*SERIES, *PEOPLE_SERIES)
+OUTCOMES = ("cases", "deaths")
+SERIES = (*OUTCOMES, "doses")
+OF_COURSES = ("doses", "vaccinated", "fully_vaccinated")
+"""Doses, people with at least one, and people who completed a course. Any can count courses."""
+ALL_SERIES = (*OUTCOMES, *OF_COURSES, "boosters")
 DOSES_PER_COURSE = 2
 
 
@@ -37,33 +34,13 @@ class Source:
     parts: dict[str, Floats]
     unused: list[str]
 
+    def up_to(self, region: str, until: np.datetime64 | None) -> Floats:
+        days = None if until is None else max(0, int((until - self.first).astype(int)) + 1)
+        return self.parts[region][:, :days]
 
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """For each row of a table: its region or None, which part of that it is, and what it says."""
-
-    region: Texts
-    part: Texts
-    label: Texts
-
-
-def locate(table: Table, places: Places, country: str = "", *, provinces_add: bool = False) -> Rows:
-    """From the fields `code`, `country`, `province` and `part`, or a `country` for all rows.
-
-    Unless `provinces_add` to a national row, they count only where there is none.
-    """
-    codes, keys = table.combinations(("code", "country", "province", "part"))
-    nations = [country or places.country(code, name) for code, name, _, _ in keys]
-    national = {nation for nation, key in zip(nations, keys, strict=True) if not key[2]}
-    rows = np.empty((len(keys), 3), object)
-    for row, nation, (code, name, province, part) in zip(rows, nations, keys, strict=True):
-        region = places.region(nation, province)
-        within = bool(province) and region == nation
-        if within and not provinces_add and nation in national:
-            region = None
-        label = province if country else name or code
-        row[:] = region, f"{province if within else ''}/{part}".casefold(), label
-    return Rows(*rows[codes].T)
+    def reports_on(self, region: str, until: np.datetime64 | None = None) -> bool:
+        """Whether it has a number for a region by that day, if only a zero."""
+        return region in self.parts and not np.isnan(self.up_to(region, until)).all()
 
 
 def require_room(table: Table, places: int, days: int = 1) -> None:
@@ -76,11 +53,10 @@ def require_room(table: Table, places: int, days: int = 1) -> None:
 
 def _check_size(table: Table, dates: Dates, places: int) -> None:
     days = int((dates.max() - dates.min()).astype(int)) + 1
-    if days > MOST_DAYS:
+    if days > options.MOST_DAYS:
         odd = int(np.abs(dates - np.sort(dates)[len(dates) // 2]).argmax())
-        problem = (
-            f"{dates[odd]} takes the file over the limit of {MOST_DAYS:,} days. Check its year."
-        )
+        limit = f"{options.MOST_DAYS:,} days"
+        problem = f"{dates[odd]} takes the file over the limit of {limit}. Check its year."
         if table.day_columns:
             table.fail(None, table.day_columns[odd], problem)
         table.fail(odd, "date", problem)
@@ -111,21 +87,3 @@ def note_repeat(table: Table, row: int, title: str, region: str) -> None:
         f"{table.name}, row {table.rows[row]}, {title}: {region} has another row for this date, "
         "with a higher count. It is used."
     )
-
-
-def from_wide(table: Table, rows: Rows, series: str, scope: str) -> Source:
-    """A publisher's table with a column for each day."""
-    dates, values = table.header_dates(), table.numbers(table.day_columns)
-    used, lines = np.flatnonzero(pd.notna(rows.region)), np.full(len(table), -1)
-    # Sorted, so that sums do not depend on the order of rows.
-    lines[used], names = pd.factorize(rows.region[used] + "\n" + rows.part[used], sort=True)
-    counts, lower = by_day(table, lines[:, None], dates, values)
-    for row, column in lower[:1]:
-        note_repeat(table, row, table.titles[table.day_columns[column]], rows.region[row])
-    members = defaultdict(list)
-    for line, name in enumerate(names):
-        members[name.partition("\n")[0]].append(line)
-    parts = {region: counts[indices] for region, indices in members.items()}
-    unused = sorted(set(np.delete(rows.label, used)) - set(rows.label[used]))
-    last = last_reported(table, dates, values)
-    return Source(table.name, table.layout, series, scope, dates.min(), last, parts, unused)

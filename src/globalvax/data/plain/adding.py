@@ -10,7 +10,7 @@ import pandas as pd
 
 from globalvax.arrays import Floats
 from globalvax.data.plain.labels import TOTAL
-from globalvax.data.provinces import countries_with
+from globalvax.data.regions import countries_with
 
 _SEXES = ("f", "m", "female", "male", "women", "men")
 # A total may lag its parts a little, and hold a few cases that none of them has.
@@ -81,9 +81,7 @@ class Adder:
         is_odd &= len(others) >= _FEW or 1 < len(others) < 2 * sum(map(self._is_usual, others))
         if not is_odd and len(others) < _MANY:
             return None
-        if np.abs(own - rest).sum() < _SAME_SUM * own.sum():
-            return label
-        return None
+        return label if np.abs(own - rest).sum() < _SAME_SUM * own.sum() else None
 
     def _extended(self, total: Floats, rest: Floats) -> Floats:
         """A total, with the sum of its parts before and after it, where the two join up."""

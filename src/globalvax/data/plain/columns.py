@@ -12,6 +12,7 @@ from globalvax.data.plain.headers import (
     kind_in,
     meaning_of,
     series_in_name,
+    series_of,
     split_field,
     told_of,
 )
@@ -58,8 +59,8 @@ def _indicated(table: Table, told: dict[str, str]) -> dict[str, str]:
     given = {key_of(title): field for field, title in told.items() if is_count(field)}
     texts = sorted(set(table.texts("indicator")))
     fields = {text: given[key_of(text)] for text in texts if key_of(text) in given}
-    free = {*ALL_SERIES} - {split_field(field)[0] for field in fields.values()}
-    return {t: meaning_of(t) for t in texts if split_field(meaning_of(t))[0] in free} | fields
+    free = {*ALL_SERIES} - {series_of(field) for field in fields.values()}
+    return {t: meaning_of(t) for t in texts if series_of(meaning_of(t)) in free} | fields
 
 
 def _by_indicator(
@@ -102,16 +103,15 @@ def counts_of(table: Table) -> list[Counts]:
     kinds = {
         f: split_field(f)[1] or kind_in(table.title(f)) or "daily" * bool(is_daily) for f in fields
     }
-    named = [field for field in fields if split_field(field)[0] != VALUE]
+    named = [field for field in fields if series_of(field) != VALUE]
     indicated = _indicated(table, of_all | of_this) if "indicator" in table.columns else {}
     # Some tables call their one column `cases`, and have rows of deaths in it.
-    is_misnamed = len(named) == 1 and {split_field(f)[0] for f in indicated.values()} - {
-        split_field(named[0])[0]
-    }
+    in_rows = {*map(series_of, indicated.values())}
+    is_misnamed = len(named) == 1 and in_rows - {series_of(named[0])}
     if named and not is_misnamed:
         values = table.numbers(named)
         return [
-            Counts(split_field(field)[0], kinds[field], table.columns[field], values[:, [at]])
+            Counts(series_of(field), kinds[field], table.columns[field], values[:, [at]])
             for at, field in enumerate(named)
         ]
     columns = table.day_columns or table.place_columns or [table.columns[f] for f in fields[:1]]

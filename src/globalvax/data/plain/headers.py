@@ -112,8 +112,12 @@ def split_field(field: str) -> tuple[str, str]:
     return field.removeprefix(prefix), KINDS[prefix]
 
 
+def series_of(field: str) -> str:
+    return split_field(field)[0]
+
+
 def is_count(field: str) -> bool:
-    return split_field(field)[0] in _COUNTS
+    return series_of(field) in _COUNTS
 
 
 def meaning_of(title: str) -> str:
@@ -131,7 +135,7 @@ def series_in_name(file: str) -> str:
     """The one series that a sheet's name speaks of, or else its file's or archive's; or nothing."""
     for name in reversed(re.split("/|, sheet ", file)):
         words = words_of(name)
-        found = {split_field(meaning_of(word))[0] for word in words}.intersection(ALL_SERIES)
+        found = {series_of(meaning_of(word)) for word in words}.intersection(ALL_SERIES)
         found -= {"cases"} if "deaths" in found and "cases" not in words else set()
         if any(map(_NO_SERIES.fullmatch, words)):
             return ""
@@ -173,10 +177,10 @@ def fields_of(header: Sequence[str], told: Mapping[str, str]) -> dict[str, int]:
         for field, title in told.items()
         if field not in FACTS and key_of(title) in keys
     }
-    fields, settled = dict(given), {split_field(field)[0] for field in given}
+    fields, settled = dict(given), {series_of(field) for field in given}
     known = [(*_MEANINGS[key], at) for at, key in enumerate(keys) if key in _MEANINGS]
     for field, _, column in sorted(known):
-        if split_field(field)[0] not in settled and column not in given.values():
+        if series_of(field) not in settled and column not in given.values():
             fields.setdefault(field, column)
     for series in _COUNTS:  # Totals say the most, so no other column of their series is read.
         for prefix in [*KINDS][1:] if f"total_{series}" in fields else ():

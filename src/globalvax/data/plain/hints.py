@@ -15,15 +15,14 @@ from globalvax.data.plain.headers import (
     kind_in,
     meaning_of,
     other_places,
-    split_field,
+    series_of,
     told_of,
     words_of,
 )
-from globalvax.data.provinces import countries_with
 from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.finding import day_columns, key_of
 from globalvax.data.reading.numbers import BLANKS, parse_number
-from globalvax.data.regions import builtin_regions
+from globalvax.data.regions import builtin_regions, countries_with
 
 _SERIES_WORDS = {
     "deaths": "deaths death dead died deceased deceduti decessi morti obitos mortes muertes "
@@ -95,7 +94,7 @@ def counts_by_words(header: Sequence[str], fields: Mapping[str, int]) -> dict[st
             and not meaning_of(title)
             if at not in (*fields.values(), *found.values())
         ]
-        if columns and series not in (split_field(field)[0] for field in fields):
+        if columns and series not in map(series_of, fields):
             found[series] = min(columns)[2]
     return found
 
@@ -151,21 +150,14 @@ def advice(rows: Sequence[Sequence[str]], file: str, options: DataOptions) -> st
     entry = {
         field: header[at] for field, at in fields.items() if field not in ("year", "month", "day")
     }
-    if "date" not in fields and not day_columns(header):
-        return (
-            f"{needs} No column has dates; data.columns can name one."
-            if any(map(is_count, fields))
-            else None
-        )
-    if (
-        not any(is_count(field) and field != VALUE for field in fields)
-        and "indicator" not in fields
-    ):
-        if VALUE not in fields and not day_columns(header) and fields.keys() & {*PLACE_FIELDS}:
+    counts, days = {*filter(is_count, fields)}, day_columns(header)
+    if "date" not in fields and not days:
+        return f"{needs} No column has dates; data.columns can name one." if counts else None
+    if counts <= {VALUE} and "indicator" not in fields:
+        if not counts and not days and fields.keys() & {*PLACE_FIELDS}:
             return f"{needs} No column looks like such counts; data.columns can name one."
-        if not any(map(is_count, fields)) or VALUE in fields:
-            named = counts_by_words([file.rpartition("/")[2]], {})
-            entry["series"] = next(iter(named), "cases")
+        named = counts_by_words([file.rpartition("/")[2]], {})
+        entry["series"] = next(iter(named), "cases")
     entry |= {key: value for key, value in of_this.items() if key in FACTS}
     return f"{needs} Check this guess, and add it: {setting(file, entry)}"
 

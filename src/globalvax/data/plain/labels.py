@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.finding import key_of, some_of
 from globalvax.data.reading.numbers import BLANKS
 
 TOTAL = "*"
@@ -34,4 +34,4 @@ def is_aggregate(cell: str) -> bool:
 
 
 def some(names: Sequence[str]) -> str:
-    return ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
+    return some_of(names, 8, "{:,} more")

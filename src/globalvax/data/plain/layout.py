@@ -14,7 +14,7 @@ from globalvax.data.plain.headers import (
     fields_of,
     is_count,
     series_in_name,
-    split_field,
+    series_of,
     told_of,
 )
 from globalvax.data.reading.finding import Layout, Match, day_columns, key_of
@@ -34,7 +34,7 @@ class Plain(Layout):
             return None
         told = of_all | of_this
         fields = fields_of(header, told)
-        counts = {split_field(field)[0] for field in fields if is_count(field)}
+        counts = {series_of(field) for field in fields if is_count(field)}
         is_placed = not fields.keys().isdisjoint(PLACE_FIELDS)
         if "date" in fields and (counts - {VALUE} or {"date", "region"} <= {*map(key_of, header)}):
             return Match(fields)

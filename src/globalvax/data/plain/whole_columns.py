@@ -6,13 +6,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from globalvax.data.places import COUNTRIES, Places
+from globalvax.data.places import Places
 from globalvax.data.plain.headers import PLACE_FIELDS, meaning_of, told_of, words_of
 from globalvax.data.plain.hints import NotUsedError, advice, seems_to_name_places, setting
 from globalvax.data.plain.labels import LISTED_BESIDE, TOTAL, is_aggregate, label_of, some
-from globalvax.data.provinces import countries_with, province_count
 from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.table import Table
+from globalvax.data.regions import COUNTRIES, countries_with, province_count
 
 _CODE, _COUNTRY, _REGION = range(3)
 _MOST_PROVINCES = 2 / 3
@@ -28,10 +28,8 @@ def _names(cells: Iterable[str]) -> list[str]:
 def _has_numbers(table: Table, column: int) -> bool:
     """Unlike a column of remarks, or an empty one."""
     cells = [cell for cell in table.cells[:, column] if label_of(cell.strip())]
-    return (
-        sum(not any(map(str.isalpha, cell.upper().replace("E", ""))) for cell in cells)
-        > len(cells) / 2
-    )
+    numbers = sum(not any(map(str.isalpha, cell.upper().replace("E", ""))) for cell in cells)
+    return numbers > len(cells) / 2
 
 
 class PlaceColumns:

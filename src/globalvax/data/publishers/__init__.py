@@ -5,17 +5,16 @@ from functools import partial
 
 from globalvax.data.places import Places
 from globalvax.data.plain_table import FALLBACK, read_plain
-from globalvax.data.publishers import govex, jhu, nyt, owid, who
+from globalvax.data.publishers import jhu, long_tables
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import Source
 
-_LONG = (nyt.STATES, who.DAILY, owid.CASES, owid.US_VACCINATIONS, owid.VACCINATIONS)
 READERS: list[tuple[Layout, Callable[[Sequence[Table], Places], list[Source]]]] = [
     (jhu.COUNTIES, jhu.read_counties),
     (jhu.GLOBAL, jhu.read_global),
-    *((one, partial(read_plain, scope=one.scope)) for one in _LONG),
-    (govex.LONG, govex.read_long),
+    *((one, partial(read_plain, scope=one.scope)) for one in long_tables.LAYOUTS),
+    (long_tables.GOVEX, long_tables.read_govex),
 ]
 """A header is tried against these in order, so one that holds another's columns comes first."""
 

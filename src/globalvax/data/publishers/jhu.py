@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from globalvax.data.places import Places
-from globalvax.data.publishers.govex import is_all_us
+from globalvax.data.publishers.long_tables import govex_scope
 from globalvax.data.reading.finding import Layout
-from globalvax.data.reading.table import Table
-from globalvax.data.sources import Source, from_wide, locate
+from globalvax.data.reading.table import Table, Texts
+from globalvax.data.regions import COUNTRIES
+from globalvax.data.sources import Source, by_day, last_reported, note_repeat
 from globalvax.errors import InputError
 
 _PLACE = {"country": "Country/Region", "province": "Province/State"}
@@ -21,6 +23,44 @@ _HINTS = {"recover": "recovered", "death": "deaths", "confirmed": "cases", "case
 def _hint(table: Table) -> str | None:
     name = table.name.rpartition("/")[2].lower()
     return next((series for word, series in _HINTS.items() if word in name), None)
+
+
+def _locate(table: Table, places: Places, country: str, provinces_add: bool) -> Texts:
+    """For each row: its region or None, which part of that it is, and what the row calls it."""
+    codes, keys = table.combinations(("country", "province", "part"))
+    nations = [country or places.country(name) for name, _, _ in keys]
+    national = {nation for nation, key in zip(nations, keys, strict=True) if not key[1]}
+    rows = np.empty((len(keys), 3), object)
+    for row, nation, (name, province, part) in zip(rows, nations, keys, strict=True):
+        region = places.region(nation, province)
+        within = bool(province) and region == nation
+        if within and not provinces_add and nation in national:
+            region = None
+        label = province if country else name
+        row[:] = region, f"{province if within else ''}/{part}".casefold(), label
+    return rows[codes]
+
+
+def _read(
+    table: Table, places: Places, series: str, scope: str, *, country: str = "", provinces_add: bool
+) -> Source:
+    """Rows are in `country`, if it is given, and otherwise in the country that they name.
+
+    Unless `provinces_add` to a national row, they count only where there is none.
+    """
+    region, part, label = _locate(table, places, country, provinces_add).T
+    dates, values = table.header_dates(), table.numbers(table.day_columns)
+    used, lines = np.flatnonzero(pd.notna(region)), np.full(len(table), -1)
+    # Sorted, so that sums do not depend on the order of rows.
+    lines[used], names = pd.factorize(region[used] + "\n" + part[used], sort=True)
+    counts, lower = by_day(table, lines[:, None], dates, values)
+    for row, column in lower[:1]:
+        note_repeat(table, row, table.titles[table.day_columns[column]], region[row])
+    owners = np.array([name.partition("\n")[0] for name in names], object)
+    parts = {owner: counts[owners == owner] for owner in dict.fromkeys(owners)}
+    unused = sorted(set(np.delete(label, used)) - set(label[used]))
+    last = last_reported(table, dates, values)
+    return Source(table.name, table.layout, series, scope, dates.min(), last, parts, unused)
 
 
 def read_global(tables: Sequence[Table], places: Places) -> list[Source]:
@@ -38,8 +78,8 @@ def read_global(tables: Sequence[Table], places: Places) -> list[Source]:
                 f"{table.name}: JHU's cases and deaths have the same header, and nothing shows "
                 "which this is. Add the other file, or put `confirmed` or `deaths` in the name."
             )
-        rows = locate(table, places, provinces_add=table.options.territories)
-        sources.append(from_wide(table, rows, series, "countries"))
+        territories = table.options.territories
+        sources.append(_read(table, places, series, COUNTRIES, provinces_add=territories))
     return sources
 
 
@@ -49,10 +89,9 @@ def read_counties(tables: Sequence[Table], places: Places) -> list[Source]:
         has_population = "population" in table.columns
         if has_population and not table.texts("part").any() and _hint(table) != "deaths":
             table.layout = "govex-wide"
-            scope = "USA" if is_all_us(table, places) else "countries"
-            sources.append(from_wide(table, locate(table, places), "doses", scope))
+            scope = govex_scope(table, places)
+            sources.append(_read(table, places, "doses", scope, provinces_add=False))
         else:
-            rows = locate(table, places, "USA", provinces_add=True)
             series = "deaths" if has_population or _hint(table) == "deaths" else "cases"
-            sources.append(from_wide(table, rows, series, "USA"))
+            sources.append(_read(table, places, series, "USA", country="USA", provinces_add=True))
     return sources

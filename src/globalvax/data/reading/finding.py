@@ -34,6 +34,12 @@ def key_of(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text).casefold())
 
 
+def some_of(names: Sequence[str], most: int = 6, rest: str = "{} more") -> str:
+    """The first names, for a message. `rest` says how many were left off."""
+    more = f" and {rest.format(len(names) - most)}" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 @dataclass(frozen=True)
 class Match:
     """The columns of a header: by field, and those that a wide table has for its days or places.
@@ -76,9 +82,8 @@ class Layout:
 
     def match(self, header: Sequence[str], file: str, options: DataOptions) -> Match | None:
         fields = self._fields(header)
-        if self.required.keys() - fields.keys() or {*map(key_of, header)} & {
-            *map(key_of, self.unless)
-        }:
+        is_other_file = {*map(key_of, header)} & {*map(key_of, self.unless)}
+        if is_other_file or self.required.keys() - fields.keys():
             return None
         days = day_columns(header) if self.wide else []
         return Match(fields, days) if days or not self.wide else None
@@ -102,8 +107,7 @@ def day_columns(header: Sequence[str]) -> list[int]:
 def not_used(name: str, header: Sequence[str], reason: str) -> str:
     titles = ["".join(filter(str.isprintable, title[:60])) for title in header if title]
     most = 8 if len(day_columns(header)) > 8 else _MOST_TITLES_SHOWN
-    more = f" and {len(titles) - most:,} more" * (len(titles) > most)
-    return f"{name} was not used. Its header is: {', '.join(titles[:most])}{more}. {reason}"
+    return f"{name} was not used. Its header is: {some_of(titles, most, '{:,} more')}. {reason}"
 
 
 def _check_header(place: str, header: list[str], columns: list[int], wide: Sequence[int]) -> None:
@@ -271,22 +275,17 @@ def find_tables(
         for inner_name, content in unpack(name, path.read_bytes()):
             for table_name, ways in readings(inner_name, content, options.encoding):
                 found = _read(table_name, ways, line_count(content), layouts, options)
-                if (
-                    isinstance(found, Table)
-                    and options.encoding == "auto"
-                    and is_code_page(content)
-                ):
-                    found.notes.append(
-                        f"{table_name} is not Unicode; data.encoding names its code page."
-                    )
+                if isinstance(found, Table) and is_code_page(content, options.encoding):
+                    note = f"{table_name} is not Unicode; data.encoding names its code page."
+                    found.notes.append(note)
                 yield found
 
 
-def read_table(path: Path, layout: Layout, options: DataOptions | None = None) -> Table:
+def read_table(path: Path, layout: Layout, options: DataOptions) -> Table:
     """The one table of `layout` that a setting points to. Its notes are shown at once."""
     if not path.is_file():
         raise InputError(f"{path} is not a file. Check the name.")
-    for table in find_tables(path, str(path), [layout], options or DataOptions()):
+    for table in find_tables(path, str(path), [layout], options):
         if isinstance(table, Table) and len(table):
             for note in table.notes:
                 print(f"Note: {note}", file=sys.stderr)

@@ -6,6 +6,7 @@ import datetime
 import io
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from globalvax.data import options
 from globalvax.data.reading.unpacking import is_workbook, too_large
@@ -45,8 +46,10 @@ def _encoding(content: bytes, fallback: str) -> str:
     return "utf-8-sig"
 
 
-def is_code_page(content: bytes) -> bool:
-    return not is_workbook(content) and _encoding(content, "auto") == "cp1252"
+def is_code_page(content: bytes, encoding: str) -> bool:
+    """Whether a file is not Unicode, and `encoding` leaves its code page to be guessed."""
+    is_guessed = encoding == "auto" and not is_workbook(content)
+    return is_guessed and _encoding(content, encoding) == "cp1252"
 
 
 def line_count(content: bytes) -> int:
@@ -111,8 +114,4 @@ def readings(name: str, content: bytes, encoding: str) -> Iterator[tuple[str, li
         yield from _sheets(name, content)
         return
     found = _encoding(content, encoding)
-
-    def split_at(delimiter: str) -> Reading:
-        return lambda: _text_rows(name, content, found, delimiter)
-
-    yield name, [*map(split_at, _DELIMITERS)]
+    yield name, [partial(_text_rows, name, content, found, one) for one in _DELIMITERS]

@@ -69,22 +69,21 @@ class Table:
         number = self.header_row if row is None else self.rows[row]
         raise InputError(f"{self.name}, row {number}, column {title}: {problem}")
 
-    def texts(self, name: str) -> Texts:
-        """A field that the file lacks is empty."""
+    def _field(self, name: str) -> tuple[Ints, list[str]]:
+        """Which of a field's distinct texts each row has. A field that the file lacks is empty."""
         if name not in self.columns:
-            return np.full(len(self), "", object)
-        codes, texts = _distinct(self.cells[:, self.columns[name]])
+            return np.zeros(len(self), np.int64), [""]
+        return _distinct(self.cells[:, self.columns[name]])
+
+    def texts(self, name: str) -> Texts:
+        codes, texts = self._field(name)
         return np.array(texts, object)[codes]
 
     def combinations(self, names: Sequence[str]) -> tuple[Ints, list[tuple[str, ...]]]:
         """The distinct combinations of these fields' texts, and which of them each row has."""
         codes, fields = np.zeros(len(self), np.int64), []
         for name in names:
-            own, texts = (
-                _distinct(self.cells[:, self.columns[name]])
-                if name in self.columns
-                else (np.zeros_like(codes), [""])
-            )
+            own, texts = self._field(name)
             codes = pd.factorize(codes * len(texts) + own)[0]
             fields.append((own, np.array(texts, object)))
         firsts = np.unique(codes, return_index=True)[1]
@@ -160,7 +159,7 @@ class Table:
 
     def dates(self, name: str, *, daily: bool = False) -> Dates:
         """`daily` says that the layout has every day, which can settle the order."""
-        codes, texts = _distinct(self.cells[:, self.columns[name]])
+        codes, texts = self._field(name)
 
         def fail(index: int, problem: str) -> NoReturn:
             self.fail(int((codes == index).argmax()), name, f"{texts[index]!r} {problem}")

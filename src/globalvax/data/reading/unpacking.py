@@ -6,7 +6,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO
 
 from globalvax.data import options
 from globalvax.errors import InputError
@@ -39,7 +38,7 @@ def is_hidden(name: str) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in name.split("/"))
 
 
-def _read_within_limit(name: str, file: IO[bytes] | gzip.GzipFile) -> bytes:
+def _read_within_limit(name: str, file: gzip.GzipFile) -> bytes:
     # Measured first and read afterwards, so that a file over the limit never fills the memory.
     size = 0
     while piece := file.read(_PIECE):
