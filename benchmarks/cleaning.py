@@ -13,7 +13,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.data import read_reports
-from globalvax.data.parts import clean_parts
+from globalvax.data.cleaning.parts import clean_parts
 
 WEEK, LEAST_COUNT = 7, 30
 CONFIRMING, CHANGED, TIMES_ITS_NEIGHBOURS = 0.8, 0.2, 3

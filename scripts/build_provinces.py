@@ -1,4 +1,4 @@
-"""Compute src/globalvax/data/provinces.csv: the codes and names of ISO 3166-2.
+"""Compute src/globalvax/data/geography/provinces.csv: the codes and names of ISO 3166-2.
 
 Usage: `.venv/bin/python scripts/build_provinces.py FOLDER`, where the folder holds the JSON files
 of the iso-codes project. Debian's package of that name puts them in /usr/share/iso-codes/json.
@@ -10,7 +10,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-from globalvax.data import regions
+from globalvax.data.geography import regions
 
 
 def build(folder: Path) -> str:

@@ -1,4 +1,4 @@
-"""Compute src/globalvax/data/regions.csv from public sources.
+"""Compute src/globalvax/data/geography/regions.csv from public sources.
 
 Usage: `.venv/bin/python scripts/build_regions.py FOLDER`, where the folder holds the files that
 docs/regions.md lists.
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from globalvax.data import regions
+from globalvax.data.geography import regions
 from globalvax.data.reading.finding import key_of
 
 # The 147 countries of Li and Huang (2022), and the US, which they divide into states.

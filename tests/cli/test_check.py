@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from globalvax.cli import app
 from globalvax.data import builtin_regions
-from globalvax.data.cautions import long_past
+from globalvax.data.checking.cautions import long_past
 
 
 def check(folder, *options):

@@ -6,7 +6,8 @@ import io
 
 import numpy as np
 
-from globalvax.data import DataOptions, listing, read_reports
+from globalvax.data import DataOptions, read_reports
+from globalvax.data.checking import listing
 
 DAYS = [datetime.date(2021, 1, 1) + datetime.timedelta(n) for n in range(20)]
 COUNTRIES = {

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from globalvax.data.cleaning import clean_series
-from globalvax.data.parts import add_parts, clean_parts
+from globalvax.data.cleaning.parts import add_parts, clean_parts
+from globalvax.data.cleaning.rules import clean_series
 from tests.data.samples import read
 
 NAN = np.nan

@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from globalvax.data import listing, rates
-from globalvax.data.cautions import cautions
-from globalvax.data.cleaning import clean_series
-from globalvax.data.courses import count_courses
+from globalvax.data import rates
+from globalvax.data.checking import listing
+from globalvax.data.checking.cautions import cautions
+from globalvax.data.cleaning.courses import count_courses
+from globalvax.data.cleaning.rules import clean_series
 from globalvax.engine import Region, layout
 from globalvax.model import Mixing
 from tests.data.samples import read

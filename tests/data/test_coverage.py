@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from globalvax import report
 from globalvax.config import load_settings
 from globalvax.data import REPORTED, DataOptions, builtin_regions, read_reports, select_regions
-from globalvax.data.completeness import require_regions
+from globalvax.data.checking.completeness import require_regions
 from globalvax.errors import InputError
 
 KNOWN = builtin_regions()

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 from globalvax.cli import app
 from globalvax.cli.fetch import SourceName
 from globalvax.data import clean, fetching, read_reports
-from globalvax.data.completeness import require_regions
+from globalvax.data.checking.completeness import require_regions
 from globalvax.data.public_files import SOURCES
 from globalvax.errors import InputError
 from tests.data.samples import DAYS, LAYOUTS, as_csv

@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from globalvax.data import listing, read_reports
+from globalvax.data import read_reports
+from globalvax.data.checking import listing
 from tests.data.samples import DAYS, LAYOUTS, as_csv, read, total
 
 

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from globalvax.data import completeness, options, read_reports
+from globalvax.data import options, read_reports
+from globalvax.data.checking import completeness
 from globalvax.data.reading import finding
 from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.numbers import decimal_marks, parse_number

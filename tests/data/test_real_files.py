@@ -4,7 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from globalvax.data import DataOptions, clean, read_reports, regions
+from globalvax.data import DataOptions, clean, read_reports
+from globalvax.data.geography import regions
 from scripts.build_regions import build
 
 

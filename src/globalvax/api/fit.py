@@ -14,7 +14,7 @@ from globalvax.allocate.own_policies import PolicyFunction
 from globalvax.api import sequence
 from globalvax.config import Settings, load_settings
 from globalvax.config.loading import merge
-from globalvax.data.files import list_files
+from globalvax.data.reading.files import list_files
 from globalvax.errors import InputError
 from globalvax.prepare.inputs import Inputs
 from globalvax.prepare.loading import load_inputs, snapshot_folder

@@ -34,7 +34,8 @@ def check(
     import numpy as np
 
     from globalvax.config import load_settings
-    from globalvax.data import REPORTED, listing
+    from globalvax.data import REPORTED
+    from globalvax.data.checking import listing
     from globalvax.prepare.loading import read_snapshot
     from globalvax.store.atomic import write_atomically
 

@@ -14,9 +14,9 @@ import requests
 import urllib3
 from filelock import FileLock
 
-from globalvax.data.files import RECORD, hash_file
 from globalvax.data.options import DataOptions
 from globalvax.data.public_files import ARCHIVE, SOURCES, PublicFile
+from globalvax.data.reading.files import RECORD, hash_file
 from globalvax.data.reading.finding import find_tables
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import require_size

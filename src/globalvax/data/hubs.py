@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from globalvax.data.files import list_files
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.options import DataOptions
-from globalvax.data.places import Places
+from globalvax.data.reading.files import list_files
 from globalvax.data.reading.finding import Layout, find_tables
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import COUNTRIES
 from globalvax.errors import InputError
 
 _FORECASTS = Layout(

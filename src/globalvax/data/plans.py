@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.options import DataOptions
-from globalvax.data.places import Places
 from globalvax.data.reading.finding import Layout, read_table
-from globalvax.data.regions import COUNTRIES
 from globalvax.errors import InputError
 
 _PLAN = Layout(

@@ -8,16 +8,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from globalvax.data import coverage, own_regions, publishers, risks, travel
-from globalvax.data.coverage import ALL, COVERED, REPORTED, Selection
-from globalvax.data.files import hash_file, list_files
+from globalvax.data import publishers, risks
+from globalvax.data.geography import coverage, own_regions, travel
+from globalvax.data.geography.coverage import ALL, COVERED, REPORTED, Selection
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import RegionTable, builtin_regions
 from globalvax.data.options import DataOptions
-from globalvax.data.places import Places
 from globalvax.data.plain.layout import PLAIN
-from globalvax.data.plain_table import read_plain
+from globalvax.data.plain.reader import read_plain
+from globalvax.data.reading.files import hash_file, list_files
 from globalvax.data.reading.finding import find_tables
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import RegionTable, builtin_regions
 from globalvax.data.sources import OUTCOMES, Source
 from globalvax.errors import InputError
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from globalvax.arrays import Floats
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import RegionTable
 from globalvax.data.options import DataOptions
-from globalvax.data.places import Places
 from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import RegionTable
 from globalvax.model.demography import AGES, GROUP_SHAPE
 
 COVERAGE_DB = Layout(

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from globalvax.arrays import Dates, Floats, Ints
-from globalvax.data.cleaning import LATE_START, Cleaned
-from globalvax.data.courses import ESTIMATED, Courses, count_courses, halve_doses
+from globalvax.data.cleaning.courses import ESTIMATED, Courses, count_courses, halve_doses
+from globalvax.data.cleaning.parts import add_parts, clean_parts
+from globalvax.data.cleaning.rules import LATE_START, Cleaned
+from globalvax.data.geography.regions import Facts, RegionTable
 from globalvax.data.options import MOST_DAYS
-from globalvax.data.parts import add_parts, clean_parts
-from globalvax.data.regions import Facts, RegionTable
 from globalvax.data.reports import Reports
 from globalvax.data.risks import group_risks
 from globalvax.data.sources import ALL_SERIES, OF_COURSES, OUTCOMES, SERIES, Source

@@ -13,8 +13,8 @@ from globalvax.backtest.forecasts import WEEKS, spans
 from globalvax.backtest.metrics import LEVELS
 from globalvax.backtest.scores import TARGETS
 from globalvax.config import Settings
+from globalvax.data.geography.places import Places
 from globalvax.data.hubs import read_hubs
-from globalvax.data.places import Places
 from globalvax.data.snapshot import as_reported
 from globalvax.errors import InputError
 from globalvax.prepare import costs

@@ -15,8 +15,8 @@ from globalvax.calibrate.tracking.problem import SHORT_DAYS
 from globalvax.config import Settings
 from globalvax.config.settings import SYNTHETIC
 from globalvax.data import rates
-from globalvax.data.cautions import cautions, long_past
-from globalvax.data.completeness import describe_missing, missing_regions
+from globalvax.data.checking.cautions import cautions, long_past
+from globalvax.data.checking.completeness import describe_missing, missing_regions
 from globalvax.data.reading.finding import some_of
 from globalvax.model import MILLION, SENIOR, Demography, Importation
 

@@ -8,8 +8,8 @@ from globalvax import data
 from globalvax.calibrate.tracking.problem import LEAST_DAYS
 from globalvax.config import Settings
 from globalvax.config.settings import SYNTHETIC
-from globalvax.data import completeness
-from globalvax.data.coverage import Selection
+from globalvax.data.checking import completeness
+from globalvax.data.geography.coverage import Selection
 from globalvax.data.sources import SERIES
 from globalvax.prepare.inputs import Inputs
 

@@ -9,8 +9,8 @@ import numpy as np
 from globalvax.arrays import Floats
 from globalvax.config import Settings
 from globalvax.data import DataOptions, builtin_regions
-from globalvax.data.files import hash_file
 from globalvax.data.local_tables import read_districts, read_points
+from globalvax.data.reading.files import hash_file
 from globalvax.errors import InputError
 from globalvax.local.districts.city import CITY_SHARES, Districts, quezon_city
 from globalvax.local.trajectories.city import from_points, synthetic_city

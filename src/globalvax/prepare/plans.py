@@ -14,7 +14,7 @@ from globalvax.allocate.scenarios import Scenario, optimised
 from globalvax.allocate.situation import Situation
 from globalvax.allocate.weeks import week_lengths
 from globalvax.arrays import Floats
-from globalvax.data.places import Places
+from globalvax.data.geography.places import Places
 from globalvax.data.plans import read_plan
 from globalvax.errors import InputError
 from globalvax.prepare import costs

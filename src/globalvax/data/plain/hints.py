@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 
+from globalvax.data.geography.regions import builtin_regions, countries_with
 from globalvax.data.options import DataOptions
 from globalvax.data.plain.headers import (
     FACTS,
@@ -22,7 +23,6 @@ from globalvax.data.plain.headers import (
 from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.finding import day_columns, key_of
 from globalvax.data.reading.numbers import BLANKS, parse_number
-from globalvax.data.regions import builtin_regions, countries_with
 
 _SERIES_WORDS = {
     "deaths": "deaths death dead died deceased deceduti decessi morti obitos mortes muertes "

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from globalvax.arrays import Ints
-from globalvax.data.places import Places
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES, countries_with
 from globalvax.data.plain.headers import GROUP_FIELDS
 from globalvax.data.plain.labels import LISTED_BESIDE, TOTAL, label_of
 from globalvax.data.plain.whole_columns import PlaceColumns
 from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import COUNTRIES, countries_with
 from globalvax.data.sources import require_room
 
 

@@ -6,13 +6,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from globalvax.data.places import Places
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES, countries_with, province_count
 from globalvax.data.plain.headers import PLACE_FIELDS, meaning_of, told_of, words_of
 from globalvax.data.plain.hints import NotUsedError, advice, seems_to_name_places, setting
 from globalvax.data.plain.labels import LISTED_BESIDE, TOTAL, is_aggregate, label_of, some
 from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import COUNTRIES, countries_with, province_count
 
 _CODE, _COUNTRY, _REGION = range(3)
 _MOST_PROVINCES = 2 / 3

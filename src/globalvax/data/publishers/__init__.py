@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from globalvax.data.places import Places
-from globalvax.data.plain_table import FALLBACK, read_plain
+from globalvax.data.geography.places import Places
+from globalvax.data.plain.reader import FALLBACK, read_plain
 from globalvax.data.publishers import jhu, long_tables
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table

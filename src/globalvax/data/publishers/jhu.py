@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from globalvax.data.places import Places
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.publishers.long_tables import govex_scope
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table, Texts
-from globalvax.data.regions import COUNTRIES
 from globalvax.data.sources import Source, by_day, last_reported, note_repeat
 from globalvax.errors import InputError
 

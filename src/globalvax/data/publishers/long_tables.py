@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from globalvax.data.places import Places
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.plain.layout import Published
-from globalvax.data.plain_table import read_plain
+from globalvax.data.plain.reader import read_plain
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import COUNTRIES
 from globalvax.data.sources import Source
 
 # Our World in Data's archive says `location`, and its current catalogue `country`.

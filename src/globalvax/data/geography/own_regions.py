@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from globalvax.arrays import Floats
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import SHARE_COLUMNS, Facts, RegionTable
 from globalvax.data.options import MOST_REGIONS
-from globalvax.data.places import Places
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import SHARE_COLUMNS, Facts, RegionTable
 from globalvax.errors import InputError
 
 _TEXTS = ("name", "country", "who_region", "income_group", "other_names")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from globalvax.data.cautions import cautions, long_past
-from globalvax.data.completeness import describe_missing, last_common_date, missing_regions
+from globalvax.data.checking.cautions import cautions, long_past
+from globalvax.data.checking.completeness import describe_missing, last_common_date, missing_regions
 from globalvax.data.reading.finding import some_of
 from globalvax.data.reports import Reports
 from globalvax.data.snapshot import CLEANED, Change, Snapshot, clean, column_of

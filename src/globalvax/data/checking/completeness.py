@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from globalvax.data.geography.regions import COUNTRIES, Facts
 from globalvax.data.reading.finding import some_of
-from globalvax.data.regions import COUNTRIES, Facts
 from globalvax.data.reports import Reports
 from globalvax.data.snapshot import Snapshot, sources_of
 from globalvax.data.sources import OF_COURSES, SERIES, Source

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.data.cleaning import Cleaned
+from globalvax.data.cleaning.rules import Cleaned
 from globalvax.data.sources import DOSES_PER_COURSE
 
 ESTIMATED = "estimated"

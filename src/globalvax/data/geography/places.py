@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import cached_property
 
+from globalvax.data.geography.regions import COUNTRIES, RegionTable, builtin_regions
 from globalvax.data.reading.finding import key_of
-from globalvax.data.regions import COUNTRIES, RegionTable, builtin_regions
 
 _CLEAR_MAJORITY = 4
 

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from globalvax.arrays import Dates, Floats
-from globalvax.data.places import Places
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.plain import hints
 from globalvax.data.plain.adding import Adder, OverlapError
 from globalvax.data.plain.columns import counts_of, dates_of
@@ -24,7 +25,6 @@ from globalvax.data.plain.repeats import check_repeats
 from globalvax.data.reading.finding import key_of, not_used
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import within_memory
-from globalvax.data.regions import COUNTRIES
 from globalvax.data.sources import SERIES, Source, by_day, last_reported
 
 FALLBACK = "plain-fallback"

@@ -10,8 +10,8 @@ from typing import Literal
 
 import numpy as np
 
+from globalvax.data.geography.regions import Facts, RegionTable, builtin_regions
 from globalvax.data.reading.finding import some_of
-from globalvax.data.regions import Facts, RegionTable, builtin_regions
 from globalvax.data.sources import OUTCOMES, Source
 from globalvax.errors import InputError
 

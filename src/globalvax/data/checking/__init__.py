@@ -1,0 +1,1 @@
+"""Whether a snapshot will do for a run, and what its user should be told about it."""
