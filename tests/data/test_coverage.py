@@ -170,6 +170,16 @@ def test_a_place_inside_another_publishers_total_is_not_counted_again(tmp_path):
     assert "counts HKG under CHN" in " ".join(read_reports(tmp_path, ["CHN", "HKG"], by_who).notes)
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells", "layout"),
+    [("region", "FRA", "plain"), ("location,vaccine", "France,Alpha", "plain-fallback")],
+)
+def test_a_plain_table_is_not_taken_to_include_territories(tmp_path, columns, cells, layout):
+    (tmp_path / "doses.csv").write_text(f"{columns},date,total_doses\n{cells},2021-03-15,6800\n")
+    reports = read_reports(tmp_path, ["FRA", "REU"])
+    assert (reports.sources[0].layout, totals(reports, "doses")) == (layout, {"FRA": 6800})
+
+
 def test_covered_takes_own_regions_with_reports(tmp_path):
     (tmp_path / "regions.csv").write_text("id,country,population\nN1,KEN,900\nN2,KEN,800\n")
     rows = [f"{region},2021-03-15,5,0\n" for region in ("N1", "VNM")]
