@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from globalvax import report
 from globalvax.config import load_settings
 from globalvax.data import REPORTED, DataOptions, builtin_regions, read_reports, select_regions
-from globalvax.data.completeness import require_regions
+from globalvax.data.checking.completeness import require_regions
 from globalvax.errors import InputError
 
 KNOWN = builtin_regions()
@@ -168,6 +168,16 @@ def test_a_place_inside_another_publishers_total_is_not_counted_again(tmp_path):
     ids = set(read_reports(tmp_path, "covered", by_who).regions.ids)
     assert ids & {"PRI", "HKG", "TWN"} == {"PRI"}, "the WHO's China includes the other two"
     assert "counts HKG under CHN" in " ".join(read_reports(tmp_path, ["CHN", "HKG"], by_who).notes)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "layout"),
+    [("region", "FRA", "plain"), ("location,vaccine", "France,Alpha", "plain-fallback")],
+)
+def test_a_plain_table_is_not_taken_to_include_territories(tmp_path, columns, cells, layout):
+    (tmp_path / "doses.csv").write_text(f"{columns},date,total_doses\n{cells},2021-03-15,6800\n")
+    reports = read_reports(tmp_path, ["FRA", "REU"])
+    assert (reports.sources[0].layout, totals(reports, "doses")) == (layout, {"FRA": 6800})
 
 
 def test_covered_takes_own_regions_with_reports(tmp_path):

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from globalvax.data.files import list_files
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.options import DataOptions
-from globalvax.data.places import COUNTRIES, Places
+from globalvax.data.reading.files import list_files
 from globalvax.data.reading.finding import Layout, find_tables
 from globalvax.data.reading.table import Table
 from globalvax.errors import InputError

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.options import DataOptions
-from globalvax.data.places import COUNTRIES, Places
 from globalvax.data.reading.finding import Layout, read_table
 from globalvax.errors import InputError
 

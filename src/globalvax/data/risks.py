@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from globalvax.arrays import Floats
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import RegionTable
 from globalvax.data.options import DataOptions
-from globalvax.data.places import Places
 from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.table import Table
-from globalvax.data.regions import RegionTable
 from globalvax.model.demography import AGES, GROUP_SHAPE
 
 COVERAGE_DB = Layout(
@@ -32,9 +32,8 @@ def read_counts(tables: Sequence[Table], places: Places) -> pd.DataFrame:
     frames = []
     for table in tables:
         table.keep(np.char.lower(table.texts("region").astype(str)) == "all")
-        if not (
-            dated := np.array([any(read_date(text)) for text in table.texts("date")], bool)
-        ).all():
+        dated = np.array([any(read_date(text)) for text in table.texts("date")], bool)
+        if not dated.all():
             table.notes.append(
                 f"{table.name}: {(~dated).sum()} national rows have no date, and are left out."
             )
