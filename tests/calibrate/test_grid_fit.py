@@ -3,11 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from globalvax.calibrate.fatality import deaths_per_case
 from globalvax.calibrate.fit import History
 from globalvax.calibrate.grid import Grid
 from globalvax.calibrate.scoring import Target
-from globalvax.calibrate.two_periods import PeriodTwo, fit_two_periods
+from globalvax.calibrate.two_periods import PeriodTwo, deaths_per_case, fit_two_periods
 from globalvax.calibrate.windows import Window
 from globalvax.engine import COLUMNS, Region
 from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing

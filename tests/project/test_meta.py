@@ -4,8 +4,8 @@ import pytest
 from globalvax.engine import Region
 from globalvax.engine.layout import CASES, VACCINATED
 from globalvax.model import Importation, Mixing
-from globalvax.project.balance import assign_ranks
 from globalvax.project.meta import Coupling, Start, fixed_supply, project
+from globalvax.project.replicates import assign_ranks
 from globalvax.project.world import World
 
 AGENTS, DAYS = 1_000_000, 40

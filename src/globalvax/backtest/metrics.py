@@ -1,4 +1,4 @@
-"""Scores of quantile forecasts. Quantiles are along the last axis, at `LEVELS`."""
+"""Scores of forecasts. Quantiles are along the last axis, at `LEVELS`."""
 
 import numpy as np
 
@@ -26,3 +26,18 @@ def absolute_error(quantiles: Floats, truth: Floats) -> Floats:
 def covered(quantiles: Floats, truth: Floats, interval: float) -> Floats:
     low, high = (at_level(quantiles, (1 + side * interval) / 2) for side in (-1, 1))
     return ((low <= truth) & (truth <= high)).astype(np.float64)
+
+
+def validate(
+    fitted_total: Floats, projected: Floats, seen_total: Floats, recent_rate: Floats, later: Floats
+) -> dict[str, Floats]:
+    """The forecast of cumulative cases against what was later reported, beside a straight line.
+
+    Errors are fractions, by region and day; NaN where a region has no case.
+    The totals are those at `fit_until`. `projected` is daily, and `later` cumulative.
+    """
+    days = min(projected.shape[1], later.shape[1])
+    observed = np.where(later[:, :days] > 0, later[:, :days], np.nan)
+    model = fitted_total[:, None] + projected[:, :days].cumsum(axis=1)
+    line = seen_total[:, None] + recent_rate[:, None] * np.arange(1, days + 1)
+    return {"error": model / observed - 1, "straight_line_error": line / observed - 1}

@@ -50,6 +50,19 @@ class Grid:
     def chunk(self, number: int, chunks: int) -> range:
         return range(len(self) * number // chunks, len(self) * (number + 1) // chunks)
 
+    def uninfected(
+        self, mixing: Mixing, seed: int, vaccines: tuple[Vaccine, ...], uptake: float
+    ) -> "engine.Region":
+        return engine.Region(
+            self.agents,
+            mixing,
+            seed,
+            demography=self.demography,
+            disease=self.disease,
+            vaccines=vaccines,
+            uptake=uptake,
+        )
+
     def start(
         self, run: int, vaccines: tuple[Vaccine, ...] = DEFAULT_VACCINES, uptake: float = 1.0
     ) -> "tuple[engine.Region, float]":
@@ -57,15 +70,8 @@ class Grid:
         size, inside, sick, level, repeat = map(int, np.unravel_index(run, self.shape))
         values = self.group_size[size], self.in_group[inside], self.sick_contacts[sick]
         transmission = self.transmission[level]
-        region = engine.Region(
-            self.agents,
-            Mixing(*values),
-            derive_seed(self.seed, self.region, *values, transmission, repeat),
-            demography=self.demography,
-            disease=self.disease,
-            vaccines=vaccines,
-            uptake=uptake,
-        )
+        seed = derive_seed(self.seed, self.region, *values, transmission, repeat)
+        region = self.uninfected(Mixing(*values), seed, vaccines, uptake)
         region.start_outbreak(*(round(n * self.agents / MILLION) for n in self.first_per_million))
         return region, transmission
 

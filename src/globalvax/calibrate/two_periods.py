@@ -8,18 +8,19 @@ import numpy as np
 
 from globalvax import engine
 from globalvax.arrays import Floats
-from globalvax.calibrate.fatality import deaths_per_case
 from globalvax.calibrate.fit import Fit, History
 from globalvax.calibrate.grid import Grid
 from globalvax.calibrate.scoring import mape
 from globalvax.calibrate.windows import Window
 from globalvax.engine.layout import CASES
-from globalvax.model import MILLION, Mixing, Vaccine
+from globalvax.model import MILLION, Demography, Mixing, Vaccine
 from globalvax.observe.fatality import coverage_by_group, risks_left, with_fatality
 from globalvax.seeds import derive_seed
 
 # About the mean stay in I: the cases of so many days are the agents sick now.
 _DAYS_SICK = 8
+# A region's whole history counts as this many recent cases, which steadies a quiet region.
+_PRIOR_CASES = 200
 
 
 @dataclass(frozen=True)
@@ -34,34 +35,29 @@ class PeriodTwo:
     uptake: float = 1.0
 
 
-def _replay(
-    grid: Grid, run: int, days: int, rule: PeriodTwo
-) -> tuple[engine.Region, float, Floats]:
-    region, transmission = grid.start(run, rule.vaccines, rule.uptake)
-    first = region.counts()[CASES]
-    return region, transmission, np.append(first, region.advance(days, transmission)[:, CASES])
+def deaths_per_case(history: History, days: int, lag_days: int) -> float:
+    """Deaths over the last `days` that are reported, over the cases `lag_days` before them."""
+    end = history.reported_days[1] - 1
+
+    def total(series: Floats, last: int) -> float:
+        return float(series[max(last, 0)] - series[max(last - days, 0)])
+
+    overall = history.deaths[-1] / max(history.cases[-1], 1.0)
+    cases = total(history.cases, end - lag_days) + _PRIOR_CASES
+    return float(min(1.0, (total(history.deaths, end) + overall * _PRIOR_CASES) / cases))
 
 
-def _start_quietly(
-    grid: Grid, history: History, day: int, rule: PeriodTwo
-) -> tuple[engine.Region, float, Floats]:
-    """Start a region with no period one from its recent cases, at the lowest transmission."""
+def _start_quietly(grid: Grid, history: History, day: int, rule: PeriodTwo) -> engine.Region:
+    """Start a region with no period one from its recent cases, with the grid's middle mixing."""
     axes = grid.group_size, grid.in_group, grid.sick_contacts
     size, inside, sick_contacts = (sorted(axis)[len(axis) // 2] for axis in axes)
-    region = engine.Region(
-        grid.agents,
-        Mixing(int(size), inside, sick_contacts),
-        derive_seed(grid.seed, history.region),
-        demography=grid.demography,
-        disease=grid.disease,
-        vaccines=rule.vaccines,
-        uptake=rule.uptake,
-    )
+    mixing, seed = Mixing(int(size), inside, sick_contacts), derive_seed(grid.seed, history.region)
+    region = grid.uninfected(mixing, seed, rule.vaccines, rule.uptake)
     recent = history.cases[day] - history.cases[max(day - _DAYS_SICK, 0)]
     sick = recent * grid.agents / history.population
     asymptomatic_per_sick = grid.first_per_million[0] / grid.first_per_million[1]
     region.start_outbreak(round(sick * asymptomatic_per_sick), round(sick))
-    return region, min(grid.transmission), np.zeros(1)
+    return region
 
 
 def _daily_courses(history: History, end: int, rule: PeriodTwo, agents: int) -> Floats:
@@ -73,14 +69,12 @@ def _daily_courses(history: History, end: int, rule: PeriodTwo, agents: int) -> 
     return daily
 
 
-def _give_own_demography(region: engine.Region, history: History, rule: PeriodTwo) -> None:
+def _own_demography(history: History, fatality: float, rule: PeriodTwo) -> Demography:
     coverage = history.courses[-1] / history.population
     covered = coverage_by_group(
         history.demography.shares, coverage, rule.seniors_first, rule.uptake
     )
-    fatality = deaths_per_case(history, rule.fatality_days, rule.fatality_lag_days)
-    demography = with_fatality(history.demography, *risks_left(covered, rule.vaccines), fatality)
-    region.set_demography(demography, seniors_first=rule.seniors_first)
+    return with_fatality(history.demography, *risks_left(covered, rule.vaccines), fatality)
 
 
 def fit_two_periods(
@@ -89,12 +83,17 @@ def fit_two_periods(
     """`winner` is the best run of `grid`, or None for a region with no period one."""
     people_per_agent = history.population / grid.agents
     if winner is None:
-        region, first_transmission, one = _start_quietly(grid, history, window.end, rule)
+        region = _start_quietly(grid, history, window.end, rule)
+        first_transmission, one = min(grid.transmission), np.zeros(1)
     else:
-        region, first_transmission, one = _replay(grid, winner, window.days, rule)
+        region, first_transmission = grid.start(winner, rule.vaccines, rule.uptake)
+        first = region.counts()[CASES]
+        one = np.append(first, region.advance(window.days, first_transmission)[:, CASES])
     one = one * people_per_agent + window.offset_per_million * history.population / MILLION
 
-    _give_own_demography(region, history, rule)
+    fatality = deaths_per_case(history, rule.fatality_days, rule.fatality_lag_days)
+    demography = _own_demography(history, fatality, rule)
+    region.set_demography(demography, seniors_first=rule.seniors_first)
     region.reseed(derive_seed(grid.seed, history.region, "period two"))
     same_mean = grid.demography.mean_susceptibility / history.demography.mean_susceptibility
     observed = history.cases[window.end + 1 :]
@@ -120,7 +119,7 @@ def fit_two_periods(
         "mape_period2": mape(two, observed),
         "first_day": window.start,
         "period1_last_day": window.end,
-        "deaths_per_case": deaths_per_case(history, rule.fatality_days, rule.fatality_lag_days),
+        "deaths_per_case": fatality,
         "import_chance": history.import_chance,
     }
     return Fit(figures, np.diff(fitted, prepend=0), [best.save()])

@@ -24,14 +24,15 @@ def simulate(
 
     from globalvax.engine import COLUMNS, Region
     from globalvax.model import Mixing
-    from globalvax.store.atomic import write_atomically
+    from globalvax.report.files.csv_files import write_rows
 
     mixing = Mixing(group_size, in_group, sick_contacts)
-    lines = [",".join(("seed", "day", *COLUMNS))]
+    rows, names = [], ("seed", "day", *COLUMNS)
     courses = np.where(np.arange(1, days + 1) >= vaccinate_from, courses_per_day, 0)
     for seed in range(seeds):
         region = Region(agents, mixing, seed, seniors_first=seniors_first)
         region.start_outbreak()
         counts = [region.counts().tolist(), *region.advance(days, transmission, courses).tolist()]
-        lines += (",".join(map(str, (seed, day, *row))) for day, row in enumerate(counts))
-    write_atomically(out, "\n".join([*lines, ""]).encode())
+        for day, today in enumerate(counts):
+            rows.append(dict(zip(names, (seed, day, *today), strict=True)))
+    write_rows(out, rows, versioned=False)

@@ -1,19 +1,32 @@
-"""From fits to finished replicates."""
+"""From fits to finished replicates, with the regions shared among the ranks."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from globalvax.arrays import Floats
+from globalvax.arrays import Floats, Ints
 from globalvax.engine import Region
 from globalvax.model import Importation
 from globalvax.observe.outcomes import RECORDED
-from globalvax.project.balance import assign_ranks, expected_seconds
 from globalvax.project.members import drivers_of, outcomes_of
 from globalvax.project.meta import Coupling, Start, Supply, project
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
 from globalvax.store.fits import FitSummary, Member
+
+
+def _expected_seconds(agents: Floats, daily_cases_in_agents: Floats, days: int) -> Floats:
+    """The rough cost of projecting each region once: its waning, its days and its infections."""
+    return days * (5e-6 + 1e-11 * agents + 3e-7 * daily_cases_in_agents)
+
+
+def assign_ranks(costs: Floats, ranks: int) -> Ints:
+    """Costliest first, each region goes to the rank with the least work so far."""
+    owner, load = np.empty(len(costs), np.int64), np.zeros(ranks)
+    for region in np.argsort(-costs, kind="stable"):
+        owner[region] = load.argmin()
+        load[owner[region]] += costs[region]
+    return owner
 
 
 class Projector:
@@ -39,7 +52,7 @@ class Projector:
             np.array([fit.series["cases"][-1] for fit in fits]),
         )
         recent = np.array([fit.series["cases"][-7:].mean() for fit in fits])
-        costs = expected_seconds(agents, recent / self.coupling.reported_per_case, days)
+        costs = _expected_seconds(agents, recent / self.coupling.reported_per_case, days)
         self._own = np.flatnonzero(assign_ranks(costs, world.size) == world.rank).tolist()
 
     def _figure(self, name: str) -> Floats:

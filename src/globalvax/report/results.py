@@ -13,8 +13,7 @@ from globalvax.report.tables.allocation import allocation_rows
 from globalvax.report.tables.grouping import Grouping
 from globalvax.report.tables.summary import scenario_table, with_interval
 from globalvax.store.hdf5 import open_stored
-from globalvax.store.labelled import read_values
-from globalvax.store.results import StoredResults
+from globalvax.store.results import StoredResults, read_values
 
 GROUPINGS = ("region", "country", "income_group", "who_region", "world")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE
 from globalvax.arrays import Floats
-from globalvax.calibrate.validation import validate
+from globalvax.backtest.metrics import validate
 from globalvax.store.fits import read_fit
 from globalvax.store.hdf5 import open_stored, read_arrays
 from globalvax.store.results import write_results
