@@ -15,6 +15,7 @@ import globalvax
 from globalvax.report.tables import inspection
 from globalvax.report.tables.equity import gini
 from globalvax.report.terminal.inspection import print_inspection
+from globalvax.report.terminal.summary import print_headlines
 from globalvax.store.hdf5 import FORMAT_VERSIONS
 from tests.conftest import skip_outside_ci
 from tests.report.conftest import HOSTILE
@@ -28,9 +29,11 @@ def command(*words):
 
 def test_the_public_names_are_few_and_all_there():
     assert globalvax.__all__ == [
+        "Fit",
         "InputError",
         "Results",
         "Situation",
+        "Study",
         "__version__",
         "open_results",
     ]
@@ -87,7 +90,7 @@ def test_inspect_describes_every_file_of_a_run(finished, capsys):
     assert inspection.PURPOSES.keys() == FORMAT_VERSIONS.keys()
     kinds = set()
     for path in (
-        *finished.out.glob("work/*/*.h5"),
+        *finished.out.rglob("*.h5"),
         *finished.cache.glob("grids/*/*"),
         finished.out,
     ):
@@ -95,7 +98,33 @@ def test_inspect_describes_every_file_of_a_run(finished, capsys):
         print_inspection(found, Console(width=200))
         assert found["purpose"] in capsys.readouterr().out
         kinds.add(found["kind"])
-    assert len(kinds) == 7
+    assert kinds == {"grid block", "chunk fit", "region fit", "plan", "projection", "results"}
+
+
+def test_the_summary_has_a_comparator_column_only_if_a_scenario_has_one(finished, tmp_path, capsys):
+    path = shutil.copy(finished.out / "results.h5", tmp_path / "results.h5")
+    print_headlines(path, Console(width=200))
+    assert "parator" in capsys.readouterr().out.partition("baseline")[0]
+    with h5py.File(path, "a") as file:
+        file["plan/comparator"][:] = ""
+    print_headlines(path, Console(width=200))
+    header = capsys.readouterr().out.partition("baseline")[0]
+    assert "averted" in header
+    assert "parator" not in header
+
+
+def test_the_summary_names_the_errors_of_a_fit_in_words(finished, tmp_path, capsys):
+    path = shutil.copy(finished.out / "results.h5", tmp_path / "results.h5")
+    print_headlines(path, Console(width=200))
+    with h5py.File(path, "a") as file:
+        file["calibration/weekly_error"] = np.zeros(len(file["regions/region"]))
+    print_headlines(path, Console(width=200))
+    printed = capsys.readouterr().out
+    assert "error in cumulative cases at the end of period one is below 2% in" in printed
+    assert "error in cumulative cases over period two is below 7% in" in printed
+    assert "error in weekly cases is below 10% in 100% of regions" in printed
+    assert "mape_" not in printed
+    assert "weekly_error" not in printed
 
 
 def test_inspect_shows_a_slice_by_name(finished):

@@ -31,7 +31,7 @@ def _load(name: str, assignments: list[str] | None, **options: Any) -> "Settings
 
 
 def _print_outcome(settings: "Settings", folder: Path) -> None:
-    from globalvax.report.terminal.inspection import print_headlines
+    from globalvax.report.terminal.summary import print_headlines
 
     print_headlines(
         folder / ("backtest.h5" if settings.study == "backtest" else "results.h5"), console()

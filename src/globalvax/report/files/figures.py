@@ -1,6 +1,7 @@
 """The main figures as PNG and PDF, for papers."""
 
 import io
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from globalvax.report.tables.findings import COLOURS, COVERAGE_BANDS, Findings
+from globalvax.report.tables.summary import Row
 from globalvax.store.atomic import write_atomically
 
 _STYLE: Any = {
@@ -39,43 +41,28 @@ def _scenarios(figure: Figure, found: Findings) -> None:
 
 
 def _equity(figure: Figure, found: Findings) -> None:
-    axes, judged = figure.subplots(), [row for row in found.equity if row["source"] == "projection"]
-    if frontier := found.equity[len(judged) :]:
-        points = [(100 * row["minimum_coverage"], row["averted_deaths"] / 1e3) for row in frontier]
-        axes.plot(*zip(*points, strict=True), "--", color=COLOURS[-1], label="frontier, as planned")
-    for number, row in enumerate(judged):
-        style: dict[str, Any] = {
-            "color": COLOURS[number % len(COLOURS)],
-            "marker": "os^Dv"[number % 5],
-            "linestyle": "",
-        }
-        axes.plot(
-            100 * row["minimum_coverage"],
-            row["averted_deaths"] / 1e3,
-            label=row["scenario"],
-            **style,
-        )
+    def point(row: Row) -> tuple[float, float]:
+        return 100 * row["minimum_coverage"], row["averted_deaths"] / 1e3
+
+    axes = figure.subplots()
+    if found.frontier:
+        line = zip(*map(point, found.frontier), strict=True)
+        axes.plot(*line, "--", color=COLOURS[-1], label="frontier, as planned")
+    for row, colour, marker in zip(found.judged, cycle(COLOURS), cycle("os^Dv")):
+        axes.plot(*point(row), color=colour, marker=marker, linestyle="", label=row["scenario"])
     axes.set(xlabel="Lowest coverage of any region (%)", ylabel="Deaths averted (thousands)")
     figure.legend(loc="outside right center", frameon=False)
 
 
 def _coverage(figure: Figure, found: Findings) -> None:
-    shown = list(
-        dict.fromkeys([found.rows[0]["scenario"], *(row["scenario"] for row in found.ranked[:1])])
-    )
+    shown = [row["scenario"] for row in (found.rows[0], *found.ranked[:1])]
     panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
     bands = found.coverage_bands()
     for axes, scenario in zip(panels, shown, strict=True):
         below = np.zeros(len(COVERAGE_BANDS))
-        for number, (income, counts) in enumerate(bands.items()):
+        for (income, counts), colour in zip(bands.items(), cycle(COLOURS)):
             heights = counts[found.results.scenarios.index(scenario)]
-            axes.bar(
-                COVERAGE_BANDS,
-                heights,
-                bottom=below,
-                label=income,
-                color=COLOURS[number % len(COLOURS)],
-            )
+            axes.bar(COVERAGE_BANDS, heights, bottom=below, label=income, color=colour)
             below = below + heights
         axes.set(title=scenario, xlabel="Coverage at the end")
         axes.tick_params(axis="x", labelsize=7)
@@ -85,9 +72,7 @@ def _coverage(figure: Figure, found: Findings) -> None:
 
 def _validation(figure: Figure, found: Findings) -> None:
     axes = figure.subplots()
-    for colour, (name, (low, middle, high)) in zip(
-        COLOURS, found.validation().items(), strict=False
-    ):
+    for (name, (low, middle, high)), colour in zip(found.validation().items(), cycle(COLOURS)):
         days = 1 + np.arange(len(middle))
         axes.fill_between(days, low, high, color=colour, alpha=0.2, linewidth=0)
         axes.plot(days, middle, color=colour, label=f"{name}: median and quartiles of regions")

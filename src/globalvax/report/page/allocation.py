@@ -11,11 +11,11 @@ from globalvax.report.page.rendering import render
 from globalvax.report.page.world_map import map_shapes
 from globalvax.report.tables import quality
 from globalvax.report.tables.findings import COVERAGE_BANDS, Findings
-from globalvax.report.tables.quality import headline_scores
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import RESULTS
 
 _LISTED, _DIGITS = 10, 9
+_NOTABLE_RULES = ("backlog", "falling total", "no reports", "impossible")
 
 
 def _worst_fits(results: StoredResults) -> tuple[str, list[tuple[str, float]]]:
@@ -27,11 +27,7 @@ def _worst_fits(results: StoredResults) -> tuple[str, list[tuple[str, float]]]:
 
 def _changes(results: StoredResults) -> dict[str, Any]:
     rows = results.rows("changes")
-    notable = [
-        row
-        for row in rows
-        if row["rule"] in ("backlog", "falling total", "no reports", "impossible")
-    ]
+    notable = [row for row in rows if row["rule"] in _NOTABLE_RULES]
     notable.sort(key=lambda row: -abs(row["amount"]))
     counts = Counter(row["rule"] for row in rows).most_common()
     return {"counts": counts, "notable": notable[:300]}
@@ -75,13 +71,13 @@ def write_report(found: Findings, backtest: StoredResults | None, path: Path) ->
         data=_page_data(found),
         dates=results.read("projection/date")[[0, -1]],
         rows=found.rows,
-        equity=[row for row in found.equity if row["source"] == "projection"],
+        equity=found.judged,
         best=best,
         leads=[found.lead(ranked[0]["scenario"], name) for name in dict.fromkeys(rivals) if name],
         reported=quality.against_reported(results),
         validation=quality.validation_quality(results),
         worst=_worst_fits(results),
-        scores=headline_scores(backtest) if backtest else [],
+        scores=quality.headline_scores(backtest) if backtest else [],
         changes=_changes(results),
         map=map_shapes(results),
     )

@@ -15,16 +15,6 @@ from globalvax.store.results import StoredResults
 _PAGE = Path(__file__).parent
 
 
-def _provenance(results: StoredResults) -> dict[str, Any]:
-    settings = flat_settings(results.config)
-    return {
-        "facts": results.attributes,
-        "synthetic": results.synthetic,
-        "config": results.config,
-        "settings": [(key, value) for key, value in settings if value not in (None, "", [])],
-    }
-
-
 def render(template: str, results: StoredResults, path: Path, **values: Any) -> None:
     """Everything from a user's files is escaped, in the page and in its data."""
     pages = jinja2.Environment(
@@ -35,7 +25,14 @@ def render(template: str, results: StoredResults, path: Path, **values: Any) -> 
     # Plotly's Python side is slow to import, and only its script is needed.
     plotly = importlib.util.find_spec("plotly")
     library = Path(str(plotly and plotly.origin)).with_name("package_data") / "plotly.min.js"
+    settings = flat_settings(results.config)
     page = pages.get_template(template).render(
-        plotly=library.read_text("utf-8"), colours=COLOURS, **_provenance(results), **values
+        plotly=library.read_text("utf-8"),
+        colours=COLOURS,
+        facts=results.attributes,
+        synthetic=results.synthetic,
+        config=results.config,
+        settings=[(key, value) for key, value in settings if value not in (None, "", [])],
+        **values,
     )
     write_atomically(path, page.encode())

@@ -23,7 +23,7 @@ def final_coverage(results: StoredResults) -> Floats:
 
 
 def equity_rows(results: StoredResults, summaries: list[Row], coverages: Floats) -> list[Row]:
-    """Each scenario as the projection judged it, then the frontier as the optimiser expects it."""
+    """Each scenario as the projection judged it."""
     population, rows = results.read("regions/population"), []
     groupings = [Grouping(results, label) for label in ("income_group", "who_region")]
     for summary, coverage in zip(summaries, coverages, strict=True):
@@ -38,13 +38,13 @@ def equity_rows(results: StoredResults, summaries: list[Row], coverages: Floats)
             covered = sorted(zip(grouping.names, grouping.mean(coverage), strict=True))
             row |= {f"coverage {name}": share for name, share in covered}
         rows.append(row)
-    if "plan/floor" in results:
-        blank = dict.fromkeys(rows[0], np.nan) | {"scenario": "frontier", "source": "optimiser"}
-        for floor, deaths in zip(
-            results.read("plan/floor"), results.read("plan/frontier_deaths"), strict=True
-        ):
-            rows.append(
-                blank
-                | {"data": results.data_kind, "minimum_coverage": floor, "averted_deaths": deaths}
-            )
     return rows
+
+
+def frontier_rows(results: StoredResults) -> list[Row]:
+    """The most deaths averted at each minimum coverage, as the optimiser expects it."""
+    if "plan/floor" not in results:
+        return []
+    facts = {"scenario": "frontier", "source": "optimiser", "data": results.data_kind}
+    points = zip(results.read("plan/floor"), results.read("plan/frontier_deaths"), strict=True)
+    return [facts | {"minimum_coverage": floor, "averted_deaths": most} for floor, most in points]

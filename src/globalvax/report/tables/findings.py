@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.report.tables.equity import equity_rows, final_coverage
+from globalvax.report.tables.equity import equity_rows, final_coverage, frontier_rows
 from globalvax.report.tables.grouping import Grouping
 from globalvax.report.tables.summary import Row, scenario_table, totals, with_interval
 from globalvax.store.results import StoredResults
@@ -22,7 +22,10 @@ class Findings:
     def __init__(self, results: StoredResults) -> None:
         self.results, self.interval = results, results.interval
         self.rows, self.coverage = scenario_table(results), final_coverage(results)
-        self.equity = equity_rows(results, self.rows, self.coverage)
+        self.judged = equity_rows(results, self.rows, self.coverage)
+        self.frontier = frontier_rows(results)
+        blank = dict.fromkeys(self.judged[0], np.nan)
+        self.equity = self.judged + [blank | row for row in self.frontier]
         self.countries = Grouping(results, "country")
 
     @cached_property
@@ -32,10 +35,9 @@ class Findings:
 
     def lead(self, one: str, other: str) -> Row:
         """How many fewer die under `one`, and in how many replicates."""
-        deaths = totals(self.results, "deaths").sum(axis=-1)
-        gaps = (
-            deaths[self.results.scenarios.index(other)] - deaths[self.results.scenarios.index(one)]
-        )
+        world = totals(self.results, "deaths").sum(axis=-1)
+        deaths = dict(zip(self.results.scenarios, world, strict=True))
+        gaps = deaths[other] - deaths[one]
         return {
             "other": other,
             "wins": int((gaps > 0).sum()),

@@ -9,7 +9,6 @@ import h5py
 from globalvax.errors import InputError
 from globalvax.report.tables import quality
 from globalvax.report.tables.local import strategy_table
-from globalvax.report.tables.quality import headline_scores
 from globalvax.report.tables.summary import scenario_table, with_interval
 from globalvax.store.hdf5 import open_stored, read_group
 from globalvax.store.results import StoredResults
@@ -117,5 +116,5 @@ def inspect(path: Path, region: str | None, scenario: str | None) -> dict[str, A
     elif kind == "local":
         found["summary"] = strategy_table(stored)
     elif kind == "backtest":
-        found["scores"] = headline_scores(stored)
+        found["scores"] = quality.headline_scores(stored)
     return found

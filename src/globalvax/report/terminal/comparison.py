@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Console
 
 from globalvax.report.formatting import short
-from globalvax.report.terminal.text import SYNTHETIC_NOTICE, plain_table
+from globalvax.report.terminal.text import plain_table, print_if_synthetic
 
 
 def _change(pair: Sequence[Any], show: Callable[[Any], str] = short) -> str:
@@ -20,17 +20,13 @@ def _print_table(
 ) -> None:
     console.print(f"\n{title}", style="bold")
     if rows:
-        table = plain_table(*headers)
-        for row in rows[:most]:
-            table.add_row(*row)
-        console.print(table)
+        console.print(plain_table(headers, rows[:most]))
     if len(rows) > most:
         console.print(f"and {len(rows) - most} more; --top shows them")
 
 
 def _print_inputs(console: Console, found: dict[str, Any], most: int) -> None:
-    if any(found["synthetic"]):
-        console.print(SYNTHETIC_NOTICE, style="bold yellow")
+    print_if_synthetic(any(found["synthetic"]), console)
     console.print(f"Data until: {_change(found['data_until'], str)}")
     console.print(f"Fit until: {_change(found['fit_until'], str)}")
     for row in found["settings"]:
@@ -60,20 +56,13 @@ def _print_inputs(console: Console, found: dict[str, Any], most: int) -> None:
 def print_comparison(found: dict[str, Any], console: Console, most: int) -> None:
     _print_inputs(console, found, most)
     of_all = f"of {found['common_regions']} regions"
-    parameters = ("transmission", "group_size", "in_group", "sick_contacts", "fitted_cases")
+    parameters = ("transmission", "group_size", "in_group", "sick_contacts")
+    formats = dict.fromkeys(parameters, "{:.3g}") | {"fitted_cases": "{:.7g}"}
     rows = [
-        [
-            row["region"],
-            *(
-                _change(row[name], "{:.7g}".format if name == "fitted_cases" else "{:.3g}".format)
-                for name in parameters
-            ),
-        ]
+        [row["region"], *(_change(row[name], form.format) for name, form in formats.items())]
         for row in found["fits"]
     ]
-    _print_table(
-        console, f"Fits changed: {len(rows)} {of_all}", ("region", *parameters), rows, most
-    )
+    _print_table(console, f"Fits changed: {len(rows)} {of_all}", ("region", *formats), rows, most)
     rows = [
         [row["region"], _change(row["cases"]), _change(row["deaths"])] for row in found["baselines"]
     ]

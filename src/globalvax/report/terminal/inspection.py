@@ -7,13 +7,11 @@ import numpy as np
 from rich.console import Console
 
 from globalvax.report.formatting import short
-from globalvax.report.terminal.backtest import print_scores
-from globalvax.report.terminal.local import print_strategies
-from globalvax.report.terminal.summary import print_summary
-from globalvax.report.terminal.text import SYNTHETIC_NOTICE, with_range
+from globalvax.report.tables.comparison import flat_settings
+from globalvax.report.terminal.summary import PRINTERS
+from globalvax.report.terminal.text import print_if_synthetic, with_range
 from globalvax.store.results import StoredResults
 
-_HEADLINES = {"results": print_summary, "backtest": print_scores, "local": print_strategies}
 _SHOWN = (
     "study",
     "agents",
@@ -39,8 +37,8 @@ def _print_origin(found: dict[str, Any], console: Console) -> None:
         f"Format version {found['format_version']}, by globalvax {found['globalvax_version']}{made}"
     )
     if config := found.get("config"):
-        values = {key: config[key.partition(".")[0]] for key in _SHOWN}
-        settings = {k: v[k.partition(".")[2]] if "." in k else v for k, v in values.items()}
+        values = dict(flat_settings(config))
+        settings = {key: values[key] for key in _SHOWN}
         console.print(f"Settings: {_figures(settings)}; --json has all")
     for name in ("region", "fit_until"):
         if name in found:
@@ -93,8 +91,7 @@ def _print_slice(part: dict[str, Any], outcomes: list[str], console: Console) ->
 
 
 def print_inspection(found: dict[str, Any], console: Console) -> None:
-    if found.get("synthetic"):
-        console.print(SYNTHETIC_NOTICE, style="bold yellow")
+    print_if_synthetic(found.get("synthetic", False), console)
     _print_origin(found, console)
     stored = StoredResults(Path(found["file"]), None)
     if "slice" in found:
@@ -102,13 +99,5 @@ def print_inspection(found: dict[str, Any], console: Console) -> None:
         return
     _print_contents(found, console)
     console.print()
-    if found["kind"] in _HEADLINES:
-        _HEADLINES[found["kind"]](stored, console)
-
-
-def print_headlines(path: Path, console: Console) -> None:
-    """The tables that end a run."""
-    stored = StoredResults(path, None)
-    if stored.synthetic:
-        console.print(SYNTHETIC_NOTICE, style="bold yellow")
-    _HEADLINES[stored.attributes["globalvax_kind"]](stored, console)
+    if found["kind"] in PRINTERS:
+        PRINTERS[found["kind"]](stored, console)

@@ -1,35 +1,46 @@
-"""What is printed when a run ends."""
+"""What is printed when a run ends: of a global run, a backtest, or a study inside a country."""
+
+import math
+from pathlib import Path
 
 from rich.console import Console
 from rich.table import Table
 
 from globalvax.report.formatting import short
 from globalvax.report.tables import quality
+from globalvax.report.tables.local import HEADLINES, findings, strategy_table
 from globalvax.report.tables.summary import Row, scenario_table
-from globalvax.report.terminal.text import plain_table, with_range
+from globalvax.report.terminal.text import plain_table, print_if_synthetic, with_range
 from globalvax.store.results import StoredResults
+
+_FIT_ERRORS = {
+    "weekly_error": "weekly cases",
+    "mape_period1": "cumulative cases at the end of period one",
+    "mape_period2": "cumulative cases over period two",
+}
 
 
 def _outcome_table(rows: list[Row], outcome: str) -> Table:
-    headers = ("scenario", "extra\n/day", outcome, "averted", "%", "vs com-\nparator")
-    table = plain_table(*headers, title=outcome.capitalize())
+    averted, (baseline, *others) = f"averted_{outcome}", rows
+    percents = (row[f"{averted}_percent"] for row in others)
+    columns = {
+        "scenario": [row["scenario"] for row in rows],
+        "extra\n/day": [short(row["extra_courses_per_day"]) for row in rows],
+        outcome: [short(row[outcome]) for row in rows],
+        "averted": ["", *(with_range(row, averted) for row in others)],
+        "%": ["", *(f"{percent:.1f}" if baseline[outcome] else "" for percent in percents)],
+    }
+    if any(row["comparator"] for row in rows):
+        columns["vs com-\nparator"] = [short(row[f"{averted}_vs_comparator"]) for row in rows]
+    table = plain_table(list(columns), zip(*columns.values(), strict=True), outcome.capitalize())
     table.columns[0].no_wrap = True
-    for number, row in enumerate(rows):
-        averted = f"averted_{outcome}"
-        table.add_row(
-            row["scenario"],
-            short(row["extra_courses_per_day"]),
-            short(row[outcome]),
-            with_range(row, averted) if number else "",
-            f"{row[f'{averted}_percent']:.1f}" if number and rows[0][outcome] else "",
-            short(row[f"{averted}_vs_comparator"]),
-        )
     return table
 
 
-def quality_lines(results: StoredResults) -> list[str]:
+def _quality_lines(results: StoredResults) -> list[str]:
     lines = [
-        f"{row['measure']} is below {row['limit']:.0%} in {row['share_within']:.0%} of regions."
+        f"The fit's error in {_FIT_ERRORS[row['measure']]} is below {row['limit']:.0%} "
+        f"in {row['share_within']:.0%} of regions."
         for row in quality.fit_quality(results)
     ]
     lines += [
@@ -46,7 +57,7 @@ def quality_lines(results: StoredResults) -> list[str]:
     return lines + (totals or ["Not validated: the snapshot has no data after fit_until."])
 
 
-def print_summary(results: StoredResults, console: Console) -> None:
+def _print_scenarios(results: StoredResults, console: Console) -> None:
     rows, dates = scenario_table(results), results.read("projection/date")
     console.print(
         f"{len(results.regions)} regions, {dates[0]} to {dates[-1]}. Means and "
@@ -54,7 +65,48 @@ def print_summary(results: StoredResults, console: Console) -> None:
     )
     for outcome in results.outcomes:
         console.print(_outcome_table(rows, outcome))
-    for line in quality_lines(results):
+    for line in _quality_lines(results):
         console.print(line)
     for warning in results.attributes["warnings"]:
         console.print(f"Note: {warning}", style="yellow")
+
+
+def _print_scores(backtest: StoredResults, console: Console) -> None:
+    rows = quality.headline_scores(backtest)
+    headers = "model", "target", "horizon", "relative", "interval\nscore", "absolute\nerror"
+    for group in dict.fromkeys(row["group"] for row in rows):
+        own = [row for row in rows if row["group"] == group]
+        title = f"{group}: {own[0]['relative_by']} relative to {own[0]['relative_to']}"
+        table = plain_table([*headers, "in 90%\ninterval"], title=title)
+        for row in own:
+            table.add_row(
+                *(row[name] for name in ("model", "target", "horizon")),
+                f"{row['relative']:.2f}",
+                short(row["interval_score"]),
+                short(row["absolute_error"]),
+                "" if math.isnan(row["coverage_90"]) else f"{row['coverage_90']:.0%}",
+            )
+        console.print(table)
+
+
+def _print_strategies(results: StoredResults, console: Console) -> None:
+    rows = strategy_table(results)
+    for warning in results.attributes["warnings"]:
+        console.print(warning, style="bold yellow")
+    names = [name for name in HEADLINES if name in rows[0]]
+    headers = "case", "strategy", *(name.replace("_", "\n") for name in names)
+    table = plain_table(headers, title="Means, in percent")
+    for row in rows:
+        table.add_row(row["case"], row["strategy"], *(f"{row[name] + 0:.2f}" for name in names))
+    console.print(table)
+    console.print("\n".join(findings(results, rows)))
+
+
+PRINTERS = {"results": _print_scenarios, "backtest": _print_scores, "local": _print_strategies}
+"""By the kind of file."""
+
+
+def print_headlines(path: Path, console: Console) -> None:
+    stored = StoredResults(path, None)
+    print_if_synthetic(stored.synthetic, console)
+    PRINTERS[stored.attributes["globalvax_kind"]](stored, console)

@@ -1,20 +1,32 @@
 """What all tables for the terminal share."""
 
+from collections.abc import Iterable, Sequence
+
 from rich import box
+from rich.console import Console
 from rich.table import Table
 
 from globalvax.report.formatting import short
 from globalvax.report.tables.summary import Row
 
-SYNTHETIC_NOTICE = "SYNTHETIC DATA: the inputs are made up. Draw no conclusion about the world."
+_SYNTHETIC_NOTICE = "SYNTHETIC DATA: the inputs are made up. Draw no conclusion about the world."
 
 
-def plain_table(*headers: str, title: str | None = None) -> Table:
+def print_if_synthetic(synthetic: bool, console: Console) -> None:
+    if synthetic:
+        console.print(_SYNTHETIC_NOTICE, style="bold yellow")
+
+
+def plain_table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]] = (), title: str | None = None
+) -> Table:
     table = Table(
         title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, padding=(0, 0, 0, 1)
     )
     for number, header in enumerate(headers):
         table.add_column(header, justify="right" if number else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
     return table
 
 
