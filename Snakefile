@@ -38,7 +38,7 @@ else:
 
 
 rule all:
-    default_target: True
+    default_target: study.is_main
     input:
         PRODUCTS,
         expand(OUT / "work/packs/{pack}.done", pack=study.packs),

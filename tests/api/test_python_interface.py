@@ -111,20 +111,31 @@ def test_a_bad_question_is_refused_with_its_cure(fit, arguments, message):
         fit.project(**arguments)
 
 
+def test_runs_of_a_changing_function_are_each_kept(fit, tmp_path):
+    def part(situation, budget):
+        return situation.share_out(share * budget, situation.population)
+
+    for share in (0.2, 0.9):  # noqa: B007
+        fit.project([part], {"projection.replicates": 1}, out=tmp_path)
+    assert len({path.read_text() for path in tmp_path.glob("runs/*/summary.csv")}) == 2
+
+
 def test_it_never_writes_into_a_workflows_folder(finished, fit):
     with pytest.raises(globalvax.InputError, match="Choose another out"):
         fit.project(out=finished.out)
 
 
 def test_temporary_files_last_as_long_as_their_objects(finished, tmp_path, monkeypatch):
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    (real := tmp_path / "private/var").mkdir(parents=True)
+    (tmp_path / "var").symlink_to(real)  # As on macOS.
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "var"))
     results = small(finished, regions=["KEN"]).run()
     gc.collect()
-    assert [path.name for path in tmp_path.glob("*/*")] == ["results.h5"]
+    assert [path.name for path in real.glob("*/*")] == ["results.h5"]
     assert len(results.summary()) == 4
     del results
     gc.collect()
-    assert not list(tmp_path.iterdir())
+    assert not list(real.iterdir())
 
 
 @pytest.mark.slow

@@ -8,14 +8,14 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from globalvax.steps import summarise
-from globalvax.store.manifest import Manifest
+from globalvax.store.manifest import FIGURES
 from tests.conftest import skip_outside_ci
 from tests.report.conftest import HOSTILE
 
 
 @pytest.fixture(scope="module")
 def folder(renamed):
-    out, figures = Path(renamed).parent, Manifest({}, None, figures=True).figure_files()
+    out, figures = Path(renamed).parent, FIGURES
     files = [out / name for name in summarise.FILES]
     summarise.summarise(Path(renamed), None, *files, [out / name for name in figures], None)
     return out

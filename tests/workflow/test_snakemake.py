@@ -109,9 +109,20 @@ def test_taking_turns_with_plain_snakemake_never_keeps_a_stale_result(finished, 
     assert jobs_in(plain(resumed)) == []
     fewer = ["projection=" + json.dumps({"replicates": 3, "ranks": 1})]
     assert set(dict(jobs_in(plain(resumed, config=fewer)))) == PROJECTING
+    assert resumed.run("projection.replicates=3").startswith("0 of ")
     resumed.run()
     assert set(dict(resumed.jobs_run())) == PROJECTING
     assert resumed.numbers() == finished.numbers()
+
+    plain(resumed, config=fewer)
+    shutil.rmtree(resumed.out)
+    shutil.copytree(finished.out, resumed.out, symlinks=True)  # As from a backup.
+    assert set(dict(jobs_in(plain(resumed, "--dry-run", config=fewer)))) == PROJECTING
+
+
+def test_a_change_is_seen_under_rerun_triggers_mtime(resumed):
+    options = ["--", "--rerun-triggers", "mtime", "--dry-run"]
+    assert set(dict(jobs_in(resumed.run("projection.replicates=3", options=options)))) == PROJECTING
 
 
 @pytest.mark.slow
@@ -124,8 +135,8 @@ def test_as_a_module_it_takes_the_settings_that_it_is_given(finished, study):
         for name, given in settings.items()
     )
     mine = 'rule mine:\n    input: "out/summary.csv"\n    output: "mine.csv"\n'
-    (study.folder / "Mine.smk").write_text(f'{modules}{mine}    shell: "cp {{input}} {{output}}"\n')
-    snakemake(study, "mine.csv", snakefile="Mine.smk")
+    (study.folder / "Mine.smk").write_text(f'{mine}    shell: "cp {{input}} {{output}}"\n{modules}')
+    snakemake(study, snakefile="Mine.smk")
     assert study.numbers() == finished.numbers()
     assert (study.folder / "mine.csv").read_text() == (finished.out / "summary.csv").read_text()
     jobs = jobs_in(snakemake(study, "other/results.h5", "--dry-run", snakefile="Mine.smk"))

@@ -41,7 +41,7 @@ rule summarise:
         ),
         equity=report(OUT / "equity.csv", caption="../report/equity.rst", category="Tables"),
         report=report(OUT / "report.html", caption="../report/page.rst", category="Report"),
-        figures=[report(OUT / name, category="Figures") for name in study.manifest.figure_files()],
+        figures=[report(OUT / name, category="Figures") for name in study.manifest.figures],
     log:
         OUT / "logs/summarise.log",
     localrule: True

@@ -67,7 +67,6 @@ def results_in(out: str | Path | None, write: Callable[[Path], Path]) -> Results
     folder = Path(out).expanduser().absolute()
     if (folder / MANIFEST).exists():
         raise InputError(f"{folder} belongs to a run of the workflow. Choose another out.")
-    runs.keep_changed_files(folder)
     return Results(write(folder))
 
 
@@ -125,7 +124,7 @@ def project(work: Work, settings: Settings, fitted: Path, out: Path, with_report
     if with_report:
         shown = Path(settings.report.backtest).expanduser() if settings.report.backtest else None
         summary, allocation, equity, page = (out / name for name in summarise.FILES)
-        figures = [out / name for name in work.manifest.figure_files()]
+        figures = [out / name for name in work.manifest.figures]
         summarise.summarise(results, shown, summary, allocation, equity, page, figures, archive)
     return results
 

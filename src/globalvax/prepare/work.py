@@ -4,7 +4,7 @@ from typing import Any
 
 from globalvax.config import Settings
 from globalvax.source_digest import source_digest
-from globalvax.store.manifest import Cost, Manifest, Step
+from globalvax.store.manifest import FIGURES, Cost, Manifest, Step
 from globalvax.store.values import digest_of, encode
 
 
@@ -15,7 +15,8 @@ class Work:
         self.settings: dict[str, Any] = {}
         self.inputs: dict[str, Any] = {}
         ranks = None if settings.projection.ranks == "auto" else settings.projection.ranks
-        self.manifest = Manifest(settings.cluster.model_dump(), ranks, settings.report.figures)
+        figures = list(FIGURES) if settings.report.figures else []
+        self.manifest = Manifest(settings.cluster.model_dump(), ranks, figures)
 
     def add(self, rule: str, module: str, settings: Any, costs: Cost | dict[str, Cost]) -> None:
         """`module` holds the rule's step. `costs` is by job, where the rule has wildcards."""

@@ -116,7 +116,7 @@ def prepare(settings: Settings, profile: Path) -> tuple[Manifest, Path, Path]:
     if "executor" in _profile_keys(profile):
         workdir = paths.plain_workdir(out, settings.cache_folder)
     seen = Path() if workdir == out else paths.as_seen_from(workdir, out.resolve())
-    return prepare_folder(settings, paths.token_file(workdir, seen)), workdir, seen
+    return prepare_folder(settings), workdir, seen
 
 
 def run_snakemake(

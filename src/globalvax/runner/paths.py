@@ -10,12 +10,15 @@ from pathlib import Path
 
 from globalvax.errors import InputError
 
+STATE = Path(".snakemake/globalvax")
+"""Our own files within Snakemake's working directory."""
+
 
 def is_plain(path: Path) -> bool:
     return str(path).isprintable() and set(str(path)).isdisjoint("'\"$`\\{}<>")
 
 
-def _digest(path: Path) -> str:
+def path_digest(path: Path) -> str:
     return hashlib.sha256(bytes(path)).hexdigest()[:12]
 
 
@@ -25,16 +28,11 @@ def _link(link: Path, target: Path) -> None:
         link.symlink_to(target)
 
 
-def token_file(workdir: Path, seen: Path) -> Path:
-    """A file that lasts as long as Snakemake's records of the outputs under `seen` do."""
-    return workdir / ".snakemake" / "globalvax" / f"{_digest(seen)}.token"
-
-
 def as_seen_from(workdir: Path, out: Path) -> Path:
     """`out` itself if its name is plain, and otherwise a link to it within `workdir`."""
     if is_plain(out):
         return out
-    seen = Path(".snakemake", "globalvax", _digest(workdir / out))
+    seen = STATE / path_digest(workdir / out)
     _link(workdir / seen, workdir / out)
     return seen
 
@@ -46,7 +44,7 @@ def plain_workdir(out: Path, cache: Path) -> Path:
     nearest = next(filter(is_plain, out.resolve().parents))
     for parent in (nearest, cache.resolve()):
         if is_plain(parent) and os.access(parent, os.W_OK):
-            workdir = parent / f".globalvax-{_digest(out)}"
+            workdir = parent / f".globalvax-{path_digest(out)}"
             (out / "logs").mkdir(exist_ok=True)
             _link(workdir / "logs", out / "logs")
             return workdir

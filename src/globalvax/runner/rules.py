@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from globalvax.runner.records import forget_stale_records
 from globalvax.runner.site.machine import local_launcher
 from globalvax.store.manifest import Cost, Manifest
 
@@ -44,27 +45,32 @@ def _job(wildcards: Any) -> str:
 class PreparedStudy:
     """The `study` of the rules. `out` is the output folder as Snakemake sees it."""
 
-    def __init__(self, workflow: Any, out: Path) -> None:
-        self.out, self._workflow = out, workflow
+    def __init__(self, workflow: Any, out: Path, is_main: bool) -> None:
+        self.out, self.is_main, self._workflow = out, is_main, workflow
+        self._records_unchecked: bool = workflow.is_main_process
         self.manifest = manifest = Manifest.read(out)
         self._site, self.wildcards = manifest.cluster, manifest.wildcards
         regions = len(self.wildcards.get("region", [""]))
         self.ranks: int = manifest.ranks or min(regions, self._site["node_cores"])
-        self.packs = {
-            f"{rule}-{number}": jobs[number::count]
-            for rule in PACKED
-            if self._site["pack"] and self.needs(rule)
-            for jobs in [list(manifest.steps[rule].costs)]
-            for count in [math.ceil(len(jobs) / self._site["pack"])]
-            for number in range(count)
-        }
+        self.packs: dict[str, list[str]] = {}
+        for rule in filter(self.needs, PACKED if self._site["pack"] else ()):
+            jobs = list(manifest.steps[rule].costs)
+            count = math.ceil(len(jobs) / self._site["pack"])
+            self.packs |= {f"{rule}-{number}": jobs[number::count] for number in range(count)}
 
     def needs(self, rule: str) -> bool:
         return rule in self.manifest.steps
 
-    def stamp(self, rule: str) -> Path:
+    def stamp(self, rule: str) -> Callable[[Any], Path]:
         """An input that stands in for `params` where Snakemake has no record of the outputs."""
-        return self.out / "work/stamps" / rule
+
+        def path(wildcards: Any) -> Path:
+            if self._records_unchecked:  # Snakemake's options are set only as it builds the graph.
+                self._records_unchecked = False
+                forget_stale_records(self._workflow, self.out)
+            return self.out / "work/stamps" / rule
+
+        return path
 
     def settings(self, rule: str) -> Callable[[Any], str]:
         """The rule's slice of the settings, as JSON. In a bare string, braces are wildcards."""
@@ -147,7 +153,7 @@ def _prepare(files: list[Path], overrides: dict[str, Any]) -> Path:
         for lock in (locks.claim, locks.wait_until_quiet):
             atexit.register(lock(settings.out_folder).close)
         seen = paths.as_seen_from(Path.cwd(), Path(settings.out or "results").expanduser())
-        prepare_folder(settings, paths.token_file(Path.cwd(), seen))
+        prepare_folder(settings)
     except (InputError, OSError) as error:
         sys.exit(f"error: {describe(error)}")
     return seen
@@ -161,11 +167,11 @@ def open_study(workflow: Any, snakefile: str, config: dict[str, Any]) -> Prepare
     """
     atexit.register(gc.freeze)  # Each cluster job ends Snakemake twice, and collecting is slow.
     variable, files = OUT_VARIABLE, []
-    if os.path.realpath(snakefile) == os.path.realpath(workflow.main_snakefile):
+    if is_main := os.path.realpath(snakefile) == os.path.realpath(workflow.main_snakefile):
         files, config = list(workflow.overwrite_configfiles), workflow.config_settings.config
         files = files or [Path("demo")]
     else:
         variable += "_" + hashlib.sha256(repr(config).encode()).hexdigest()[:12]
     if variable not in os.environ:
         os.environ[variable] = str(_prepare(files if files or config else [Path("demo")], config))
-    return PreparedStudy(workflow, Path(os.environ[variable]))
+    return PreparedStudy(workflow, Path(os.environ[variable]), is_main)

@@ -22,9 +22,9 @@ from globalvax.startup import collect_less_garbage
 
 
 def _value(kind: Any, text: str) -> Any:
-    from globalvax.store.values import decode, without_header
+    from globalvax.store.values import decode
 
-    return decode(text if text[0] == "{" else without_header(Path(text).read_bytes()), kind)
+    return decode(text if text[0] == "{" else Path(text).read_bytes().partition(b"\n")[2], kind)
 
 
 def _arguments(function: Callable[..., None], words: list[str]) -> dict[str, Any]:

@@ -75,7 +75,7 @@ def simulate_grid(settings: Grid, block: int, cache: Path, output: Path) -> None
         )
         curves = settings.simulate(runs)
         write_arrays(cached, "grid block", {"cases": curves}, {"first_run": runs.start})
-    output.symlink_to(os.path.relpath(cached, output.parent))
+    output.symlink_to(cached if cached.is_absolute() else os.path.relpath(cached, output.parent))
 
 
 def _curves(own: Grid | None, runs: range, blocks: list[Path]) -> Iterator[tuple[int, CaseCurves]]:

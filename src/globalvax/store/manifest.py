@@ -10,7 +10,20 @@ from typing import Any, Self
 
 FORMAT_VERSION = 1
 MANIFEST = "work/manifest.json"
+FIGURES = tuple(
+    f"figures/{name}.{kind}"
+    for name in ("scenarios", "equity", "coverage", "validation")
+    for kind in ("png", "pdf")
+)
+_OUTPUTS = ["results", "backtest", "grid/block-*", "calibration/*/chunk-*", "calibration/*/fit"]
+_OUTPUTS += ["allocation/plan", "allocation/responses/*", "forecasts/*-*-*", "strategies/survey"]
+_OUTPUTS += ["projection/baseline-forecast", "projection/scenarios", "strategies/*/chunk-*"]
 _ARCHIVING = ("collect", "score", "collect_local")
+
+
+def stored_outputs(out: Path) -> list[Path]:
+    """The HDF5 files that rules have made. With a wildcard, `glob` finds broken links too."""
+    return [path for pattern in _OUTPUTS for path in out.glob(f"{pattern}.h[5]")]
 
 
 @dataclass
@@ -45,17 +58,13 @@ class Manifest:
 
     cluster: dict[str, Any]
     ranks: int | None
-    figures: bool
+    figures: list[str]
     steps: dict[str, Step] = field(default_factory=dict)
     wildcards: dict[str, list[str]] = field(default_factory=dict)
     blocks: list[list[int]] = field(default_factory=list)
     grid_is_cached: bool = False
     shows_backtest: bool = False
     archive: str = ""
-
-    def figure_files(self) -> list[str]:
-        names = ("scenarios", "equity", "coverage", "validation") if self.figures else ()
-        return [f"figures/{name}.{kind}" for name in names for kind in ("png", "pdf")]
 
     def params(self) -> dict[str, tuple[str, ...]]:
         """By rule, what it must rerun for besides its inputs."""

@@ -9,20 +9,17 @@ from datetime import datetime
 from pathlib import Path
 
 from globalvax.store.atomic import PARTIAL_SUFFIX, write_atomically
+from globalvax.store.manifest import FIGURES
 
 RUNS = "runs"
-# What users open. A new run overwrites or removes these at the top of the output folder.
-_PATTERNS = ("results.h5", "backtest.h5", "report.html", "figures/*.p??")
-_TABLES = ("summary", "allocation", "equity", "scores", "forecasts")
+PRODUCTS: tuple[str, ...] = ("results.h5", "backtest.h5", "report.html", *FIGURES)
+PRODUCTS += ("summary.csv", "allocation.csv", "equity.csv", "scores.csv", "forecasts.csv")
+"""What users open. A new run overwrites or removes these at the top of the output folder."""
 
 
-def _top_files(out: Path) -> Iterator[tuple[Path, bool]]:
-    """Each file by its path within `out`, and whether `runs/` has a copy of it."""
-    for pattern in (*_PATTERNS, *(f"{name}.csv" for name in _TABLES)):
-        for path in sorted(out.glob(pattern)):
-            copies = (run / path.relative_to(out) for run in out.glob(f"{RUNS}/*"))
-            same = (one.is_file() and filecmp.cmp(path, one, shallow=False) for one in copies)
-            yield path.relative_to(out), any(same)
+def _has_copy(out: Path, name: str) -> bool:
+    copies = filter(Path.is_file, (run / name for run in out.glob(f"{RUNS}/*")))
+    return any(filecmp.cmp(out / name, copy, shallow=False) for copy in copies)
 
 
 def archive(files: Iterable[Path], out: Path, run: Path | None) -> None:
@@ -34,7 +31,9 @@ def archive(files: Iterable[Path], out: Path, run: Path | None) -> None:
 
 def keep_changed_files(out: Path) -> None:
     """Copy into `runs/` any result that a user has changed, before a job can overwrite it."""
-    if changed := [name for name, has_copy in _top_files(out) if not has_copy]:
+    if changed := [
+        name for name in PRODUCTS if (out / name).is_file() and not _has_copy(out, name)
+    ]:
         (out / RUNS).mkdir(exist_ok=True)
         folder = tempfile.mkdtemp(prefix=f"kept-{datetime.now():%Y-%m-%d}-", dir=out / RUNS)
         archive((out / name for name in changed), out, Path(folder))
@@ -47,8 +46,9 @@ def new_run(files: Sequence[Path], run: Path | None) -> Iterator[None]:
     The replicates of finished projections go too, and whatever killed jobs were writing.
     """
     out = files[0].parent
-    for name in [name for name, has_copy in _top_files(out) if has_copy]:
-        (out / name).unlink()
+    keep_changed_files(out)
+    for name in PRODUCTS:
+        (out / name).unlink(missing_ok=True)
     yield
     archive(files, out, run)
     for replicates in out.glob("projection/*/" + "?" * 16):

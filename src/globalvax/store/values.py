@@ -1,6 +1,7 @@
 """Plain values, such as dataclasses of arrays, as JSON. This is how a step gets its arguments."""
 
 import hashlib
+import uuid
 from typing import Any, TypeVar
 
 import msgspec
@@ -11,8 +12,8 @@ FORMAT_VERSION = 2
 
 
 def _plain(value: Any) -> Any:
-    """A policy that is passed as a function is known only by its identity."""
-    return repr(value) if callable(value) else value.tolist()
+    """Nothing shows whether a function still does what it did, so it is new every time."""
+    return uuid.uuid4().hex if callable(value) else value.tolist()
 
 
 def encode(value: Any) -> bytes:
@@ -27,10 +28,6 @@ def digest_of(*values: Any) -> str:
     return hashlib.sha256(encode(values)).hexdigest()[:16]
 
 
-def file_content(value: Any, **header: str) -> bytes:
+def file_content(value: Any) -> bytes:
     """Two lines of JSON: a header with the format version, and the value."""
-    return encode({"format_version": FORMAT_VERSION, **header}) + b"\n" + encode(value)
-
-
-def without_header(content: bytes) -> bytes:
-    return content.partition(b"\n")[2]
+    return encode({"format_version": FORMAT_VERSION}) + b"\n" + encode(value)

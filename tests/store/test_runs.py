@@ -1,0 +1,17 @@
+from globalvax.store.runs import new_run
+
+
+def write_run(out, name):
+    with new_run([out / "summary.csv"], out / "runs" / name):
+        (out / "summary.csv").write_text(name)
+
+
+def test_a_new_run_keeps_the_last_and_what_a_user_made_meanwhile(tmp_path):
+    write_run(tmp_path, "first")
+    (tmp_path / "figures").mkdir()
+    (tmp_path / "figures/mine.png").write_text("my figure")
+    (tmp_path / "summary.csv").write_text("my notes")
+    write_run(tmp_path, "second")
+    kept = sorted(path.read_text() for path in tmp_path.glob("runs/*/*"))
+    assert kept == ["first", "my notes", "second"]
+    assert (tmp_path / "figures/mine.png").read_text() == "my figure"
