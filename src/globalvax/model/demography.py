@@ -13,6 +13,10 @@ from globalvax.model.bounds import require_within
 AGES = {"child": 0, "adult": 20, "senior": 60}
 """Each age band, with its first year of age."""
 SENIOR = list(AGES).index("senior")
+DECADES = tuple(range(0, 90, 10))
+"""The first years of the ten-year bands. The last band is open."""
+PLACES = ("home", "work", "school", "other")
+"""Where contacts happen."""
 SEXES = ("female", "male")
 GROUP_SHAPE = (len(SEXES), len(AGES), 2)
 """Demographic groups are by sex, age band and race (majority, minority)."""

@@ -1,0 +1,40 @@
+"""What tells the level of a region's epidemic: its excess deaths and its serosurveys.
+
+Days count from the first date of the region's other series, and are negative before it. A period
+includes its first day and its last.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ExcessPeriod:
+    """The `deaths` above the `expected` ones. If `predicted`, no deaths were counted to tell."""
+
+    first_day: int
+    last_day: int
+    deaths: float
+    expected: float
+    predicted: bool = False
+
+
+@dataclass(frozen=True)
+class ExcessDeaths:
+    """Calendar months in order, and the publisher's standard error of their sum, if it has one."""
+
+    periods: tuple[ExcessPeriod, ...]
+    standard_error: float | None = None
+
+    @property
+    def total(self) -> float:
+        return sum(period.deaths for period in self.periods)
+
+
+@dataclass(frozen=True)
+class Serosurvey:
+    """The share of a sample that had antibodies from an infection."""
+
+    first_day: int
+    last_day: int
+    seroprevalence: float
+    sample_size: int
