@@ -117,8 +117,11 @@ def contacts_by_decade(contacts: Floats, people: Floats) -> Floats:
     """Reciprocal for `people`, who are by `FIVES`. All in a published band have like contacts."""
     published, decades = _within(FIVES[: contacts.shape[-1]], FIVES), _within(DECADES, FIVES)
     in_both = published.T @ (people[:, None] * decades)
-    pairs = in_both.T @ contacts @ (in_both / in_both.sum(axis=1, keepdims=True))
-    return (pairs + pairs.swapaxes(1, 2)) / 2 / (people @ decades)[:, None]
+    sizes = people @ decades
+    daily = (in_both / sizes).T @ contacts @ (in_both / in_both.sum(axis=1, keepdims=True))
+    # Each of two bands gives a count of their contacts, weighted here by 1 / its size. A plain mean
+    # magnifies the larger band's error in the smaller: Qatar's oldest would have 30 a day, not 7.
+    return (daily + daily.swapaxes(1, 2)) * sizes / (sizes + sizes[:, None])
 
 
 def _lender(region: regions.Facts, lenders: list[regions.Facts], shares: dict[str, Floats]) -> str:
