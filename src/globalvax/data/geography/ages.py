@@ -85,7 +85,7 @@ def _most_like(region: Facts) -> str:
     countries, bands = _countries_with_contacts()
     elsewhere = [row.who_region != region.who_region for row in countries]
     distance = np.abs(bands - _three_bands(region)).sum(axis=1)
-    return countries[np.lexsort((distance, elsewhere))[0]].id
+    return countries[int(np.lexsort((distance, elsewhere))[0])].id
 
 
 def _contacts_among(shares: Floats, lender: Ages) -> Floats:
