@@ -39,6 +39,8 @@ def test_an_installed_package_runs_the_workflow(finished, tmp_path, source):
     study = Study(tmp_path / "study", python=python, environment={"PYTHONDONTWRITEBYTECODE": ""})
     command = tmp_path / "env/bin/globalvax"
     finish(study.spawn([command, "init", "--preset", "demo", "--profile", "local"]))
-    assert "jobs to run" in finish(study.spawn([command, "run", "demo.yaml", "--", "-n"]))
+    planned = finish(study.spawn([command, "run", "demo.yaml", "--", "-n"]))
+    assert "rule track_chunk" in planned
+    assert "This was a dry-run" in planned
     study.run(options=["--profile", "profiles/local"])
     assert study.numbers() == finished.numbers()
