@@ -1,16 +1,16 @@
 """Settings of the disease, the vaccines and travel."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Vaccine
-from globalvax.model.demography import GROUP_SHAPE
+from globalvax.model.demography import AGES, GROUP_SHAPE
 from globalvax.model.pathogen import MOST_CONTACTS, MOST_DAYS_IN_STATE
 from globalvax.model.vaccines import MOST_PRODUCTS
-from globalvax.values import Amount, Count, Day, NotEmpty, Positive, Section, Share, Whole
+from globalvax.values import Amount, Count, Day, Keyword, Listed, NotEmpty, Positive, Section, Share, Whole
 
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _Days = Annotated[Count, Field(le=MOST_DAYS_IN_STATE)]
@@ -55,6 +55,8 @@ class DiseaseSettings(Section):
 
     immunity_half_life_days: Positive | None = None
     """Days in which half of the recovered become susceptible again. Empty means never."""
+    against_death: Share = 0
+    """Share of the risk of death that an earlier infection removes. It does not wane."""
     variants: tuple[VariantSettings, ...] = ()
     """Dated changes, each with the keys below. Several multiply."""
 
@@ -67,6 +69,14 @@ class DiseaseSettings(Section):
 
 
 class DemographySettings(Section):
+    bands: Annotated[Literal["papers", "decades"], Keyword] = "papers"
+    """`papers` has children, adults and seniors, who meet in proportion. `decades` has ten-year
+    bands and each country's contact matrices. The grid method always takes `papers`."""
+    contacts: dict[Literal["home", "work", "school", "other"], Positive] = Field(
+        default_factory=dict
+    )
+    """With `decades`, factors on the contacts of a place, like `{school: 0.2}`. They change who
+    meets whom; the fit sets how much."""
     shares: Annotated[tuple[Share, ...], _Each] = tuple(_DEMOGRAPHY.shares[..., 0].ravel().tolist())
     """The shared grid's people: girls, women, senior women, boys, men, senior men."""
     susceptibility: Annotated[tuple[Positive, ...], _Each] = tuple(
@@ -123,9 +133,13 @@ class VaccinationSettings(Section):
     )
     """The vaccines in use. Each has the keys below."""
     seniors_first: bool = True
-    """Whether every eligible senior is vaccinated before anyone else."""
+    """Whether every eligible senior is vaccinated before anyone else. With `decades`, each band
+    goes before the next younger."""
+    order: Annotated[tuple[Annotated[tuple[Whole, ...], Listed], ...], Listed] = ()
+    """Age bands by their first year, in place of that order. Those in an inner list go together,
+    and those not named go last: `[80, 70, [20, 30]]`."""
     uptake: Share = 1
-    """Share of seniors, and of others, who will take a vaccine."""
+    """Share of each age band who will take a vaccine."""
     rate_days: Count = 30
     """A region's own supply is its mean over this many days to its last report."""
 
@@ -135,6 +149,20 @@ class VaccinationSettings(Section):
         if abs(total - 1) > 1e-6:
             raise ValueError(f"the products' shares sum to {total:g}; make them sum to 1")
         return self
+
+    def priority(self, bands: tuple[int, ...]) -> tuple[int, ...]:
+        """Each band's rank in the queue, lowest first."""
+        order = self.order
+        if not order and self.seniors_first:
+            oldest_first = tuple((age,) for age in reversed(bands))
+            order = oldest_first[:1] if len(bands) == len(AGES) else oldest_first
+        named = [age for together in order for age in together]
+        if len(set(named)) < len(named) or not set(named) <= set(bands):
+            raise ValueError(
+                f"vaccination.order must name bands by their first years, each once: {list(bands)}"
+            )
+        ranks = {age: rank for rank, together in enumerate(order) for age in together}
+        return tuple(ranks.get(age, len(order)) for age in bands)
 
     def build(self) -> tuple[Vaccine, ...]:
         return tuple(Vaccine(**product.model_dump()) for product in self.products)

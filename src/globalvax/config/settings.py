@@ -2,6 +2,7 @@
 
 import datetime
 import difflib
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -20,9 +21,13 @@ from globalvax.config.model import (
     TravelSettings,
     VaccinationSettings,
 )
+from globalvax.config.outcomes import AntibodySettings, Outcomes, build_outcomes
+from globalvax.config.tracking import ESTIMATE
 from globalvax.local.districts.settings import DistrictsSettings
 from globalvax.local.trajectories.settings import TrajectoriesSettings
 from globalvax.local.venues.settings import VenuesSettings
+from globalvax.model.demography import AGES, DECADES
+from globalvax.observe.outcomes import Outcome
 from globalvax.values import (
     Count,
     Day,
@@ -55,6 +60,9 @@ def _with_baseline(names: tuple[str, ...]) -> tuple[str, ...]:
 class ProjectionSettings(Section):
     days: Annotated[Count, Field(le=MOST_PROJECTED_DAYS)] = 92
     """Days projected after `fit_until`."""
+    future: Annotated[Literal["forecast", "observed"], Keyword] = "forecast"
+    """`observed` judges the plans in hindsight: on the transmission and the vaccination that a
+    second fit finds in the later data. The plans still see nothing after `fit_until`."""
     replicates: Annotated[Count, Field(le=10_000)] = 20
     """Paired runs of each scenario."""
     planning_replicates: Annotated[Count, Field(le=10_000)] = 5
@@ -113,6 +121,10 @@ class Settings(Section):
     disease: DiseaseSettings = DiseaseSettings()
     demography: DemographySettings = DemographySettings()
     vaccination: VaccinationSettings = VaccinationSettings()
+    outcomes: Outcomes = Field(default_factory=dict)
+    """What infections lead to, by name, each with the keys below. `true_deaths` and `admissions`
+    are there already, with COVID-19's figures."""
+    antibodies: AntibodySettings = AntibodySettings()
     travel: TravelSettings = TravelSettings()
     calibration: CalibrationSettings = CalibrationSettings()
     allocation: AllocationSettings = AllocationSettings()
@@ -147,11 +159,37 @@ class Settings(Section):
         wanted = {
             "A backtest": self.study == "backtest",
             "agents: population": self.agents == POPULATION,
+            "projection.future: observed": self.in_hindsight,
         }
         for name, value in wanted.items():
             if value and self.calibration.method == "grid":
                 raise ValueError(f"{name} needs calibration.method: tracking; set that, or drop it")
+        self.vaccination.priority(self.bands)
         return self
+
+    @property
+    def in_hindsight(self) -> bool:
+        return self.projection.future == "observed"
+
+    @property
+    def estimates_burden(self) -> bool:
+        """Whether the fit finds how many infections and deaths go unreported."""
+        calibration = self.calibration
+        return calibration.method == "tracking" and calibration.tracking.reported_share == ESTIMATE
+
+    @property
+    def bands(self) -> tuple[int, ...]:
+        """The first year of each age band."""
+        fine = self.calibration.method == "tracking" and self.demography.bands == "decades"
+        return DECADES if fine else tuple(AGES.values())
+
+    def build_outcomes(self) -> dict[str, Outcome]:
+        """Under the grid method, people die as their sickness ends."""
+        lag = self.calibration.tracking.death_lag_days
+        if self.calibration.method == "grid":
+            mu, sigma = self.disease.sick_days
+            lag = min(math.exp(mu + sigma**2 / 2), self.disease.longest_days)
+        return build_outcomes(self.outcomes, self.disease.symptomatic_share, lag)
 
     @property
     def out_folder(self) -> Path:

@@ -1,12 +1,13 @@
 """Settings of `calibration.method: tracking`."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from globalvax.calibrate.tracking.smoothing import Dynamics
-from globalvax.values import Amount, Count, Positive, Section, Share
+from globalvax.calibrate.tracking.curves import Dynamics
+from globalvax.values import Amount, Count, Positive, Section, Share, or_word
 
+ESTIMATE = "estimate"
 _ReportedShare = Annotated[float, Field(gt=0, le=1)]
 
 
@@ -19,10 +20,12 @@ class TrackingSettings(Section):
     """Chance that a meeting stays in the group."""
     sick_contacts: Share = 0.5
     """Share of its contacts that an agent keeps while sick."""
-    reported_share: _ReportedShare = 1
-    """Share of symptomatic infections that are reported as cases."""
+    reported_share: Annotated[float | Literal["estimate"], or_word(_ReportedShare, ESTIMATE)] = 1
+    """Share of symptomatic infections that are reported as cases; reported deaths are then taken
+    for all. With `estimate`, the fit finds both shares, from excess deaths, serosurveys and
+    priors."""
     reported_shares: dict[str, _ReportedShare] = Field(default_factory=dict)
-    """The same by region or country id, where it differs."""
+    """The share of symptomatic infections by region or country id, where you know it."""
     persistence: Annotated[Share, Field(lt=1)] = 0.7
     """Share of a week's growth in infections that is expected to last into the next."""
     reversion: Annotated[Share, Field(le=0.5)] = 0.03
@@ -34,7 +37,7 @@ class TrackingSettings(Section):
     case_noise: Positive = 0.1
     """Prior relative error of a week's reported cases, beyond chance."""
     fatality_shock: Positive = 0.06
-    """As `growth_shock`, for deaths per case."""
+    """As `growth_shock`, for deaths per reported case."""
     death_noise: Positive = 0.17
     """As `case_noise`, for deaths."""
     spread: Amount = 1.4
@@ -44,16 +47,14 @@ class TrackingSettings(Section):
     death_lag_days: Annotated[float, Field(ge=1, le=40)] = 19
     """Mean days from a case to the report of its death."""
     own_days: Count = 42
-    """Last days of the past in which each member follows its own draw."""
+    """Last days of the past in which each member follows its own draw. With `estimate`, all."""
     enough_cases: Amount = 30
-    """A region gets more agents until they have so many recent cases a day."""
+    """A region gets more agents until they have so many recent onsets of symptoms a day."""
+    most_people_per_agent: Positive | None = None
+    """And until each stands for at most so many people, since large regions decide the totals."""
     most_agents_factor: Annotated[float, Field(ge=1)] = 8
     """But at most this times `agents`, and never more than it has people."""
 
     @property
     def infections(self) -> Dynamics:
-        return Dynamics(self.persistence, self.reversion, self.growth_shock, self.case_noise, 30)
-
-    @property
-    def fatality(self) -> Dynamics:
-        return Dynamics(0.4, 0.0, self.fatality_shock, self.death_noise, 25)
+        return Dynamics(self.persistence, self.reversion, self.growth_shock, 30)

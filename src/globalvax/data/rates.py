@@ -40,6 +40,13 @@ def supply(seen: Snapshot, days: int) -> Floats:
     return rate
 
 
+def booster_supply(seen: Snapshot, days: int) -> Floats:
+    """Each region's boosters a day, over the last `days` that it has reported."""
+    last = seen.reported_until[:, COUNTED.index("courses")]
+    rate = _mean_rise(np.nan_to_num(seen.boosters), last - days, last)
+    return rate * (last >= len(seen.dates) - _STALE_DAYS)
+
+
 def courses_begun(seen: Snapshot, course_days: float, own_supply: Floats) -> Floats:
     """Cumulative courses by region, dated by their first dose, as the engine takes them.
 

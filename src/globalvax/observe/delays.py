@@ -1,13 +1,14 @@
 """Delays from one event to another, each as the chance of 0, 1, 2 .. whole days."""
 
 import math
+from functools import cache, reduce
 
 import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.model import Disease
 
-_GAMMA_SHAPE, _LONGEST_DAYS = 4, 90
+_GAMMA_SHAPE, LONGEST_DAYS = 4, 90
 
 
 def onset_delay(disease: Disease) -> Floats:
@@ -17,10 +18,16 @@ def onset_delay(disease: Disease) -> Floats:
 
 def gamma_delay(mean_days: float) -> Floats:
     """A gamma distribution of shape 4, cut at 90 days and rounded down to whole days."""
-    scaled = np.arange(_LONGEST_DAYS + 1) * _GAMMA_SHAPE / mean_days
+    scaled = np.arange(LONGEST_DAYS + 1) * _GAMMA_SHAPE / mean_days
     later = sum(scaled**k / math.factorial(k) for k in range(_GAMMA_SHAPE)) * np.exp(-scaled)
     chances: Floats = -np.diff(later) / (1 - later[-1])
     return chances
+
+
+@cache
+def chained(mean_days: tuple[float, ...]) -> Floats:
+    """One gamma delay after another. Without any, there is no delay."""
+    return reduce(np.convolve, map(gamma_delay, mean_days), np.ones(1))
 
 
 def delayed(daily: Floats, delay: Floats) -> Floats:
@@ -29,11 +36,9 @@ def delayed(daily: Floats, delay: Floats) -> Floats:
 
 
 def delayed_rows(daily: Floats, delay: Floats) -> Floats:
-    """`delayed` for many series at once, with days along the last axis. It rounds differently."""
-    later, days = np.zeros_like(daily), daily.shape[-1]
-    for lag, chance in enumerate(delay[:days]):
-        later[..., lag:] += chance * daily[..., : days - lag]
-    return later
+    """`delayed` for many series, with days along the last axis."""
+    rows = daily.reshape(-1, daily.shape[-1])
+    return np.array([delayed(row, delay) for row in rows]).reshape(daily.shape)
 
 
 def still_to_come(daily: Floats, delay: Floats, days: int) -> Floats:

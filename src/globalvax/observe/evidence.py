@@ -38,3 +38,18 @@ class Serosurvey:
     last_day: int
     seroprevalence: float
     sample_size: int
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Priors, each the mean and the standard deviation of a log.
+
+    They are of the share of infections reported as `cases`, of the share of `deaths` reported, and
+    of the factor on the literature's `fatality`. `built_in` says whether they hold earlier evidence
+    from the region itself; otherwise they are borrowed from regions like it.
+    """
+
+    cases: tuple[float, float]
+    deaths: tuple[float, float]
+    fatality: tuple[float, float]
+    built_in: bool = False

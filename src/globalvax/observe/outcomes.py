@@ -1,52 +1,89 @@
-"""The outcomes of a projection. One that is listed here is recorded, stored and reported."""
+"""The outcomes of a projection: each is an event of the agents, times a probability by age, through
+a delay, times a reported share. The settings declare `true_deaths`, `admissions` and any others."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.observe.delays import delayed_rows, gamma_delay, still_to_come
+from globalvax.model.demography import DECADES, merge_decades
 
-Event = Literal["infections", "onsets", "cases", "deaths", "courses"]
-"""What a projection simulates. An onset is the start of symptoms, and a case a reported onset."""
+EVENTS = INFECTION, ONSET, DEATH = range(3)
+"""What agents count by age. An onset is the start of symptoms. Each onset also counts as its chance
+of death, which immunity and the day's severity change."""
+REPORTS = ("cases", "deaths", "admissions")
+"""The series that a region may report, each with a share of its own."""
+MEANINGS = {
+    "cases": "New reported cases",
+    "deaths": "New reported deaths",
+    "infections": "New infections, reported or not",
+    "admissions": "New hospital admissions; as the region reports them, if it does",
+    "true_deaths": "New deaths from the disease, reported or not",
+    "life_years_lost": "Years that those who die would have lived, by the country's life table",
+}
+"""The outcomes that every run has. Stored runs have each under its name, so only ever add."""
+COURSES, LIFE_YEARS = "courses", "life_years_lost"
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A daily count: each `source` event leads to one with `probability`, after a gamma delay."""
+    """`per_infection` is by decade of age, for someone without immunity.
 
-    name: str
-    meaning: str
-    source: Event
-    probability: float = 1.0
-    mean_delay_days: float = 0.0
-    units: str = "people"
+    It is counted from one of the `EVENTS`, after one gamma delay for each mean of `lags`, and times
+    the share of the series `reported`, if it names one.
+    """
 
-    def __post_init__(self) -> None:
-        if self.mean_delay_days and self.source not in ("onsets", "cases"):
-            raise ValueError(
-                f"{self.name}: give the delay from onsets or cases, whose past is kept"
-            )
+    event: int
+    per_infection: tuple[float, ...]
+    lags: tuple[float, ...] = ()
+    reported: str = ""
 
-    def count(self, events: Mapping[Event, Floats], past: Mapping[Event, Floats]) -> Floats:
-        """From one region's daily `events`, days last, and those of its fitted `past`."""
-        daily = events[self.source]
-        if self.mean_delay_days:
-            delay, days = gamma_delay(self.mean_delay_days), daily.shape[-1]
-            daily = delayed_rows(daily, delay) + still_to_come(past[self.source], delay, days)
-        return self.probability * daily
+    def then(self, probability: Floats, lag: float | None, severe: bool) -> Self:
+        """The outcome that follows this one. A `severe` one goes as deaths do."""
+        return replace(
+            self,
+            event=DEATH if severe else self.event,
+            per_infection=tuple((probability * self.per_infection).tolist()),
+            lags=(*self.lags, lag) if lag else self.lags,
+        )
 
 
-OUTCOMES = (
-    Outcome("cases", "New cases", "cases"),
-    Outcome("deaths", "New deaths; under tracking, those expected of the agents' cases", "deaths"),
-)
-"""What vaccine averts. Stored runs have each under its name, so only ever add to these."""
+def by_decade(probability: float | Mapping[int, float]) -> Floats:
+    """Values at some ages, taken to each band's middle along straight lines in their logs."""
+    ages, values = zip(
+        *sorted(probability.items() if isinstance(probability, Mapping) else [(0, probability)]),
+        strict=True,
+    )
+    logs = np.interp(np.add(DECADES, 5), ages, np.log(np.maximum(values, 1e-12)))
+    return np.exp(logs).round(11)
 
-COURSES = Outcome(
-    "courses",
-    "Courses given; fewer than planned where nobody was eligible",
-    "courses",
-    units="courses",
-)
-RECORDED = (*OUTCOMES, COURSES)
+
+def sources(symptomatic_share: float) -> dict[str, Outcome]:
+    """What the first declared outcomes can follow from."""
+    symptoms = Outcome(ONSET, (symptomatic_share,) * len(DECADES))
+    return {
+        "infections": Outcome(INFECTION, (1.0,) * len(DECADES)),
+        "symptoms": symptoms,
+        "cases": replace(symptoms, reported="cases"),
+    }
+
+
+def event_weights(
+    outcomes: Mapping[str, Outcome], ages: Sequence[int], shares: Floats, life_expectancy: Floats
+) -> Floats:
+    """By outcome and band of `ages`: how much of it each of its events brings, in one region.
+
+    `shares` of the people and `life_expectancy` are by decade.
+    """
+    chances = {
+        name: merge_decades(
+            np.multiply(one.per_infection, life_expectancy if name == LIFE_YEARS else 1),
+            shares,
+            ages,
+        )
+        for name, one in outcomes.items()
+    }
+    of_event = [chances[name] for name in ("infections", "cases", "true_deaths")]
+    return np.array([chances[name] / of_event[one.event] for name, one in outcomes.items()])

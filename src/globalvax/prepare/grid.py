@@ -116,7 +116,7 @@ def add_grid_fit(work: Work, inputs: Inputs) -> tuple[list[int], int]:
     chunks = [
         grid.chunk(n, settings.calibration.chunks) for n in range(settings.calibration.chunks)
     ]
-    grids = {one.region: _add_region(work, inputs, one, grid) for one in inputs.histories()}
+    grids = {one.region: _add_region(work, inputs, one, grid) for one in inputs.histories}
     shared = not settings.calibration.own_demography
     manifest.blocks = [list(steps.blocks_of(runs)) if shared else [] for runs in chunks]
     if shared:

@@ -17,8 +17,14 @@ from globalvax.config.settings import SYNTHETIC
 from globalvax.data import rates
 from globalvax.data.checking.cautions import cautions, long_past
 from globalvax.data.checking.completeness import describe_missing, missing_regions
+from globalvax.data.geography.ages import Ages, ages_of
+from globalvax.data.priors import levels_of
 from globalvax.data.reading.finding import some_of
+from globalvax.errors import InputError
 from globalvax.model import MILLION, SENIOR, Demography, Importation
+from globalvax.observe.evidence import Levels
+from globalvax.observe.outcomes import event_weights
+from globalvax.prepare.ages import demography_of
 
 
 @dataclass(frozen=True)
@@ -43,14 +49,15 @@ class Inputs:
         weights = data.travel_weights(self.seen.regions, self.reports.hours)
         travel = self.settings.travel
         risk = travel.international * weights.international + travel.domestic * weights.domestic
-        return Importation(risk / MILLION, travel.most_imports)
+        least = self.settings.calibration.method == "tracking"
+        return Importation(risk / MILLION, travel.most_imports, float(least))
 
     def _cautions(self) -> list[str]:
         settings, seen = self.settings, self.seen
         found = settings.cautions() + cautions(seen)
         if rows := missing_regions(self.reports, "doses"):
             found.append(f"Nobody counts as vaccinated where {describe_missing('doses', rows)}.")
-        if short := [one.region for one in self.histories() if one.days < SHORT_DAYS]:
+        if short := [one.region for one in self.histories if one.days < SHORT_DAYS]:
             found.append(
                 f"There are under {SHORT_DAYS} days of cases for {some_of(short)}. Fits so short "
                 "rest largely on their priors, and their intervals are wide."
@@ -71,7 +78,9 @@ class Inputs:
         }
 
     def recent(self, series: str) -> Floats:
-        """Mean daily cases, deaths or courses over the last days that each region has reported."""
+        """Mean daily cases, deaths, courses or boosters over the last days that each region has reported."""
+        if series == "boosters":
+            return rates.booster_supply(self.seen, self.settings.vaccination.rate_days)
         if series == "courses":
             return rates.supply(self.seen, self.settings.vaccination.rate_days)
         return rates.recent_rate(self.seen, series, self.settings.allocation.recent_days)
@@ -88,20 +97,58 @@ class Inputs:
         last = -1 - calibration.period_two_days * (calibration.method == "grid")
         days = min(travel.chance_days, len(self.seen.dates) + last)
         cases = self.seen.cases[:, last] - self.seen.cases[:, last - days]
+        if calibration.method == "tracking":  # Or a region without cases could never import one.
+            cases = np.maximum(cases, 1)
         per_million = cases / days * MILLION / self.population
         chance: Floats = np.minimum(1, per_million / travel.full_chance_cases)
         return chance
 
+    @cached_property
+    def _ages(self) -> list[Ages]:
+        return [ages_of(row) for row in self.seen.regions.rows]
+
+    @cached_property
+    def event_weights(self) -> Floats:
+        """By region, outcome and age band."""
+        outcomes, bands = self.settings.build_outcomes(), self.settings.bands
+        return np.array(
+            [event_weights(outcomes, bands, one.shares, one.life_expectancy) for one in self._ages]
+        )
+
+    @cached_property
+    def levels(self) -> list[Levels]:
+        seen = self.seen
+        return [
+            levels_of(region, excess is not None, any(seen.surveys), self.synthetic)
+            for region, excess in zip(seen.regions.rows, seen.excess, strict=True)
+        ]
+
+    def _further_series(self, row: int) -> dict[str, Any]:
+        """What only a tracking fit uses. A series that is not reported is empty."""
+        seen = self.seen
+        given = {
+            "first_doses": seen.vaccinated[row],
+            "boosters": seen.boosters[row],
+            "admissions": seen.admissions[row],
+        }
+        found: dict[str, Any] = {name: one[~np.isnan(one)] for name, one in given.items()}
+        found["admission_days"] = tuple(seen.admission_days[row].tolist())
+        if self.settings.estimates_burden:
+            found |= {"excess": seen.excess[row], "surveys": seen.surveys[row]}
+        return found if self.settings.calibration.method == "tracking" else {}
+
+    @cached_property
     def histories(self) -> list[History]:
         seen, chance = self.seen, self._import_chance()
         opening = seen.opening_days()
         yesterday = np.diff(seen.cases[:, :-1], prepend=np.zeros((len(seen.cases), 2)))
         imports = self.importation.per_million(yesterday.T).T
+        papers = [*map(Demography, seen.regions.shares, seen.susceptibility, seen.fatality)]
         return [
             History(
                 region,
                 int(seen.regions.population[row]),
-                Demography(seen.regions.shares[row], seen.susceptibility[row], seen.fatality[row]),
+                demography_of(self.settings, papers[row], self._ages[row]),
                 seen.cases[row],
                 seen.deaths[row],
                 self.courses_begun[row],
@@ -109,9 +156,36 @@ class Inputs:
                 float(chance[row]),
                 (int(seen.reported_until[row, 0]) + 1, int(seen.reported_until[row, 1]) + 1),
                 (opening.get((region, "cases"), 0), opening.get((region, "deaths"), 0)),
+                **self._further_series(row),
             )
             for row, region in enumerate(seen.regions.ids)
         ]
+
+    @cached_property
+    def in_hindsight(self) -> "Inputs":
+        """The same run, had it seen the data to the end of its projection."""
+        days, until, last = self.settings.projection.days, *self._last_dates
+        if until + days > last:
+            cure = "Set an earlier fit_until"
+            if last > until:
+                cure += f", or projection.days to {(last - until).astype(int)} or fewer"
+            raise InputError(
+                f"projection.future: observed needs data to {until + days}, but the snapshot ends "
+                f"on {last}. {cure}."
+            )
+        later = self.observed if until + days == last else data.clean(self.reports, until + days)
+        return Inputs(self.settings, self.reports, later, later)
+
+    @property
+    def _last_dates(self) -> tuple[np.datetime64, np.datetime64]:
+        return self.seen.dates[-1], self.observed.dates[-1]
+
+    def own_courses(self) -> Floats:
+        """By region and projected day: the recent supply, or in hindsight what was given."""
+        days = self.settings.projection.days
+        if self.settings.in_hindsight:
+            return np.diff(self.in_hindsight.courses_begun[:, -days - 1 :])
+        return np.repeat(self.recent("courses")[:, None], days, axis=-1)
 
     def situation(self) -> Situation:
         return Situation(

@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from globalvax.calibrate.tracking.problem import Problem, Tracking
 from globalvax.config.settings import LEAST_AGENTS, POPULATION
+from globalvax.config.tracking import ESTIMATE
 from globalvax.model import Mixing, Variant
+from globalvax.observe.outcomes import REPORTS
 from globalvax.prepare import costs
 from globalvax.prepare.inputs import Inputs
 from globalvax.prepare.work import Work
@@ -14,9 +16,10 @@ from globalvax.steps.tracking import Ensembles, TrackedRegion
 # Members get their future in whole quarters, so that most changes of `days` refit nothing.
 _HORIZON_STEP = 98
 _IMPORT_DAYS = 14
+_MEMBERS_PER_HISTORY = 8
 
 
-def _rule(inputs: Inputs, days: int) -> Tracking:
+def _rule(inputs: Inputs, horizon: int) -> Tracking:
     settings, dates = inputs.settings, inputs.seen.dates
     tracking, vaccination = settings.calibration.tracking, settings.vaccination
     variants = [
@@ -24,27 +27,33 @@ def _rule(inputs: Inputs, days: int) -> Tracking:
         for one in settings.disease.variants
         if one.foreseen or one.start <= dates[-1].item()
     ]
+    outcomes = settings.build_outcomes()
     return Tracking(
         settings.seed,
-        math.ceil(days / _HORIZON_STEP) * _HORIZON_STEP,
+        horizon,
         Mixing(tracking.group_size, tracking.in_group, tracking.sick_contacts),
         settings.disease.build(),
         vaccination.build(),
-        vaccination.seniors_first,
+        vaccination.priority(settings.bands),
         vaccination.uptake,
         settings.disease.immunity_half_life_days,
         tuple(variants),
+        settings.antibodies.build(),
+        {name: outcomes[name].lags for name in REPORTS},
         tracking.infections,
-        tracking.fatality,
+        tracking.fatality_shock,
+        tracking.case_noise,
+        tracking.death_noise,
         tracking.future_reversion,
         tracking.spread,
         tracking.shared_trend,
-        tracking.death_lag_days,
+        # Members that differ in their levels differ from the first day on.
+        1 if settings.estimates_burden else _MEMBERS_PER_HISTORY,
         tracking.own_days,
     )
 
 
-def _agents(inputs: Inputs, population: int, daily_cases: float) -> int:
+def _agents(inputs: Inputs, population: int, daily_onsets: float) -> int:
     """Never more than people, which would understate the play of chance."""
     base, tracking = inputs.settings.agents, inputs.settings.calibration.tracking
     if base == POPULATION:
@@ -52,44 +61,77 @@ def _agents(inputs: Inputs, population: int, daily_cases: float) -> int:
     least, most = int(base), int(int(base) * tracking.most_agents_factor)
     if inputs.settings.study == "backtest":
         least = min(least, inputs.settings.backtest.agents)
-    factor = tracking.enough_cases * population / (least * max(daily_cases, 1e-9))
-    return max(LEAST_AGENTS, min(population, most, least * math.ceil(factor)))
+    needed = population * max(
+        tracking.enough_cases / max(daily_onsets, 1e-9),
+        1 / (tracking.most_people_per_agent or math.inf),
+    )
+    return max(LEAST_AGENTS, min(population, most, least * math.ceil(needed / least)))
 
 
-def tracking_problems(inputs: Inputs, days: int) -> list[Problem]:
-    rule, tracking, problems = _rule(inputs, days), inputs.settings.calibration.tracking, []
-    facts = inputs.histories(), inputs.seen.regions.countries
-    for history, country, cases, supply in zip(
-        *facts, inputs.recent("cases"), inputs.recent("courses"), strict=True
-    ):
-        shares = tracking.reported_shares
+def tracking_problems(inputs: Inputs, days: int, observed_days: int = 0) -> list[Problem]:
+    """With `observed_days`, the projection starts so many days before the data ends."""
+    horizon = observed_days or math.ceil(days / _HORIZON_STEP) * _HORIZON_STEP
+    rule, tracking, problems = _rule(inputs, horizon), inputs.settings.calibration.tracking, []
+    per_death = inputs.event_weights[:, [*inputs.settings.build_outcomes()].index("admissions")]
+    cases, supply, boosters = map(inputs.recent, ("cases", "courses", "boosters"))
+    for row, history in enumerate(inputs.histories):
+        shares, country = tracking.reported_shares, inputs.seen.regions.countries[row]
         share = shares.get(history.region, shares.get(country, tracking.reported_share))
-        # Earlier imports are unused, and must not make the region look changed.
-        history = replace(history, imports=history.imports[-_IMPORT_DAYS:])
-        agents = _agents(inputs, history.population, cases / share)
-        problems.append(Problem(rule, history, agents, share, float(supply)))
+        problem = Problem(
+            rule,
+            # Earlier imports are unused, and must not make the region look changed.
+            replace(history, imports=history.imports[-_IMPORT_DAYS - observed_days :]),
+            0,
+            None if share == ESTIMATE else float(share),
+            inputs.levels[row] if inputs.settings.estimates_burden else None,
+            per_death[row],
+            float(supply[row]),
+            float(boosters[row]),
+            observed_days,
+        )
+        onsets = cases[row] * rule.disease.symptomatic_share / problem.case_share
+        problems.append(replace(problem, agents=_agents(inputs, history.population, onsets)))
     return problems
 
 
-def infected_agents(problem: Problem) -> tuple[float, float]:
-    """Infections in all, and recently each day, which is what the work grows with."""
-    cases, share = problem.history.cases, problem.rule.disease.symptomatic_share
-    scale = problem.agents_per_person / (share * problem.reported_share)
+def ensemble_cost(problem: Problem, members: int) -> costs.Cost:
+    """The work grows with the infections among the agents: in all, and recently each day."""
+    cases, scale = problem.history.cases, problem.agents_per_person / problem.case_share
     days = min(28, len(cases) - 1)
-    return cases[-1] * scale, (cases[-1] - cases[-1 - days]) / days * scale
+    daily = min((cases[-1] - cases[-1 - days]) / days * scale, 0.005 * problem.agents)
+    histories = math.ceil(members / problem.rule.members_per_history)
+    own_days = problem.days - problem.past_days + problem.rule.own_days
+    return costs.tracking(
+        histories, members, problem.agents, min(cases[-1] * scale, problem.agents), daily, own_days
+    )
 
 
-def add_tracking_fit(work: Work, inputs: Inputs) -> tuple[list[int], int]:
-    calibration = inputs.settings.calibration
-    problems, tracking = tracking_problems(inputs, inputs.settings.projection.days), {}
+def add_ensembles(
+    work: Work, inputs: Inputs, problems: list[Problem], rules: tuple[str, str], file: str
+) -> list[int]:
+    """`rules` make the chunks and join them, from each region's input `file`. Returns the agents."""
+    calibration, tracking = inputs.settings.calibration, {}
     ensembles = Ensembles(problems[0].rule, calibration.tracking.members, calibration.chunks)
     for problem in problems:
         given = {name: value for name, value in vars(problem).items() if name != "rule"}
-        work.inputs[f"{problem.history.region}/history.jsonl"] = TrackedRegion(**given)
+        work.inputs[f"{problem.history.region}/{file}"] = TrackedRegion(**given)
         for chunk in range(calibration.chunks):
-            tracking[f"{problem.history.region}/{chunk}"] = costs.tracking(
-                len(ensembles.histories(chunk)), problem.agents, *infected_agents(problem)
-            )
-    work.add("track_chunk", "tracking", ensembles, tracking)
-    work.add("join_fit", "tracking", {}, dict.fromkeys(inputs.seen.regions.ids, costs.TRIVIAL))
-    return [problem.agents for problem in problems], ensembles.members
+            members = sum(map(len, ensembles.histories(chunk)))
+            tracking[f"{problem.history.region}/{chunk}"] = ensemble_cost(problem, members)
+    work.add(rules[0], "tracking", ensembles, tracking)
+    work.add(rules[1], "tracking", {}, dict.fromkeys(inputs.seen.regions.ids, costs.TRIVIAL))
+    return [problem.agents for problem in problems]
+
+
+def add_tracking_fit(work: Work, inputs: Inputs) -> tuple[list[int], int]:
+    problems = tracking_problems(inputs, inputs.settings.projection.days)
+    agents = add_ensembles(work, inputs, problems, ("track_chunk", "join_fit"), "history.jsonl")
+    return agents, inputs.settings.calibration.tracking.members
+
+
+def add_hindsight_fit(work: Work, inputs: Inputs) -> list[int]:
+    """A second fit, to the end of the projection, whose members stop at `fit_until`."""
+    days = inputs.settings.projection.days
+    problems = tracking_problems(inputs.in_hindsight, days, days)
+    rules = "hindsight_chunk", "join_hindsight"
+    return add_ensembles(work, inputs, problems, rules, "hindsight.jsonl")

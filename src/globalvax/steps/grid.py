@@ -109,5 +109,5 @@ def select_fit(settings: Selecting, region: GridRegion, chunks: list[Path], outp
     _, window, winner = min(found, default=(0, 0, None))
     history, grid = region.history, region.own_grid or settings.grid
     fit = fit_two_periods(history, region.windows[window], grid, winner, settings.period_two)
-    summary = FitSummary(fit.figures, {"cases": fit.cases}, np.zeros(0), [output])
+    summary = FitSummary(fit.figures, {"cases": fit.cases}, [output])
     write_fit(output, history.region, summary, enumerate(fit.states))

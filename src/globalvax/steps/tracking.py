@@ -1,15 +1,17 @@
 """The calibration that follows every wave: a region's ensemble in chunks, and their summary."""
 
-import math
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
-from globalvax.calibrate.tracking.problem import MEMBERS_PER_HISTORY, Problem, Tracking
-from globalvax.calibrate.tracking.summary import SERIES, summarise
+from globalvax.calibrate.tracking.problem import Problem, Tracking
+from globalvax.observe.evidence import Levels
 from globalvax.store.fits import FitSummary, read_fit, read_members, write_fit
+
+_OF_MEMBERS = ("transmission", "immunity_removed")
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,11 @@ class Ensembles:
     members: int
     chunks: int
 
-    def histories(self, chunk: int) -> list[int]:
-        """The numbers of the shared histories whose members a chunk makes."""
-        numbers = np.arange(math.ceil(self.members / MEMBERS_PER_HISTORY))
-        return list(np.array_split(numbers, self.chunks)[chunk].tolist())
+    def histories(self, chunk: int) -> list[range]:
+        """The numbers of the members that a chunk makes, in the sets that share a history."""
+        size = self.rule.members_per_history
+        firsts = np.array_split(np.arange(0, self.members, size), self.chunks)[chunk].tolist()
+        return [range(first, min(self.members, first + size)) for first in firsts]
 
 
 @dataclass(frozen=True)
@@ -30,37 +33,37 @@ class TrackedRegion:
 
     history: History
     agents: int
-    reported_share: float
+    reported_share: float | None
+    levels: Levels | None
+    admissions_per_death: Floats
     supply: float
+    booster_supply: float
+    observed_days: int
 
     def problem(self, rule: Tracking) -> Problem:
         return Problem(rule, **vars(self))
 
 
 def track_chunk(settings: Ensembles, region: TrackedRegion, chunk: int, output: Path) -> None:
-    """Make one chunk of the members of a region's ensemble."""
+    """Make one chunk of the members of a region's ensemble. The first also sums up the fit."""
     from globalvax.calibrate.tracking.ensemble import Ensemble
+    from globalvax.calibrate.tracking.summary import summarise
 
-    ensemble = Ensemble(region.problem(settings.rule))
+    ensemble = Ensemble(problem := region.problem(settings.rule))
     members = (
         numbered
-        for history in settings.histories(chunk)
-        for numbered in enumerate(
-            ensemble.members_sharing_history(history, settings.members),
-            history * MEMBERS_PER_HISTORY,
-        )
+        for numbers in settings.histories(chunk)
+        for numbered in zip(numbers, ensemble.members(numbers), strict=True)
     )
-    summary = FitSummary(ensemble.figures(), {}, ensemble.death_delay, [])
-    write_fit(output, region.history.region, summary, members)
+    figures, series = ({}, {}) if chunk else summarise(problem, ensemble.model)
+    write_fit(output, region.history.region, FitSummary(figures, series, []), members)
 
 
 def join_fit(region: TrackedRegion, chunks: list[Path], output: Path) -> None:
-    """Sum up a region's ensemble. The members stay in their chunks' files."""
-    history, first = region.history, read_fit(chunks[0])
-    found = [(path, member) for path in chunks for member in read_members(path, SERIES)]
+    """Join a region's chunks. The members stay in their chunks' files."""
+    first = read_fit(chunks[0])
+    found = [(path, member) for path in chunks for member in read_members(path, _OF_MEMBERS)]
     files, members = zip(*found, strict=True)
-    figures, series = summarise(
-        members, history.cases, history.reported_days[0], 0.9, history.opening_days[0]
-    )
-    fit = FitSummary(first.figures | figures, series, first.death_delay, files)
-    write_fit(output, history.region, fit, [])
+    means = {name: float(np.mean([one[name] for one in members])) for name in _OF_MEMBERS}
+    fit = FitSummary(first.figures | means, first.series, files)
+    write_fit(output, region.history.region, fit, [])

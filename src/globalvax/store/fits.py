@@ -19,11 +19,10 @@ Member = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class FitSummary:
-    """`member_files` has the file of each member. `death_delay` is empty if deaths have none."""
+    """`member_files` has the file of each member."""
 
     figures: dict[str, float]
     series: dict[str, Floats]
-    death_delay: Floats
     member_files: Sequence[Path]
 
     def member(self, number: int) -> Member:
@@ -37,7 +36,7 @@ def write_fit(
     """`members` are those that lie in this file, with their numbers. Others lie beside it."""
     with create(path, _KIND, {"region": region}) as file:
         names = np.array([one.name for one in fit.member_files], str)
-        put_arrays(file, {"death_delay": fit.death_delay, "member_files": names})
+        put_arrays(file, {"member_files": names})
         put_arrays(file.create_group("figures"), fit.figures)
         put_arrays(file.create_group("series"), fit.series)
         for number, member in members:
@@ -49,7 +48,7 @@ def read_fit(path: Path) -> FitSummary:
         lists = read_group(file)
         figures, series = read_group(file["figures"]), read_group(file["series"])
     files = [path.with_name(name) for name in lists["member_files"]]
-    return FitSummary(figures, series, lists["death_delay"], files)
+    return FitSummary(figures, series, files)
 
 
 def read_members(path: Path, names: Iterable[str]) -> list[Member]:

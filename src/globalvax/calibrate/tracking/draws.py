@@ -1,5 +1,6 @@
-"""Paths of infections and fatality, past and future, drawn from a fitted renewal model."""
+"""Paths of infections and of what they lead to, past and future, from a fitted renewal model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,59 +8,108 @@ import numpy as np
 from globalvax.arrays import Floats
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.renewal import RenewalModel
-from globalvax.calibrate.tracking.smoothing import Dynamics, Smooth
+from globalvax.calibrate.tracking.series import FATALITY, INFECTIONS
+from globalvax.model import MILLION
+from globalvax.observe.delays import delayed
 from globalvax.seeds import derive_seed
 
 # Where nothing was reported for long, the posterior is far wider than any epidemic.
 _MOST_DEVIATION = 3.0
-_MOST_INFECTED_A_DAY = 0.05
+_MOST_INFECTED_A_DAY, _MOST_IMMUNE = 0.05, 0.85
+_HIGHEST_REPRODUCTION, _LEAST_LOCAL_SHARE = 5.0, 0.2
+WAVE_DEVIATION = 1.0
+"""The standard deviation of the log of the level that a future's infections are pulled toward."""
 
 
 @dataclass(frozen=True, eq=False)
-class Draw:
-    """By day: infections in people, and deaths for each case that is reported."""
+class Paths:
+    """By member and day of infection.
+
+    `infections` are in people, and `severity` is the factor on the literature's fatality. `shares`
+    has the reported share of infections (under `cases`), of `deaths` and of `admissions`.
+    """
 
     infections: Floats
-    fatality: Floats
+    severity: Floats
+    shares: dict[str, Floats]
 
 
-def _normals(size: int, member: int | None, *names: int | str) -> Floats:
+def _normals(shape: tuple[int, ...], members: Sequence[int | None], *names: int | str) -> Floats:
     """Members come in antithetic pairs, which steadies the middle of a small ensemble."""
-    if member is None:
-        return np.zeros(size)
-    chance = np.random.default_rng(derive_seed(*names, member // 2))
-    return chance.standard_normal(size) * (-1.0 if member % 2 else 1.0)
+    drawn = {
+        pair: np.random.default_rng(derive_seed(*names, pair)).standard_normal(shape)
+        for pair in {one // 2 for one in members if one is not None}
+    }
+    nothing = np.zeros(shape)
+    return np.array([nothing if n is None else drawn[n // 2] * (-1.0) ** n for n in members])
 
 
-def _path(
-    problem: Problem,
-    model: RenewalModel,
-    fitted: Smooth,
-    dynamics: Dynamics,
-    name: str,
-    member: int | None,
-) -> Floats:
-    rule, known = problem.rule, len(fitted.coefficients)
-    own = rule.seed, problem.history.region, name
-    deviation = rule.spread * fitted.root @ _normals(known, member, *own, "past")
-    values = fitted.coefficients + np.clip(deviation, -_MOST_DEVIATION, _MOST_DEVIATION)
-    # Part of each shock is common to all regions, or their errors would cancel in world totals.
-    ahead = model.spline.shape[1] - known
-    shocks = np.sqrt(rule.shared_trend) * _normals(ahead, member, rule.seed, name)
-    shocks += np.sqrt(1 - rule.shared_trend) * _normals(ahead, member, *own, "future")
-    for shock in shocks * fitted.shock * rule.spread:
-        values = np.append(values, dynamics.next_value(values) + shock)
-    path: Floats = np.exp(model.spline @ values)
-    return path
-
-
-def draw(problem: Problem, model: RenewalModel, member: int | None) -> Draw:
-    """One member's paths, or with None the most likely."""
+def _past(problem: Problem, model: RenewalModel, members: Sequence[int | None]) -> Floats:
+    """Coefficients by member, curve and knot. `spread` widens their course, but not their level."""
     rule = problem.rule
-    ahead = replace(problem.growth, reversion=rule.future_reversion)
-    reported = _path(problem, model, model.cases, ahead, "infections", member)
-    infections = reported / (rule.disease.symptomatic_share * problem.reported_share)
-    return Draw(
-        np.minimum(infections, _MOST_INFECTED_A_DAY * problem.history.population),
-        model.case_mix * _path(problem, model, model.deaths, rule.fatality, "fatality", member),
-    )
+    normals = _normals((model.coefficients.size,), members, rule.seed, problem.history.region)
+    # One product for each, so that no member's bits depend on which others are drawn.
+    deviation = np.array([model.root @ one for one in normals])
+    deviation = deviation.reshape(-1, *model.coefficients.shape)
+    level = (deviation * model.weights).sum(axis=-1, keepdims=True)
+    course = np.clip(rule.spread * (deviation - level), -_MOST_DEVIATION, _MOST_DEVIATION)
+    return np.asarray(model.coefficients + level + course)
+
+
+def _with_future(
+    problem: Problem, model: RenewalModel, members: Sequence[int | None], past: Floats
+) -> Floats:
+    rule, known = problem.rule, past.shape[-1]
+    values = np.pad(past, [(0, 0), (0, 0), (0, model.spline.shape[1] - known)])
+    # Knots come first, so that a longer horizon leaves the earlier draws as they are.
+    shape = 1 + values.shape[-1] - known, 5
+    # Part of each shock is common to all regions, or their errors would cancel in world totals.
+    shocks = np.sqrt(rule.shared_trend) * _normals(shape, members, rule.seed, "future")
+    own = _normals(shape, members, rule.seed, problem.history.region, "future")
+    shocks += np.sqrt(1 - rule.shared_trend) * own
+    for row, (name, dynamics) in enumerate(model.dynamics.items()):
+        pushes = shocks[:, 1:, row] * model.shocks[row] * rule.spread
+        if name == INFECTIONS:
+            dynamics = replace(dynamics, reversion=rule.future_reversion)
+            pushes += rule.future_reversion * WAVE_DEVIATION * shocks[:, :1, row]
+        for knot, push in enumerate(pushes.T, known):
+            values[:, row, knot] = dynamics.next_value(values[:, row, :knot]) + push
+    return values
+
+
+def _possible(problem: Problem, infections: Floats) -> Floats:
+    """The factor on each path that keeps it from infecting more people than there are."""
+    kept, past = problem.immunity_kept(), slice(problem.past_days)
+    immune = ((infections / kept).cumsum(axis=-1) * kept)[:, past].max(axis=-1, keepdims=True)
+    return np.minimum(1, _MOST_IMMUNE * problem.history.population / immune)
+
+
+def draw(problem: Problem, model: RenewalModel, members: Sequence[int | None]) -> Paths:
+    """The paths of these members. None stands for the most likely."""
+    values = _with_future(problem, model, members, _past(problem, model, members))
+    logs = np.array([one @ model.spline.T for one in values]).swapaxes(0, 1)
+    curves = dict(zip(model.dynamics, np.exp(logs), strict=True))
+    drawn, ones = curves[INFECTIONS], np.ones(logs.shape[1:])
+    cases = drawn * curves.get("cases", problem.case_share)
+    deaths = drawn * curves[FATALITY]
+    reported_deaths = deaths * curves.get("deaths", 1.0)
+    # Bounds move what is unseen, and leave the reports as they were fitted.
+    infections = drawn * _possible(problem, drawn) if problem.estimates_cases else drawn
+    infections, true_deaths = np.maximum(infections, cases), np.maximum(deaths, reported_deaths)
+    shares = {
+        "cases": cases / infections,
+        "deaths": reported_deaths / true_deaths,
+        "admissions": curves.get("admissions", ones) * deaths / true_deaths,
+    }
+    most = _MOST_INFECTED_A_DAY * problem.history.population
+    return Paths(np.minimum(infections, most), true_deaths / infections, shares)
+
+
+def reproduction(problem: Problem, infections: Floats) -> Floats:
+    """The daily reproduction number of a path, by the renewal equation, less imports."""
+    history, infectiousness = problem.history, problem.rule.infectiousness
+    imported = problem.imports() * history.import_chance * history.population / MILLION
+    local = np.maximum(infections - imported, _LEAST_LOCAL_SHARE * infections)
+    earlier = delayed(infections, infectiousness / infectiousness.sum())
+    ratio: Floats = local / np.maximum(earlier, 1e-30)
+    return ratio.clip(0, _HIGHEST_REPRODUCTION)

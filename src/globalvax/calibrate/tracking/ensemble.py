@@ -1,170 +1,165 @@
 """From a fitted renewal model to an ensemble of agent states at `fit_until`.
 
-Each member takes one posterior draw of infections and fatality. Its agents are steered along the
-draw's past. The draw's future becomes daily transmission and severity, with which the projection
-then runs the agents freely.
+Each member takes one draw of the paths. Its agents are steered along the draw's past, and saved. A
+copy is steered on along its future, with the region's own supply. The transmission that this took
+is what every scenario of the projection runs on, so that they differ only by their courses.
 """
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from globalvax.arrays import Floats
-from globalvax.calibrate.tracking.draws import Draw, draw
-from globalvax.calibrate.tracking.problem import LEAD_DAYS, MEMBERS_PER_HISTORY, Problem
+from globalvax.arrays import Floats, Ints
+from globalvax.calibrate.tracking.draws import Paths, draw, reproduction
+from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.renewal import fit_renewal_model
-from globalvax.calibrate.tracking.smoothing import WEEK
-from globalvax.calibrate.tracking.steering import HIGHEST_TRANSMISSION, steer
 from globalvax.engine import Region, layout
 from globalvax.model import MILLION
 from globalvax.model.pathogen import daily_waning
-from globalvax.observe.delays import delayed, gamma_delay, onset_delay
+from globalvax.observe.delays import LONGEST_DAYS, delayed, onset_delay
+from globalvax.observe.outcomes import REPORTS
 from globalvax.seeds import derive_seed
 
-_FINE_SAMPLE, _ROUGH_SAMPLE = 20_000, 6_000
-_HIGHEST_REPRODUCTION, _LEAST_LOCAL_SHARE = 5.0, 0.2
-_RECENT_DAYS, _LEAST_SUSCEPTIBLE = 14, 0.3
+# Basic reproduction numbers. The past did happen, so it may take what it needs. A future wave runs
+# out of people at the second, or at a little above the region's recent transmission.
+_HIGHEST_IN_PAST, _HIGHEST_IN_FUTURE, _ABOVE_RECENT, _RECENT_DAYS = 30.0, 8.0, 1.25, 28
+_LEAST_SUSCEPTIBLE = 0.05
+_CORRECTION_WINDOW, _CORRECTION_INFECTIONS = np.bartlett(43), 30
 
 
 class Ensemble:
     """One region's fit, which makes members on demand. None depends on which others are made."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._renewal = problem, fit_renewal_model(problem)
-        self._past, self._likeliest = problem.past_days, draw(problem, self._renewal, None)
-        self._branch = max(0, self._past - problem.rule.own_days)
-        self._infectiousness = problem.rule.disease.infectiousness(
-            problem.rule.mixing.sick_contacts
-        )
-        self.death_delay = gamma_delay(problem.rule.death_lag_days)
-        self._drivers = self._drivers_under(problem.variant_factor("escape"))
+        self._problem, self.model = problem, fit_renewal_model(problem)
+        self._drivers = self._usual_drivers()
+        rule = problem.rule
+        self._branch = max(0, problem.start - rule.own_days) * (rule.members_per_history > 1)
+        self._onset = onset_delay(rule.disease)
+        self._basic = self._new_region(rule.seed).unit_reproduction()
 
-    def figures(self) -> dict[str, float]:
-        """The single numbers that are stored under `/calibration`."""
-        problem, model = self._problem, self._renewal
-        return {
-            **asdict(problem.rule.mixing),
-            "agents": problem.agents,
-            "reported_share": problem.reported_share,
-            "import_chance": problem.history.import_chance,
-            "deaths_per_case": self._likeliest.fatality[self._past - 1],
-            "case_noise": model.cases.noise,
-            "death_noise": model.deaths.noise,
-            "growth_shock": model.cases.shock,
-        }
-
-    def smooth_cases(self, path: Draw | None = None) -> Floats:
-        """Expected daily reported cases, lead days included; by default of the likeliest path."""
-        disease, infections = self._problem.rule.disease, (path or self._likeliest).infections
-        share = disease.symptomatic_share * self._problem.reported_share
-        return delayed(infections[: self._past] * share, onset_delay(disease))
-
-    def _drivers_under(self, protection: Floats) -> Floats:
-        """Daily courses, escape and waning, given the share of protection that variants leave."""
-        problem = self._problem
-        drivers = layout.usual_drivers(len(protection))
-        courses = np.round(problem.courses() * problem.agents_per_person)
-        drivers[:, layout.COURSES] = np.diff(courses, prepend=0)
-        drivers[:, layout.ESCAPE] = 1 - protection
-        drivers[:, layout.WANING] = daily_waning(problem.rule.immunity_half_life_days, protection)
-        return drivers
-
-    def _steer(self, region: Region, path: Draw, stop: int, drivers: Floats) -> Floats:
-        """Steer up to day `stop`. Returns by day the reported cases, in people."""
-        problem, days = self._problem, slice(region.day, stop)
-        infections = path.infections[days] * problem.agents_per_person
-        fatality = path.fatality[days] * problem.reported_share
-        floor = _LEAST_SUSCEPTIBLE * (problem.rule.disease.reinfection and stop <= self._past)
-        cases = steer(region, drivers[days].copy(), infections, fatality, floor)[:, layout.CASES]
-        return cases * problem.reported_share / problem.agents_per_person
-
-    def _unit_reproduction(self, region: Region, sample: int) -> tuple[float, float]:
-        """The reproduction number at a transmission of 1, and fatality at a severity of 1."""
-        risk, weight, fatality = region.sample_meetings(sample)
-        return max(1e-6, risk * weight * float(self._infectiousness.sum())), fatality
-
-    def _usual_change(self, shared: Region) -> Floats:
-        """By future day: the unit reproduction number over today's, if nothing unusual happens.
-
-        That is on the likeliest path, with the region's own supply and no new variant. The renewal
-        model's future already holds this effect of vaccination and immunity, as it was learnt from
-        a past that had them. So transmission is divided by it, lest it count twice. Extra supply,
-        a new variant and a larger epidemic than the likeliest still act through the agents.
-        """
-        protection = self._problem.variant_factor("escape")
-        protection[self._past :] = protection[self._past - 1]
-        region, drivers = shared.copy(), self._drivers_under(protection)
-        days, unit = np.arange(self._past, len(drivers) + 1, WEEK), []
-        for day in days:
-            self._steer(region, self._likeliest, int(day), drivers)
-            unit.append(self._unit_reproduction(region, _ROUGH_SAMPLE)[0])
-        return np.interp(np.arange(self._past, len(drivers)), days, unit) / unit[0]
-
-    def _reproduction(self, path: Draw) -> Floats:
-        """The daily reproduction number of a path, by the renewal equation, less imports."""
-        history = self._problem.history
-        imports = history.imports[-_RECENT_DAYS:].mean() * history.import_chance
-        local = path.infections - imports * history.population / MILLION
-        local = np.maximum(local, _LEAST_LOCAL_SHARE * path.infections)
-        earlier = delayed(path.infections, self._infectiousness / self._infectiousness.sum())
-        reproduction: Floats = local / np.maximum(earlier, 1e-30)
-        return reproduction.clip(0, _HIGHEST_REPRODUCTION)
-
-    def _future(self, region: Region, path: Draw, usual_change: Floats) -> dict[str, Any]:
-        """A member's future drivers, its past cases' pending deaths, and its fitted series."""
-        problem, past, reproduction = self._problem, self._past, self._reproduction(path)
-        unit, usual_fatality = self._unit_reproduction(region, _FINE_SAMPLE)
-        variants = problem.variant_factor("transmission")
-        drivers = self._drivers[past:].copy()
-        transmission = (
-            reproduction[past:] * variants[past:] / variants[past - 1] / (unit * usual_change)
-        )
-        drivers[:, layout.TRANSMISSION] = np.minimum(HIGHEST_TRANSMISSION, transmission)
-        # The agents themselves supply the change in the mix of cases.
-        drift = path.fatality / self._renewal.case_mix * problem.variant_factor("severity")
-        severity = path.fatality[past - 1] * problem.reported_share / usual_fatality
-        drivers[:, layout.SEVERITY] = severity * drift[past:] / drift[past - 1]
-        cases = self.smooth_cases(path)
-        deaths = np.convolve(cases * path.fatality[:past], self.death_delay)
-        return {
-            "drivers": drivers,
-            "pending_deaths": deaths[past:],
-            "smooth_cases": cases[LEAD_DAYS:],
-            "smooth_deaths": deaths[LEAD_DAYS:past],
-            "reproduction": reproduction[LEAD_DAYS:past],
-            "transmission": np.array(reproduction[past - 1] / unit),
-        }
-
-    def members_sharing_history(self, number: int, members: int) -> Iterator[dict[str, Any]]:
-        """The `number`th set of `MEMBERS_PER_HISTORY` members, in an ensemble of `members`.
-
-        They follow the likeliest path together, and their own draws for the last `own_days`. Each
-        is a saved `Region`, with its fitted series and its future.
-        """
+    def _new_region(self, seed: int) -> Region:
         problem, rule = self._problem, self._problem.rule
-        # Another word here would change every result.
-        seed = derive_seed(rule.seed, problem.history.region, "family", number)
-        shared = Region(
+        return Region(
             problem.agents,
             rule.mixing,
             seed,
             demography=problem.history.demography,
             disease=rule.disease,
             vaccines=rule.vaccines,
-            seniors_first=rule.seniors_first,
+            priority=rule.priority,
             uptake=rule.uptake,
         )
-        shared_cases = self._steer(shared, self._likeliest, self._branch, self._drivers)
-        usual_change = self._usual_change(shared)
-        first = number * MEMBERS_PER_HISTORY
-        for member in range(first, min(members, first + MEMBERS_PER_HISTORY)):
-            region, path = shared.copy(), draw(problem, self._renewal, member)
+
+    def _usual_drivers(self) -> Floats:
+        """By day: vaccination, imports, and the immunity lost with time and to known variants."""
+        problem, start = self._problem, self._problem.start
+        drivers = layout.usual_drivers(problem.days)
+        first, courses, boosters = problem.doses() * problem.agents_per_person
+        # The projection rounds its courses from its own first day.
+        so_far = courses[start - 1]
+        begun = np.round(courses)
+        begun[start:] = np.round(so_far) + np.round(courses[start:] - so_far)
+        drivers[:, layout.COURSES] = np.diff(begun, prepend=0)
+        drivers[:, layout.FIRST_DOSES] = np.round(first - courses)
+        drivers[:, layout.BOOSTERS] = np.diff(np.round(boosters), prepend=0)
+        drivers[start:, layout.IMPORTS] = problem.imports()[start:] * problem.agents / MILLION
+        drivers[:, layout.IMPORT_CHANCE] = problem.history.import_chance
+        self._escape(drivers, problem.variant_factor("escape"))
+        return drivers
+
+    def _escape(self, drivers: Floats, protection: Floats) -> None:
+        drivers[:, layout.ESCAPE] = 1 - protection
+        half_life = self._problem.rule.immunity_half_life_days
+        drivers[:, layout.WANING] = daily_waning(half_life, protection)
+
+    def _steer(self, region: Region, path: Paths, drivers: Floats, stop: int) -> Ints:
+        """Steer up to day `stop`, filling in `drivers`. Returns each day's change in counters."""
+        problem, first = self._problem, region.day
+        highest, least_susceptible = _HIGHEST_IN_PAST / self._basic, _LEAST_SUSCEPTIBLE
+        if first >= problem.past_days:
+            recent = np.median(drivers[max(0, first - _RECENT_DAYS) : first, layout.TRANSMISSION])
+            highest = max(_HIGHEST_IN_FUTURE / self._basic, _ABOVE_RECENT * float(recent))
+            least_susceptible = 0
+        days, infections = slice(first, stop), path.infections[0]
+        severity = delayed(infections * path.severity[0], self._onset) / self._onsets(infections)
+        drivers[days, layout.SEVERITY] = (severity * problem.variant_factor("severity"))[days]
+        return region.steer(
+            drivers[days],
+            infections[days] * problem.agents_per_person,
+            reproduction(problem, infections)[days],
+            min(1.0, highest),
+            least_susceptible,
+        )
+
+    def _onsets(self, infections: Floats) -> Floats:
+        return np.maximum(delayed(infections, self._onset), 1e-300)
+
+    def _with_foreseen_variants(self, drivers: Floats) -> Floats:
+        problem, drivers = self._problem, drivers.copy()
+        for column, effect in ((layout.TRANSMISSION, "transmission"), (layout.SEVERITY, "severity")):
+            drivers[:, column] *= problem.variant_factor(effect, foreseen=True)
+        drivers[:, layout.TRANSMISSION] = drivers[:, layout.TRANSMISSION].clip(max=1)
+        if (escape := problem.variant_factor("escape", foreseen=True)).min() < 1:
+            self._escape(drivers, problem.variant_factor("escape") * escape)
+        return drivers[problem.start :]
+
+    def _correction(self, fatality: Floats, counts: Ints) -> Floats:
+        """By day: the path's deaths for the agents' infections, over the agents' own deaths.
+
+        Most deaths fall on a few old agents, so this takes much chance out of every scenario.
+        """
+        expected = delayed(counts[:, layout.INFECTED] * fatality, self._onset)
+        simulated = counts[:, layout.EXPECTED_DEATHS] / layout.DEATH_UNIT
+        middle = slice(len(_CORRECTION_WINDOW) // 2, len(_CORRECTION_WINDOW) // 2 + len(fatality))
+        wanted, found = (
+            np.convolve(one, _CORRECTION_WINDOW)[middle] + _CORRECTION_INFECTIONS * fatality + 1e-30
+            for one in (expected, simulated)
+        )
+        return np.asarray(wanted / found)
+
+    def _counting(self, path: Paths, counts: Ints) -> dict[str, Any]:
+        """What turns the agents' events into outcomes: see `project.members.Recorder`."""
+        problem, mix, infections = self._problem, self.model.mix, path.infections[0]
+        fatality, start = path.severity[0] * mix.fatality, problem.start
+        symptomatic, onsets = problem.rule.disease.symptomatic_share, self._onsets(infections)
+        events = np.array(
+            [infections, symptomatic * onsets, delayed(infections * fatality, self._onset)]
+        )
+        shares = np.array([delayed(infections * path.shares[n][0], self._onset) for n in REPORTS])
+        shares /= np.outer([symptomatic, 1, 1], onsets)
+        recent = np.arange(start - LONGEST_DAYS, start)
+        return {
+            "recent_events": events[:, recent.clip(0)] * (recent >= 0),
+            "recent_ages": np.array([mix.infected, mix.infected, mix.dying])[:, start - 1],
+            "reported_shares": np.hstack([shares[:, recent.clip(0)], shares[:, start:]]),
+            "death_correction": self._correction(fatality, counts)[start:],
+        }
+
+    def members(self, numbers: range) -> Iterator[dict[str, Any]]:
+        """Members that share a history, each a saved `Region` with its future.
+
+        Several follow the likeliest path together, and their own draws for the last `own_days`.
+        """
+        problem, start = self._problem, self._problem.start
+        seed = derive_seed(problem.rule.seed, problem.history.region, "history", numbers[0])
+        shared, so_far, counts = self._new_region(seed), self._drivers.copy(), []
+        if self._branch:
+            likeliest = draw(problem, self.model, [None])
+            counts.append(self._steer(shared, likeliest, so_far, self._branch))
+        for member in numbers:
+            region, drivers, path = shared.copy(), so_far.copy(), draw(problem, self.model, [member])
             region.reseed(derive_seed(seed, member))
-            cases = np.append(shared_cases, self._steer(region, path, self._past, self._drivers))
+            past = self._steer(region, path, drivers, start)
+            saved = region.save()
+            daily = np.concatenate([*counts, past, self._steer(region, path, drivers, problem.days)])
+            recovered = daily[:, layout.RECOVERED].cumsum() / problem.agents
+            removed = (drivers - self._drivers)[:, layout.WANING] @ recovered
             yield {
-                "cases": cases[LEAD_DAYS:],
-                **self._future(region, path, usual_change),
-                **region.save(),
+                "drivers": self._with_foreseen_variants(drivers),
+                "transmission": np.array(drivers[start - 7 : start, layout.TRANSMISSION].mean()),
+                "immunity_removed": np.array(removed),
+                **self._counting(path, daily),
+                **saved,
             }

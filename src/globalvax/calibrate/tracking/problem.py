@@ -1,62 +1,112 @@
 """What a tracking fit is given."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.calibrate.fit import History
-from globalvax.calibrate.tracking.smoothing import Dynamics
+from globalvax.calibrate.tracking.curves import Dynamics
 from globalvax.model import Disease, Mixing, Vaccine, Variant
-from globalvax.model.pathogen import variant_factor
+from globalvax.model.pathogen import daily_waning, variant_factor
+from globalvax.observe.antibodies import Antibodies
+from globalvax.observe.delays import chained, onset_delay
+from globalvax.observe.evidence import Levels
 
 LEAD_DAYS = 21
 """The first cases were infected before the data begins, so all paths start this much earlier."""
 LEAST_DAYS, SHORT_DAYS, _LONG_DAYS = 21, 42, 91
 """A fit needs the first. Its prior is an outbreak's to the second, and the usual by the third."""
-MEMBERS_PER_HISTORY = 8
-"""So many members share their agents and their distant past, which is simulated only once."""
 
 
 @dataclass(frozen=True)
 class Tracking:
-    """What is the same for all regions. `horizon` is how many days of future each member has."""
+    """What is the same for all regions. docs/settings.md explains the fields.
+
+    `horizon` is how many days of future each member has. So many `members_per_history` share their
+    agents and their distant past, which is simulated only once. `lags` has the mean days of each
+    step from symptoms to deaths, and to admissions.
+    """
 
     seed: int
     horizon: int
     mixing: Mixing
     disease: Disease
     vaccines: tuple[Vaccine, ...]
-    seniors_first: bool
+    priority: tuple[int, ...]
     uptake: float
     immunity_half_life_days: float | None
     variants: tuple[Variant, ...]
+    antibodies: Antibodies
+    lags: dict[str, tuple[float, ...]]
     infections: Dynamics
-    fatality: Dynamics
+    fatality_shock: float
+    case_noise: float
+    death_noise: float
     future_reversion: float
     spread: float
     shared_trend: float
-    death_lag_days: float
+    members_per_history: int
     own_days: int
+
+    @cached_property
+    def infectiousness(self) -> Floats:
+        return self.disease.infectiousness(self.mixing.sick_contacts)
+
+    def delay(self, series: str) -> Floats:
+        """From infection to a report of cases, deaths or admissions."""
+        return np.convolve(onset_delay(self.disease), chained(self.lags.get(series, ())))
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One region. `supply` is its own courses a day from now on."""
+    """One region.
+
+    `reported_share` is that of symptomatic infections, if it is known. With the priors `levels` the
+    fit estimates what is not reported, and without them it takes the reported deaths for all.
+    `admissions_per_death` is by age band. `supply` and `booster_supply` are its own, each day from
+    now on. In hindsight, the projection starts `observed_days` before the history ends.
+    """
 
     rule: Tracking
     history: History
     agents: int
-    reported_share: float
+    reported_share: float | None
+    levels: Levels | None
+    admissions_per_death: Floats
     supply: float
+    booster_supply: float = 0.0
+    observed_days: int = 0
 
     @property
     def past_days(self) -> int:
         return LEAD_DAYS + len(self.history.cases)
 
     @property
+    def start(self) -> int:
+        """The first day of the projection, counted like a path's days."""
+        return self.past_days - self.observed_days
+
+    @property
+    def days(self) -> int:
+        """The length of a path."""
+        return max(self.past_days, self.start + self.rule.horizon)
+
+    @property
     def agents_per_person(self) -> float:
         return self.agents / self.history.population
+
+    @property
+    def estimates_cases(self) -> bool:
+        return self.reported_share is None
+
+    @property
+    def case_share(self) -> float:
+        """The share of infections that are reported, or the middle of its prior."""
+        if self.reported_share is None and self.levels:
+            return float(np.exp(self.levels.cases[0]))
+        return self.rule.disease.symptomatic_share * (self.reported_share or 1.0)
 
     @property
     def growth(self) -> Dynamics:
@@ -66,14 +116,36 @@ class Problem:
         persistence = usual.persistence + newness * (1 - usual.persistence) / 3
         return replace(usual, persistence=persistence, shock=usual.shock * (1 + newness))
 
-    def courses(self) -> Floats:
-        """Cumulative, in people, over the past and the horizon."""
-        given = self.history.courses
-        planned = given[-1] + self.supply * np.arange(1, self.rule.horizon + 1)
+    def doses(self) -> Floats:
+        """People with a first dose, with a course begun and with a booster, on a path's days."""
+        history, ahead = self.history, np.arange(1, self.days - self.past_days + 1)
+        courses = history.courses
+        first, boosted = (
+            one if len(one) else 0 * courses for one in (history.first_doses, history.boosters)
+        )
+        given = np.maximum(first, courses), courses, boosted
+        rates = self.supply, self.supply, self.booster_supply
         # Those of the first day were given before it, and must protect by then.
-        return np.concatenate([np.full(LEAD_DAYS, given[0]), given, planned])
+        return np.array(
+            [
+                np.concatenate([np.full(LEAD_DAYS, one[0]), one, one[-1] + rate * ahead])
+                for one, rate in zip(given, rates, strict=True)
+            ]
+        )
 
-    def variant_factor(self, effect: str) -> Floats:
-        """One effect of the variants, over the past and the horizon."""
-        days = np.arange(self.past_days + self.rule.horizon) - LEAD_DAYS
-        return variant_factor(self.rule.variants, effect, days)
+    def imports(self) -> Floats:
+        """Per million, on a path's days. Those that the history does not give have its mean."""
+        given = self.history.imports
+        around = self.past_days - len(given), self.days - self.past_days
+        return np.pad(given, around, "mean")
+
+    def variant_factor(self, effect: str, foreseen: bool = False) -> Floats:
+        """One effect of the variants by day: of those that have begun, or of the `foreseen`."""
+        begun = len(self.history.cases)
+        variants = [one for one in self.rule.variants if (one.start >= begun) == foreseen]
+        return variant_factor(variants, effect, np.arange(self.days) - LEAD_DAYS)
+
+    def immunity_kept(self) -> Floats:
+        """By day, the share of those recovered on a path's first day who are still immune."""
+        waning = daily_waning(self.rule.immunity_half_life_days, self.variant_factor("escape"))
+        return np.maximum(np.cumprod(1 - waning), 1e-200)

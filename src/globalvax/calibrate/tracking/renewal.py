@@ -1,70 +1,120 @@
-"""The renewal model: the agent model's mean behaviour, fitted to weekly cases and deaths.
+"""The renewal model: the agent model's mean behaviour, fitted to all the series that a region has.
 
-Infections are a smooth curve, and become cases after the delay to symptoms. Cases become deaths
-after another delay, with a fatality that is a second smooth curve times the effect of the case mix.
+Cases are smoothed alone first. That gives a first guess of infections, and of who the infected are.
+Then all curves are fitted together, with those ages worked out again halfway.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.calibrate.tracking.problem import LEAD_DAYS, Problem
-from globalvax.calibrate.tracking.smoothing import WEEK, Smooth, basis, smooth, weekly_sums
-from globalvax.observe.delays import delayed, gamma_delay, onset_delay
-from globalvax.observe.fatality import case_fatality, coverage_by_group, risks_left
+from globalvax.calibrate.tracking import series as observed
+from globalvax.calibrate.tracking.age_mix import AgeMix, age_mix
+from globalvax.calibrate.tracking.curves import WEEK, Curve, Dynamics, basis, coefficients_near
+from globalvax.calibrate.tracking.problem import Problem
+from globalvax.calibrate.tracking.series import FATALITY, INFECTIONS
+from globalvax.calibrate.tracking.smoothing import TRACE, Counts, Series, Smoother
 
-
-def _case_mix(problem: Problem) -> Floats:
-    """Relative fatality by day, as vaccination changes the ages of cases and protects them."""
-    rule, demography = problem.rule, problem.history.demography
-    levels = np.linspace(0, 1, 41)
-    covered = (
-        coverage_by_group(demography.shares, level, rule.seniors_first, rule.uptake)
-        for level in levels
-    )
-    fatality = [case_fatality(demography, *risks_left(one, rule.vaccines)) for one in covered]
-    wait = sum(one.share * one.mean_delay_days for one in rule.vaccines)
-    days, courses = np.arange(problem.past_days + rule.horizon), problem.courses()
-    coverage = np.interp(days - wait, days, courses) / problem.history.population
-    return np.array(np.interp(coverage, levels, fatality)).clip(1e-9)
+_VAGUE = 3.0
+_PERSISTENCE, _PRIOR_WEEKS = 0.4, 25
+# Deaths per reported case change with testing, with fatality and with the reporting of deaths.
+# Each has this part of `fatality_shock`, and strays so far from its level.
+_PARTS = {"cases": (0.8, None), FATALITY: (0.5, 0.3), "deaths": (0.4, 0.8), "admissions": (0.4, 0.5)}
 
 
 @dataclass(frozen=True, eq=False)
 class RenewalModel:
-    """A fitted model. Its arrays are by day, from the first lead day to the end of the horizon.
+    """A fitted model. `coefficients` are by curve, in the order of `dynamics`, and by knot.
 
-    `cases` is the curve of the log infections that will be reported. `deaths` is that of the log
-    of fatality over `case_mix`. `spline` turns either curve's coefficients into daily values.
+    `root` is a square root of their posterior covariance, and `weights` give a curve's level.
+    `spline` turns coefficients into daily logs, to the end of the horizon. `shocks` are the
+    standard deviations of each curve's, and `noise` is the relative error of each series' counts.
     """
 
+    dynamics: dict[str, Dynamics]
+    coefficients: Floats
+    root: Floats
+    weights: Floats
+    shocks: Floats
+    noise: dict[str, float]
     spline: Floats
-    case_mix: Floats
-    cases: Smooth
-    deaths: Smooth
+    mix: AgeMix
+
+
+def _reported_infections(problem: Problem, spline: Floats) -> Floats:
+    """The coefficients of the infections that will be reported, from cases alone."""
+    cases, past = observed.reported(problem, "cases", 1.0), problem.past_days
+    # A day's first guess is the mean of the weeks in which its infections are reported, if any.
+    daily, reported = (cases.values + TRACE) / WEEK, cases.design.sum(axis=0)
+    seen, guess = np.flatnonzero(reported > 0.1), np.zeros(past)
+    if len(seen):
+        means = daily @ cases.design[:, seen] / reported[seen]
+        guess = np.interp(np.arange(past), seen, np.log(means))
+    curve = Curve(problem.growth, coefficients_near(spline, guess))
+    smoother = Smoother({INFECTIONS: curve}, spline, np.zeros(spline.shape[1]))
+    smoother.fit([cases], 3, 6)
+    return np.array(smoother.coefficients[0])
+
+
+def _ages(problem: Problem, spline: Floats, infections: Floats) -> AgeMix:
+    """Infections are taken to stay as they are from the last day on."""
+    daily = np.exp(spline @ infections)
+    return age_mix(problem, np.pad(daily, (0, problem.days - len(daily)), "edge"))
+
+
+def _gap(series: Series, infections: Floats) -> float:
+    """The log of a series' total over what these infections would give, steadied if it is small."""
+    return float(np.log((series.values.sum() + 0.5) / ((series.design @ infections).sum() + 0.5)))
+
+
+def _first_levels(
+    problem: Problem, series: Mapping[str, Series], infections: Floats
+) -> dict[str, tuple[float, tuple[float, float]]]:
+    """For each curve but infections: a first guess of its level, and its prior."""
+    fatality = _gap(series["deaths"], infections)
+    if problem.levels is None:
+        found = {FATALITY: (fatality, (fatality, _VAGUE))}
+    else:
+        priors = problem.levels
+        deaths = priors.deaths[0]
+        if "excess" in series:
+            deaths = fatality - _gap(series["excess"], infections)
+        found = {FATALITY: (fatality - deaths, priors.fatality), "deaths": (deaths, priors.deaths)}
+        if problem.estimates_cases:
+            found["cases"] = priors.cases[0], priors.cases
+    if "admissions" in series:
+        found["admissions"] = _gap(series["admissions"], infections) - found[FATALITY][0], (0, 1)
+    return found
 
 
 def fit_renewal_model(problem: Problem) -> RenewalModel:
-    history, rule, past = problem.history, problem.rule, problem.past_days
-    spline, onset = basis(past), onset_delay(rule.disease)
-    counts, design = weekly_sums(
-        history.cases, history.opening_days[0], history.reported_days[0], onset, LEAD_DAYS
+    spline, shock = basis(problem.past_days), problem.rule.fatality_shock
+    infections = _reported_infections(problem, spline) - np.log(problem.case_share)
+    daily = np.exp(spline @ infections)
+    series = observed.all_series(problem, _ages(problem, spline, infections))
+    curves = {INFECTIONS: Curve(problem.growth, infections)}
+    for name, (guess, prior) in _first_levels(problem, series, daily).items():
+        part, drift = _PARTS[name] if problem.levels or name != FATALITY else (1.0, None)
+        dynamics = Dynamics(_PERSISTENCE, 0.0, part * shock, _PRIOR_WEEKS, drift)
+        curves[name] = Curve(dynamics, np.full(len(infections), guess), prior)
+    # A level is the mean over the days on which there were cases or deaths.
+    shapes = [spline.T @ daily]
+    shapes.append(spline.T @ (series["deaths"].values @ (series["deaths"].design > 0)))
+    weights = sum(one / one.sum() for one in shapes if one.any())
+    smoother = Smoother(curves, spline, np.asarray(weights / np.sum(weights)))
+    smoother.fit(list(series.values()), 5, 2)
+    mix = _ages(problem, spline, smoother.coefficients[0])
+    series = observed.all_series(problem, mix)
+    smoother.fit(list(series.values()), 0, 10)
+    return RenewalModel(
+        {name: curve.dynamics for name, curve in curves.items()},
+        smoother.coefficients,
+        smoother.root(),
+        smoother.weights,
+        smoother.shocks,
+        {name: one.noise for name, one in series.items() if isinstance(one, Counts)},
+        basis(problem.past_days, problem.days - problem.past_days),
+        mix,
     )
-    # A day's first guess is the mean of the weeks in which its infections are reported, if any.
-    daily, reported = (counts + 0.05) / WEEK, design.sum(axis=0)
-    seen = np.flatnonzero(reported > 0.1)
-    guess = np.zeros(past)
-    if len(seen):
-        guess = np.interp(np.arange(past), seen, np.log(daily @ design[:, seen] / reported[seen]))
-    cases = smooth(counts, design, spline, problem.growth, guess)
-
-    case_mix = _case_mix(problem) * problem.variant_factor("severity")
-    delay = gamma_delay(rule.death_lag_days)
-    counts, design = weekly_sums(
-        history.deaths, history.opening_days[1], history.reported_days[1], delay, LEAD_DAYS
-    )
-    design = design * delayed(np.exp(spline @ cases.coefficients), onset) * case_mix[:past]
-    # With next to no cases, the prior fatality of the groups stands.
-    level = np.log((counts.sum() + 0.5) / (design.sum() + 0.5))
-    deaths = smooth(counts, design, spline, rule.fatality, np.full(past, level))
-    return RenewalModel(basis(past, rule.horizon), case_mix, cases, deaths)

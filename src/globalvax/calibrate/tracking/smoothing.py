@@ -1,90 +1,21 @@
-"""Fit a smooth daily rate to noisy weekly counts of its delayed effects.
+"""Fit smooth curves to several series at once, each a delayed product of some of the curves.
 
-The log of the rate is a quadratic spline with weekly knots. Its weekly growth follows a damped,
-mean-reverting autoregression, which is both the prior of the past and the model of the future.
-Shocks to growth and errors of reporting have heavy tails, so that one odd week bends nothing and a
-real turn is followed. The posterior is the normal approximation at the mode.
+Shocks to a curve and errors of reporting have heavy tails, so that one odd week bends nothing and
+a real turn is followed. The posterior is the normal approximation at the mode.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from globalvax.arrays import Floats
+from globalvax.calibrate.tracking.curves import LEVEL_WEEKS, Curve
 
-WEEK = 7
-LEVEL_WEEKS = 26
-"""The rate is pulled toward its mean over so many weeks. The noise is learnt from as many."""
-_MOST_ROUNDS, _CLOSE_ENOUGH, _LONGEST_STEP = 60, 2e-3, 1.5
-_DEGREES_OF_FREEDOM = 5.0
+_CLOSE_ENOUGH, _LONGEST_STEP, _DEGREES_OF_FREEDOM = 4e-3, 1.5, 5.0
 # Added to each count, so that weeks without any have a finite best rate.
-_TRACE = 0.05
-
-
-@dataclass(frozen=True)
-class Dynamics:
-    """The prior of a curve. Each week keeps `persistence` of its growth, plus a random shock.
-
-    `reversion` pulls it to its recent mean. `shock` and `noise` are the prior standard deviations
-    of the shocks and of reporting errors, and weigh as much as `prior_weeks` of data.
-    """
-
-    persistence: float
-    reversion: float
-    shock: float
-    noise: float
-    prior_weeks: float
-
-    def next_value(self, values: Floats) -> Floats:
-        """The expected coefficient after those along the last axis."""
-        last = values[..., -1]
-        above = last - values[..., -LEVEL_WEEKS:].mean(axis=-1)
-        expected: Floats = (
-            last + self.persistence * (last - values[..., -2]) - self.reversion * above
-        )
-        return expected
-
-    def shocks(self, size: int) -> Floats:
-        """The matrix that takes coefficients to the shocks behind them."""
-        unit = np.eye(size)
-        return np.array([unit[k] - self.next_value(unit[:, :k]) for k in range(2, size)])
-
-
-@dataclass(frozen=True, eq=False)
-class Smooth:
-    """A fitted curve. `root` is a square root of the coefficients' posterior covariance."""
-
-    coefficients: Floats
-    root: Floats
-    shock: float
-    noise: float
-
-
-def basis(days: int, ahead: int = 0) -> Floats:
-    """Spline values by day and coefficient. The knots fall on the last of `days`, and go on."""
-    position = (np.arange(days + ahead) - (days - 1)) / WEEK + -(-(days - 1) // WEEK)
-    piece = np.maximum(np.ceil(position).astype(np.int64) - 1, 0)
-    along, rows = position - piece, np.arange(days + ahead)
-    values = np.zeros((days + ahead, piece[-1] + 3))
-    values[rows, piece] = (1 - along) ** 2 / 2
-    values[rows, piece + 1] = 0.5 + along * (1 - along)
-    values[rows, piece + 2] = along**2 / 2
-    return values
-
-
-def weekly_sums(
-    totals: Floats, opening: int, reported: int, delay: Floats, lead: int
-) -> tuple[Floats, Floats]:
-    """Counts of the whole weeks that end on the last reported day, and their design matrix.
-
-    That is the share of each day's rate which is counted in each week. The rate starts `lead` days
-    before `totals`. The total of the `opening` day is left out, as it may hold a long history.
-    """
-    ends = np.arange(reported - 1, opening + WEEK - 1, -WEEK)[::-1]
-    within = np.convolve(delay, np.ones(WEEK))
-    lag = ends[:, None] + lead - np.arange(len(totals) + lead)
-    design = np.where((lag >= 0) & (lag < len(within)), within[np.clip(lag, 0, len(within) - 1)], 0)
-    return totals[ends] - totals[ends - WEEK], design
+TRACE = 0.05
+_NOISE_PRIOR_WEEKS = 28
 
 
 def _robust_weights(squares: Floats) -> Floats:
@@ -97,55 +28,146 @@ def _pooled_variance(prior: float, prior_weeks: float, squares: Floats, weights:
     return float((prior_weeks * prior**2 + weights @ squares) / (prior_weeks + weights.sum()))
 
 
-def smooth(
-    counts: Floats, design: Floats, spline: Floats, dynamics: Dynamics, guess: Floats
-) -> Smooth:
-    """Fisher scoring on a negative binomial likelihood, learning both variances on the way.
+@dataclass(eq=False)
+class Series:
+    """Each of `values` is expected to be its row of `design` times the daily product of `curves`.
 
-    `guess` is a first log rate for each day.
+    These are lognormal, with `errors` the standard deviation of each log.
     """
-    size, shocks = spline.shape[1], dynamics.shocks(spline.shape[1])
-    anchor = coefficients = spline.T @ guess / np.maximum(spline.sum(axis=0), 1e-9)
-    anchor[[0, -1]] = anchor[[1, -2]]
-    # A weak pull to the first guess settles what neither counts nor shocks do.
-    ridge = np.eye(size) * 1e-3
-    shock2, noise2, counts = dynamics.shock**2, dynamics.noise**2, counts + _TRACE
-    count_weights, shock_weights = np.ones(len(counts)), np.ones(size - 2)
-    for round_number in range(_MOST_ROUNDS):
-        rate = np.exp(spline @ coefficients)
-        expected = design @ rate + _TRACE / 2
-        slopes = (design * rate) @ spline / expected[:, None]
-        residual, variance = counts / expected - 1, 1 / expected + noise2
-        precision = (slopes.T * (count_weights / variance)) @ slopes + ridge
-        precision += (shocks.T * (shock_weights / shock2)) @ shocks
-        gradient = slopes.T @ (count_weights * residual / variance) - ridge @ (
-            coefficients - anchor
-        )
-        gradient -= shocks.T @ (shock_weights * (shocks @ coefficients) / shock2)
-        covariance = np.linalg.inv(precision)
-        step = covariance @ gradient
-        coefficients = coefficients + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-        if round_number < 3:  # Until the curve is near the counts, every week looks odd.
-            continue
-        errors = (residual - slopes @ step) ** 2 + ((slopes @ covariance) * slopes).sum(axis=1)
-        innovations = (shocks @ coefficients) ** 2 + ((shocks @ covariance) * shocks).sum(axis=1)
-        count_weights, shock_weights = (
-            _robust_weights(errors / variance),
-            _robust_weights(innovations / shock2),
-        )
-        informative = (noise2 / variance) ** 2
-        beyond_chance = count_weights * errors - 1 / expected
-        noise2 = max(
-            1e-4, _pooled_variance(dynamics.noise, dynamics.prior_weeks, beyond_chance, informative)
-        )
-        shock2 = _pooled_variance(
-            dynamics.shock, dynamics.prior_weeks, shock_weights * innovations, np.ones(size - 2)
-        )
-        if np.abs(slopes @ step)[-LEVEL_WEEKS:].max(initial=0) < _CLOSE_ENOUGH and round_number > 8:
-            break
-    return Smooth(
-        coefficients,
-        np.linalg.cholesky(covariance[::-1, ::-1])[::-1],
-        float(np.sqrt(shock2)),
-        float(np.sqrt(noise2)),
-    )
+
+    curves: tuple[str, ...]
+    values: Floats
+    design: Floats
+    errors: Floats
+
+    def residuals(self, expected: Floats) -> tuple[Floats, Floats]:
+        """How far each value is off, relative to its size, and the precision of that."""
+        return np.log(self.values / expected), self.errors**-2.0
+
+    def learn(self, expected: Floats, squares: Floats) -> None:
+        """Take note of the squared residuals that the posterior expects."""
+
+
+class Ceiling(Series):
+    """Values that bind only when they are passed."""
+
+    def residuals(self, expected: Floats) -> tuple[Floats, Floats]:
+        residuals, precision = super().residuals(expected)
+        return residuals, precision / (1 + np.exp(np.clip(3 * residuals / self.errors, -50, 50)))
+
+
+@dataclass(eq=False)
+class Counts(Series):
+    """Negative binomial, with `errors` in people on top. The relative `noise` is learnt."""
+
+    noise: float
+    _weights: Floats | float = field(default=1.0, init=False)
+
+    def __post_init__(self) -> None:
+        self._prior = self.noise
+
+    def _by_chance(self, expected: Floats) -> Floats:
+        return 1 / expected + (self.errors / expected) ** 2
+
+    def residuals(self, expected: Floats) -> tuple[Floats, Floats]:
+        variance = self._by_chance(expected) + self.noise**2
+        return (self.values + TRACE) / expected - 1, self._weights / variance
+
+    def learn(self, expected: Floats, squares: Floats) -> None:
+        chance = self._by_chance(expected)
+        self._weights = _robust_weights(squares / (chance + self.noise**2))
+        informative = (self.noise**2 / (chance + self.noise**2)) ** 2
+        beyond_chance = self._weights * squares - chance
+        pooled = _pooled_variance(self._prior, _NOISE_PRIOR_WEEKS, beyond_chance, informative)
+        self.noise = max(1e-4, pooled) ** 0.5
+
+
+class Smoother:
+    """Fisher scoring, which learns each curve's `shocks` and each series' noise on the way.
+
+    `coefficients` are by curve and knot. `weights`, which sum to 1, give a curve's level.
+    """
+
+    def __init__(self, curves: Mapping[str, Curve], spline: Floats, weights: Floats) -> None:
+        self.curves, self.weights, self._spline = curves, weights, spline
+        self.coefficients = np.array([curve.guess for curve in curves.values()])
+        self.shocks = np.array([curve.dynamics.shock for curve in curves.values()])
+        self._steady = [curve.steady_prior(weights) for curve in curves.values()]
+        self._to_shocks = [curve.dynamics.shocks(len(weights)) for curve in curves.values()]
+        self._shock_weights = np.ones((len(curves), len(weights) - 2))
+
+    def _rows(self, series: Series) -> list[int]:
+        return [row for row, name in enumerate(self.curves) if name in series.curves]
+
+    def _linearised(self, series: Series) -> tuple[Floats, Floats]:
+        """The expected values, and the slopes of their logs, which all its curves share."""
+        rate = np.exp(self._spline @ self.coefficients[self._rows(series)].sum(axis=0))
+        expected = series.design @ rate + TRACE / 2
+        return expected, series.design @ (self._spline * rate[:, None]) / expected[:, None]
+
+    def _equations(
+        self, series: Sequence[Series], lines: Sequence[tuple[Floats, Floats]]
+    ) -> tuple[Floats, Floats]:
+        """The precision and the gradient of the log posterior."""
+        precision = np.zeros(self.coefficients.shape * 2)
+        gradient = np.zeros(self.coefficients.shape)
+        for row, ((steady, pull), to_shocks) in enumerate(
+            zip(self._steady, self._to_shocks, strict=True)
+        ):
+            weights = self._shock_weights[row] / self.shocks[row] ** 2
+            precision[row, :, row] = prior = steady + (to_shocks.T * weights) @ to_shocks
+            gradient[row] = pull - prior @ self.coefficients[row]
+        for one, (expected, slopes) in zip(series, lines, strict=True):
+            (residuals, weights), rows = one.residuals(expected), self._rows(one)
+            block = (slopes.T * weights) @ slopes
+            gradient[rows] += slopes.T @ (weights * residuals)
+            for row in rows:
+                precision[row, :, rows] += block
+        return precision.reshape(gradient.size, -1), gradient.ravel()
+
+    def _learn_shocks(self, covariance: Floats) -> None:
+        for row, curve in enumerate(self.curves.values()):
+            to_shocks, prior = self._to_shocks[row], curve.dynamics
+            squares = (to_shocks @ self.coefficients[row]) ** 2
+            squares += ((to_shocks @ covariance[row, :, row]) * to_shocks).sum(axis=1)
+            self._shock_weights[row] = weights = _robust_weights(squares / self.shocks[row] ** 2)
+            self.shocks[row] = np.sqrt(
+                _pooled_variance(
+                    prior.shock, prior.prior_weeks, weights * squares, np.ones(len(squares))
+                )
+            )
+
+    def fit(self, series: Sequence[Series], settling: int, learning: int) -> None:
+        """Take `settling` steps, and up to `learning` more that also learn the variances.
+
+        Until the curves are near the counts, every week would look odd.
+        """
+        shape = self.coefficients.shape
+        for number in range(settling + learning):
+            lines = [self._linearised(one) for one in series]
+            self._precision, gradient = self._equations(series, lines)
+            covariance = np.linalg.inv(self._precision) if number >= settling else None
+            if covariance is None:
+                step = np.linalg.solve(self._precision, gradient).reshape(shape)
+            else:
+                step = (covariance @ gradient).reshape(shape)
+            # A knot's curves shorten their steps alike, so that their sums stay near the counts.
+            step /= np.maximum(1, np.abs(step).max(axis=0) / _LONGEST_STEP)
+            self.coefficients += step
+            if covariance is None:
+                continue
+            covariance, moved = covariance.reshape(shape * 2), 0.0
+            self._learn_shocks(covariance)
+            for one, (expected, slopes) in zip(series, lines, strict=True):
+                rows = self._rows(one)
+                change = slopes @ step[rows].sum(axis=0)
+                summed = sum(covariance[row, :, other] for row in rows for other in rows)
+                doubt = ((slopes @ summed) * slopes).sum(axis=1)
+                one.learn(expected, (one.residuals(expected)[0] - change) ** 2 + doubt)
+                moved = max(moved, np.abs(change[-LEVEL_WEEKS:]).max(initial=0))
+            if moved < _CLOSE_ENOUGH and number > settling + 3:
+                break
+
+    def root(self) -> Floats:
+        """A square root of the coefficients' posterior covariance."""
+        return np.linalg.inv(np.linalg.cholesky(self._precision)).T

@@ -1,16 +1,23 @@
-"""What an ensemble says of the past, as one fit."""
+"""What a fitted renewal model says of the past, with its uncertainty."""
 
-from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 
 import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.calibrate.scoring import mape
-from globalvax.calibrate.tracking.smoothing import LEVEL_WEEKS, WEEK
+from globalvax.calibrate.tracking.age_mix import by_day, follow_ages
+from globalvax.calibrate.tracking.curves import LEVEL_WEEKS, WEEK
+from globalvax.calibrate.tracking.draws import draw, reproduction
+from globalvax.calibrate.tracking.problem import LEAD_DAYS, Problem
+from globalvax.calibrate.tracking.renewal import RenewalModel
+from globalvax.observe.antibodies import SURVEY_ERROR
+from globalvax.observe.delays import delayed_rows
+from globalvax.seeds import derive_seed
 
-SERIES = ("cases", "smooth_deaths", "reproduction", "transmission")
-"""What `summarise` needs of each member."""
+_DRAWS, _QUANTILES = 120, (0.05, 0.95)
 _PERIOD_TWO_DAYS, _FINAL_DAYS = 30, 15
+_WITH_BOUNDS = ("infections", "true_deaths", "ever_infected", "seroprevalence", "reproduction")
 
 
 def weekly_error(fitted: Floats, observed: Floats) -> float:
@@ -20,33 +27,84 @@ def weekly_error(fitted: Floats, observed: Floats) -> float:
     return float(np.abs(gaps).sum() / -weeks.sum()) if weeks.any() else np.nan
 
 
-def summarise(
-    members: Sequence[Mapping[str, Floats]],
-    observed: Floats,
-    reported_days: int,
-    interval: float,
-    opening: int = 0,
-) -> tuple[dict[str, float], dict[str, Floats]]:
-    """Figures, and daily series. The papers' two MAPEs are taken over their usual days."""
-    stacked = {name: np.array([member[name] for member in members]) for name in SERIES}
-    cases = stacked["cases"].mean(axis=0)
-    cases[: opening + 1] = np.diff(observed[: opening + 1], prepend=0)  # These are not fitted.
+def _seroprevalence(problem: Problem, first_infections: Floats) -> Floats:
+    """What a large survey would find. All rows but the first have a survey's own error too."""
+    found = delayed_rows(first_infections, problem.rule.antibodies.detectable(problem.days))
+    chance = np.random.default_rng(derive_seed(problem.rule.seed, "surveys"))
+    errors = chance.standard_normal(len(found) // 2).repeat(2) * np.resize([1, -1], len(found) - 1)
+    odds = found / np.maximum(1 - found, 1e-9) * np.exp(np.append(0, errors) * SURVEY_ERROR)[:, None]
+    return np.asarray(odds / (1 + odds))
+
+
+def daily_draws(problem: Problem, model: RenewalModel) -> dict[str, Floats]:
+    """Series by draw and date of the history. The first row is the most likely."""
+    paths, rule = draw(problem, model, [None, *range(_DRAWS)]), problem.rule
+    infections, severe = paths.infections, paths.infections * paths.severity
+    new, first = (one.sum(axis=-1) for one in follow_ages(problem, infections))
+    firsts = by_day(problem, first / new) * infections / problem.history.population
+    admitted = severe * model.mix.admission * paths.shares["admissions"]
+    found = {
+        "cases": delayed_rows(infections * paths.shares["cases"], rule.delay("cases")),
+        "deaths": delayed_rows(severe * model.mix.fatality * paths.shares["deaths"], rule.delay("deaths")),
+        "admissions": delayed_rows(admitted[:1], rule.delay("admissions")),
+        "infections": infections,
+        "true_deaths": delayed_rows(severe * model.mix.fatality, rule.delay("deaths")),
+        "ever_infected": np.minimum(1, firsts.cumsum(axis=-1)),
+        "seroprevalence": _seroprevalence(problem, firsts),
+        "reproduction": np.array([reproduction(problem, path) for path in infections]),
+        "case_share": paths.shares["cases"][:1],
+        "fatal_infections": severe * model.mix.fatality,
+    }
+    return {name: values[:, LEAD_DAYS : problem.past_days] for name, values in found.items()}
+
+
+def _with_bounds(name: str, draws: Floats) -> dict[str, Floats]:
+    low, high = np.quantile(draws[1:], _QUANTILES, axis=0)
+    return {name: draws[0], f"{name}_low": low, f"{name}_high": high}
+
+
+def _errors(problem: Problem, cases: Floats) -> dict[str, float]:
+    """The papers' two MAPEs are taken over their usual days."""
+    observed, reported_days = problem.history.cases, problem.history.reported_days[0]
     fitted, end = cases.cumsum(), max(0, len(cases) - _PERIOD_TWO_DAYS)
     final = slice(max(0, end - _FINAL_DAYS), end)
-    low, high = np.quantile(
-        stacked["reproduction"], [(1 - interval) / 2, (1 + interval) / 2], axis=0
-    )
-    figures = {
-        "transmission": float(stacked["transmission"].mean()),
+    return {
         "mape_period1": mape(fitted[final], observed[final]),
         "mape_period2": mape(fitted[end:], observed[end:]),
         "weekly_error": weekly_error(fitted[:reported_days], observed[:reported_days]),
     }
-    series = {
-        "cases": cases,
-        "deaths": stacked["smooth_deaths"].mean(axis=0),
-        "reproduction": stacked["reproduction"].mean(axis=0),
-        "reproduction_low": low,
-        "reproduction_high": high,
+
+
+def summarise(problem: Problem, model: RenewalModel) -> tuple[dict[str, float], dict[str, Floats]]:
+    """The figures and the daily series that are stored under `/calibration`."""
+    history, draws = problem.history, daily_draws(problem, model)
+    totals = {name: values.sum(axis=-1) + 1e-9 for name, values in draws.items()}
+    fatal = draws.pop("fatal_infections")[0, -1] / draws["infections"][0, -1]
+    series = {name: values[0].copy() for name, values in draws.items()}
+    for name in _WITH_BOUNDS:
+        series |= _with_bounds(name, draws[name])
+    unfitted = slice(history.opening_days[0] + 1)
+    series["cases"][unfitted] = np.diff(history.cases[unfitted], prepend=0)
+    levels = {
+        "total_infections": totals["infections"],
+        "total_true_deaths": totals["true_deaths"],
+        "infections_reported": totals["cases"] / totals["infections"],
+        "deaths_reported": totals["deaths"] / totals["true_deaths"],
+        "infection_fatality": totals["fatal_infections"] / totals["infections"],
     }
+    case_share = series["case_share"][-1]
+    death_share = (series["deaths"][-1] + 1e-12) / (series["true_deaths"][-1] + 1e-12)
+    figures = {
+        **asdict(problem.rule.mixing),
+        "agents": problem.agents,
+        "reported_share": case_share / problem.rule.disease.symptomatic_share,
+        "import_chance": history.import_chance,
+        "deaths_per_case": fatal * death_share / case_share,
+        "case_noise": model.noise["cases"],
+        "death_noise": model.noise["deaths"],
+        "growth_shock": model.shocks[0],
+        **_errors(problem, series["cases"]),
+    }
+    for name, values in levels.items():
+        figures |= {key: float(value) for key, value in _with_bounds(name, values).items()}
     return figures, series

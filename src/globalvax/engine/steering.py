@@ -1,0 +1,57 @@
+"""Lead a region's agents along a path of infections, by choosing each day's transmission."""
+
+from globalvax.arrays import Floats, Ints
+from globalvax.compiling import kernel
+from globalvax.engine import layout
+from globalvax.engine.days import run_days
+from globalvax.engine.layout import Bytes, Records
+from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
+
+_SAMPLE, _SAMPLE_EVERY = 256, 7
+# The share of a miss that is made up each day, and the most days' infections that can be owed.
+_CATCH_UP, _MOST_DAYS_OWED = 0.25, 5
+_NO_LIMIT = 1 << 62
+
+
+@kernel
+def steer_days(
+    holder: Records,
+    tallies: Records,
+    agents: Bytes,
+    pages: Records,
+    turns: Ints,
+    batches: Records,
+    drivers: Floats,
+    counts: Ints,
+    infections: Floats,
+    transmission_per_risk: Floats,
+    highest: float,
+    least_susceptible: float,
+) -> Records:
+    """See `Region.steer`. The usual transmission is `transmission_per_risk` over a meeting's."""
+    totals, owed, risk, weight = tallies[0].counts, 0.0, 0.0, 0.0
+    for row in range(len(drivers)):
+        if row % _SAMPLE_EVERY == 0:
+            risk, weight, _ = sample_meetings(holder, tallies, agents, pages, turns, batches, _SAMPLE)
+        today, target, before = drivers[row], infections[row], totals[layout.INFECTED]
+        # A debt of less than one agent is no shortfall, only the wait for a rare event.
+        wanted = target + _CATCH_UP * (owed - min(1.0, max(-1.0, owed)))
+        wanted -= today[layout.IMPORTS] * today[layout.IMPORT_CHANCE]
+        usual = min(highest, transmission_per_risk[row] / max(risk * weight, 1e-9))
+        pressure = meetings_tomorrow(tallies, pages) * risk
+        # One more infection on both sides keeps it near the usual where agents are too few to tell.
+        transmission = min(highest, usual * max(0.0, wanted + 1) / (usual * pressure + 1))
+        today[layout.TRANSMISSION] = transmission
+        most_seeds = 1 + 2 * target * (least_susceptible > 0)
+        today[layout.SEEDS] = max(0.0, min(wanted - transmission * pressure, most_seeds))
+        lacking = least_susceptible * holder[0].agents - totals[layout.SUSCEPTIBLE]
+        if lacking > 0 and holder[0].reinfection:
+            lost = min(0.5, lacking / max(1, totals[layout.RECOVERED]))
+            today[layout.WANING] = max(today[layout.WANING], lost)
+        day, counted = drivers[row : row + 1], counts[row : row + 1]
+        pages = run_days(
+            holder, tallies, agents, pages, turns, batches, day, counted, _NO_LIMIT, _NO_LIMIT
+        )
+        owed += target - (totals[layout.INFECTED] - before)
+        owed = min(owed, _MOST_DAYS_OWED * (target + 1))
+    return pages
