@@ -2,24 +2,12 @@
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
-from globalvax.engine.layout import (
-    CASES,
-    COURSES,
-    ESCAPE,
-    IMPORT_CHANCE,
-    IMPORTS,
-    RECOVERED,
-    SEVERITY,
-    TIERS,
-    TRANSMISSION,
-    WANING,
-    Bytes,
-    Records,
-)
+from globalvax.engine import layout
+from globalvax.engine.layout import CASES, Bytes, Records
 from globalvax.engine.processes.infection import import_infections, wane
 from globalvax.engine.processes.meetings import hold_meetings, new_binomial_table
 from globalvax.engine.processes.progression import progress
-from globalvax.engine.processes.vaccination import vaccinate
+from globalvax.engine.processes.vaccination import give_boosters, give_first_doses, vaccinate
 
 
 @kernel
@@ -44,20 +32,30 @@ def run_days(
     for row in range(len(drivers)):
         today, cases_before = drivers[row], tally.counts[CASES]
         tally.day += 1
-        tally.severity, tally.escape = today[SEVERITY], today[ESCAPE]
-        if today[WANING] and tally.counts[RECOVERED]:
-            wane(rules, tally, agents, today[WANING], batches[0])
-        if today[IMPORTS]:
-            pages = import_infections(
-                rules, tally, agents, pages, today[IMPORTS], today[IMPORT_CHANCE], batches[0]
-            )
+        tally.severity, tally.escape = today[layout.SEVERITY], today[layout.ESCAPE]
+        if today[layout.WANING] and tally.counts[layout.RECOVERED]:
+            wane(rules, tally, agents, today[layout.WANING], batches[0])
+        for key, picks, chance in (
+            (tally.import_key, today[layout.IMPORTS], today[layout.IMPORT_CHANCE]),
+            (tally.seed_key, today[layout.SEEDS], 1.0),
+        ):
+            if picks:
+                pages = import_infections(
+                    rules, tally, agents, pages, key, picks, chance, batches[0]
+                )
         pages = hold_meetings(
-            rules, tally, agents, pages, turns, today[TRANSMISSION], batches, binomial
+            rules, tally, agents, pages, turns, today[layout.TRANSMISSION], batches, binomial
         )
-        vaccinate(rules, tally, pages, int(today[COURSES]), batches)
+        if today[layout.COURSES]:
+            vaccinate(rules, tally, pages, int(today[layout.COURSES]), batches)
+        if today[layout.FIRST_DOSES]:
+            give_first_doses(rules, tally, int(today[layout.FIRST_DOSES]))
+        if today[layout.BOOSTERS]:
+            give_boosters(rules, tally, int(today[layout.BOOSTERS]))
         progress(rules, tally, agents, pages, turns, batches)
-        for tier in range(TIERS * rules.timed):
-            turns[tally.day, tier] = tally.served[tier]
+        for tier in range(rules.tiers * rules.timed):
+            for pointer in range(tally.served.shape[0]):
+                turns[tally.day, pointer, tier] = tally.served[pointer, tier]
         for column in range(counts.shape[1]):
             counts[row, column] = tally.counts[column]
         if tally.counts[CASES] > min(most_cases, cases_before + most_daily_cases):

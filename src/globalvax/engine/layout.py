@@ -1,7 +1,8 @@
 """How a region lies in memory.
 
 An agent is two bits. Its contact weight, its demographic group, its place in the vaccination queue
-and its vaccine are functions of its index. Only agents with a running infection have a record.
+and its vaccine are functions of its index. Only agents with a running infection have a record. With
+reinfection, two more bits in a second half of the same array count its infections.
 """
 
 from typing import Any, TypeAlias
@@ -9,16 +10,19 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from globalvax.model.demography import AGE_OF_GROUP, AGES
+from globalvax.model.demography import MOST_BANDS
 from globalvax.model.vaccines import MOST_PRODUCTS
 
 COLUMNS = ("S", "A", "I", "R", "D", "cases", "vaccinated")
 SUSCEPTIBLE, ASYMPTOMATIC, SICK, RECOVERED, DEAD, CASES, VACCINATED = range(len(COLUMNS))
-# More running totals: infections, and the sum of the cases' chances of death, in all and then for
-# each age band. Those sums are whole numbers, of which DEATH_UNIT make one death.
-INFECTED, EXPECTED_DEATHS, EXPECTED_DEATHS_BY_AGE = range(len(COLUMNS), len(COLUMNS) + 3)
-COUNTERS = EXPECTED_DEATHS_BY_AGE + len(AGES)
-DEATH_UNIT = 1 << 24
+# More running totals: infections, the sum of the cases' chances of death, and agents ever infected.
+INFECTED, EXPECTED_DEATHS, FIRST_INFECTIONS = range(len(COLUMNS), len(COLUMNS) + 3)
+# Then three runs with a total for each age band. Infections count there once the queue is open.
+INFECTIONS_BY_AGE, CASES_BY_AGE, EXPECTED_DEATHS_BY_AGE, COUNTERS = (
+    FIRST_INFECTIONS + 1 + run * MOST_BANDS for run in range(4)
+)
+DEATH_UNIT = 1 << 30
+"""Chances of death are summed as whole numbers, of which so many make one death."""
 
 DRIVERS = {
     "transmission": (0.0, 1.0),
@@ -28,9 +32,13 @@ DRIVERS = {
     "severity": (1.0, 1e9),
     "escape": (0.0, 1.0),
     "waning": (0.0, 0.999),
+    "first_doses": (0.0, 2.0**53),
+    "boosters": (0.0, 2.0**53),
+    "seeds": (0.0, 2.0**53),
 }
 """What may change from day to day, with its default and its highest value."""
-TRANSMISSION, COURSES, IMPORTS, IMPORT_CHANCE, SEVERITY, ESCAPE, WANING = range(len(DRIVERS))
+TRANSMISSION, COURSES, IMPORTS, IMPORT_CHANCE, SEVERITY, ESCAPE, WANING = range(7)
+FIRST_DOSES, BOOSTERS, SEEDS = range(7, len(DRIVERS))
 
 
 def usual_drivers(days: int) -> NDArray[np.float64]:
@@ -39,13 +47,14 @@ def usual_drivers(days: int) -> NDArray[np.float64]:
 
 # An agent's two bits tell only what meetings and waning need to know. OTHER is A, or dead.
 IS_SUSCEPTIBLE, IS_RECOVERED, IS_OTHER, IS_SICK = range(4)
-AGENTS_PER_BYTE = 4
+MANY_INFECTIONS = 3
+"""Where an agent's count of its infections stops."""
 
 # What happens at an infection's next change. The last three are not eligible for a vaccine.
 WILL_CLEAR, WILL_SICKEN, WILL_RECOVER, WILL_DIE, DIED = range(5)
 
 RECORD_FIELDS = {
-    "identity": "i8",  # the agent, and above it the epoch of the infection
+    "identity": "i8",  # the agent, and above it which of its infections this is
     "place": "i8",  # in the vaccination queue, once that is open
     "day": "i2",  # of infection; "age" is the days since
     "meets_from": "u1",  # an age
@@ -59,15 +68,19 @@ PAGE_SIZE = 1 << PAGE_BITS
 PAGE = np.dtype([(name, kind, (PAGE_SIZE,)) for name, kind in RECORD_FIELDS.items()], align=True)
 """Records lie in pages, a column for each field, so that a scan of one field is vectorised."""
 
-AGENT_BITS, EPOCH_DAYS = 40, 64
-"""An infection's draws are keyed by its agent and, with reinfection, its epoch of so many days."""
+AGENT_BITS = 40
 AGENT_MASK = (1 << AGENT_BITS) - 1
 LAST_DAY = np.iinfo(np.int16).max
 
-# Rows of the tables of discrete distributions. Groups have one row for each tier of the queue.
-GROUP_TABLE, COURSE_TABLE, SICK_DAYS_TABLE, PRODUCT_TABLE = 0, 2, 3, 4
-TABLES, OUTCOMES, GUIDE_BITS = 5, 128, 10
-TIERS, GROUPS = 2, len(AGE_OF_GROUP)
+TIERS, GROUPS = MOST_BANDS, 4 * MOST_BANDS
+"""The vaccination queue is cut into tiers: the bands of one rank or, with a matrix, one band."""
+FIRST_DOSE, COURSE, BOOSTER = POINTERS = range(3)
+"""Three pointers move along each tier, and none overtakes the one before it."""
+
+# Rows of the tables of discrete distributions. Groups and contacts have one row for each tier.
+COURSE_TABLE, SICK_DAYS_TABLE, PRODUCT_TABLE, INFECTOR_TABLE, GROUP_TABLE = range(5)
+CONTACT_TABLE = GROUP_TABLE + TIERS
+TABLES, OUTCOMES, GUIDE_BITS = CONTACT_TABLE + TIERS, 128, 10
 PRODUCT_FACTS = (
     "efficacy",
     "against_transmission",
@@ -75,6 +88,7 @@ PRODUCT_FACTS = (
     "partial_protection",
     "delay_days",
     "full_days",
+    "booster_delay_days",
     "waning_rate",
 )
 
@@ -94,12 +108,18 @@ RULES = np.dtype(
         ("place_keys", "u8", (3, 3)),
         ("first_sick_keys", "u8", (3, 3)),
         ("index_bits", "u8"),
+        ("has_matrix", "i8"),  # if so, an agent's place in the queue is its index
+        ("tiers", "i8"),
+        ("rank", "i8", (TIERS,)),  # from 0, without gaps
         ("tier_start", "i8", (TIERS + 1,)),
         ("tier_stop", "i8", (TIERS,)),  # where those who will not take a vaccine begin
         ("reinfection", "i8"),
+        ("history_start", "i8"),  # the index at which the counts of infections begin
+        ("death_if_reinfected", "f8"),  # a factor on fatality
         ("timed", "i8"),  # whether protection depends on the days since vaccination
         ("blocks_death", "i8"),
         ("top_susceptibility", "f8"),
+        ("band", "i8", (GROUPS,)),
         ("susceptibility", "f8", (GROUPS,)),
         ("fatality", "f8", (GROUPS,)),
         *((name, "f8", (MOST_PRODUCTS,)) for name in PRODUCT_FACTS),
@@ -117,6 +137,8 @@ CHANCE_KEYS = (
     "import_key",
     "queue_key",
     "wane_key",
+    "seed_key",
+    "share_key",
 )
 # All that changes as a region runs, besides its agents and its records.
 TALLY = np.dtype(
@@ -128,7 +150,8 @@ TALLY = np.dtype(
         ("escape", "f8"),
         ("first_sick_below", "i8"),  # see `agents.find_weights`
         ("queue_open", "i8"),
-        ("served", "i8", (TIERS,)),  # places whose turn has come
+        ("served", "i8", (len(POINTERS), TIERS)),  # places whose turn has come
+        ("early_doses", "i8"),  # first doses ever given ahead of a course
         ("waiting", "i8", (TIERS,)),  # passed over, recovered since, and still unvaccinated
         *((key, "u8") for key in CHANCE_KEYS),
     ],

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, asdict, dataclass
+from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -20,28 +21,22 @@ from globalvax.engine.state.records import copy_pages, flatten, paginate
 from globalvax.engine.state.rules import build_rules
 from globalvax.engine.vectors.batches import workspace
 from globalvax.errors import InputError
-from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
+from globalvax.model import AGES, DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
 from globalvax.model.bounds import require_within
 from globalvax.seeds import derive_seed
 
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _HIGHEST_DRIVERS = np.array([highest for _, highest in layout.DRIVERS.values()])
-_DESCRIPTION = (
-    "agents",
-    "seed",
-    "uptake",
-    "seniors_first",
-    "mixing",
-    "disease",
-    "vaccines",
-    "demography",
-)
 _SPARE_DAYS, _NO_LIMIT = 128, 1 << 62
 
 
 @dataclass(eq=False)
 class Region:
-    """An isolated population, all susceptible at first. `seed` fixes its agents and every draw."""
+    """An isolated population, all susceptible at first. `seed` fixes its agents and every draw.
+
+    `priority` has a rank for each age band, and the lowest is vaccinated first. Without it,
+    `seniors_first` puts the bands from 60 before the rest.
+    """
 
     agents: int
     mixing: Mixing
@@ -51,6 +46,7 @@ class Region:
     disease: Disease = _DISEASE
     vaccines: Sequence[Vaccine] = DEFAULT_VACCINES
     seniors_first: bool = False
+    priority: tuple[int, ...] | None = None
     uptake: float = 1.0
 
     def __post_init__(self) -> None:
@@ -61,19 +57,39 @@ class Region:
         self._tally["counts"][0, layout.SUSCEPTIBLE] = self.agents
         self._tally["severity"] = 1
         self._pages = np.empty(0, layout.PAGE)
-        self._turns = np.zeros((1, layout.TIERS), np.int64)
-        self._bytes = all_susceptible(self.agents)
+        self._bytes = all_susceptible(self.agents, self.disease.reinfection)
         self.reseed(self.seed)
-        self.set_demography(self.demography, seniors_first=self.seniors_first)
+        self.set_demography(
+            self.demography, seniors_first=self.seniors_first, priority=self.priority
+        )
 
     def _build_rules(self) -> None:
-        self._rules = build_rules(**{name: getattr(self, name) for name in _DESCRIPTION})
+        ranks = self.priority or [
+            not (self.seniors_first and age >= AGES["senior"]) for age in self.demography.ages
+        ]
+        self._rules = build_rules(
+            self.agents,
+            self.mixing,
+            self.seed,
+            self.demography,
+            self.disease,
+            self.vaccines,
+            ranks,
+            self.uptake,
+        )
         self._timed = bool(self._rules["timed"][0])
 
     def prepare_to_drive(self) -> None:
-        """Start the vaccination queue, which `drive` needs before it is given any course."""
+        """Start the vaccination queue, which `drive` needs before it is given any dose."""
         if not self._tally["queue_open"][0]:
             self._pages = open_queue(self._rules, self._tally, self._bytes, self._pages)
+
+    def make_room(self, days: int) -> None:
+        """Let the history of the queue hold `days` more days. Call it before `run_days`."""
+        if self._timed and self.day + days >= len(self._turns):
+            longer = np.zeros((self.day + days + _SPARE_DAYS, *self._turns.shape[1:]), np.int64)
+            longer[: len(self._turns)] = self._turns
+            self._turns = longer
 
     def _state(self) -> tuple[Records, Records, Bytes, Records, Ints, Records]:
         """What kernels take first."""
@@ -96,13 +112,28 @@ class Region:
         for key in layout.CHANCE_KEYS:
             self._tally[key] = derive_seed(seed, key)
 
-    def set_demography(self, demography: Demography, *, seniors_first: bool = False) -> None:
+    def set_demography(
+        self,
+        demography: Demography,
+        *,
+        seniors_first: bool = False,
+        priority: Sequence[int] | None = None,
+    ) -> None:
         """Draw every agent's group again, before anyone is vaccinated. The sick keep their fate."""
-        if self.counts()[layout.VACCINATED]:
+        if self._tally["served"].any():
             raise InputError("Set the demography before the first course is given.")
+        if priority is not None and len(priority) != len(demography.ages):
+            raise InputError(
+                f"priority has {len(priority)} ranks; give one for each of the "
+                f"{len(demography.ages)} age bands."
+            )
         self.demography, self.seniors_first = demography, seniors_first
+        self.priority = None if priority is None else tuple(priority)
         self._build_rules()
-        if seniors_first:
+        tiers = int(self._rules["tiers"][0])
+        self._turns = np.zeros((1, len(layout.POINTERS), tiers), np.int64)
+        if tiers > 1 or self._tally["queue_open"][0]:  # An agent's tier tells its age.
+            self._tally["queue_open"] = 0
             self.prepare_to_drive()
 
     def start_outbreak(self, asymptomatic: int = 122, sick: int = 100) -> None:
@@ -127,6 +158,9 @@ class Region:
         severity: ArrayLike = 1.0,
         escape: ArrayLike = 0.0,
         waning: ArrayLike = 0.0,
+        first_doses: ArrayLike = 0,
+        boosters: ArrayLike = 0,
+        seeds: ArrayLike = 0.0,
         *,
         most_cases: int = _NO_LIMIT,
         most_daily_cases: int = _NO_LIMIT,
@@ -137,14 +171,16 @@ class Region:
         beta_1. `courses` is in agents. `imports` agents are picked, and each is infected with
         `import_chance` if it is susceptible. `severity` scales fatality, `escape` is the share
         of vaccines' protection from infection that is lost, and `waning` the share of the
-        recovered who become susceptible, which needs a disease with `reinfection`. The run ends
-        early, with fewer rows, on the day that cases pass `most_cases`, or new ones
-        `most_daily_cases`.
+        recovered who become susceptible, which needs a disease with `reinfection`. `first_doses` is
+        a level: how many agents beyond those who have begun a course have a first dose. `boosters`
+        is in agents a day; all doses are rounded down. `seeds` are picked like `imports`, but apart
+        from them and with chance 1. The run ends early, with fewer rows, on the day that cases pass
+        `most_cases`, or new ones `most_daily_cases`.
         """
         require_within("days", days, 0, layout.LAST_DAY - 128 - self.day)
         drivers = np.empty((days, len(layout.DRIVERS)))
         given = transmission, courses, imports, import_chance, severity, escape, waning
-        for column, values in enumerate(given):
+        for column, values in enumerate((*given, first_doses, boosters, seeds)):
             drivers[:, column] = values
         wrong = ~((drivers >= 0) & (drivers <= _HIGHEST_DRIVERS))
         if wrong.any():
@@ -154,7 +190,7 @@ class Region:
             )
         if drivers[:, layout.WANING].any() and not self.disease.reinfection:
             raise InputError("Waning needs a Disease with reinfection=True.")
-        if drivers[:, layout.COURSES].any():
+        if drivers[:, layout.COURSES].any() or drivers[:, layout.FIRST_DOSES].any():
             self.prepare_to_drive()
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
         first = self.day
@@ -170,9 +206,8 @@ class Region:
         most_daily_cases: int = _NO_LIMIT,
     ) -> None:
         """`advance` without its checks, for callers that step many regions a day at a time."""
+        self.make_room(len(drivers))
         self.day += len(drivers)
-        if self._timed and self.day >= len(self._turns):
-            self._turns = np.resize(self._turns, (self.day + _SPARE_DAYS, layout.TIERS))
         pages = run_days(*self._state(), drivers, counts, most_cases, most_daily_cases)
         if len(pages) != len(self._pages):
             # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
@@ -185,8 +220,9 @@ class Region:
     def sample_meetings(self, meetings: int) -> tuple[float, float, float]:
         """Estimate what a meeting would do now, from so many random ones. Nobody is infected.
 
-        Returns the chance that it infects, for each unit of transmission; the mean contact weight
-        of those infected, less what their vaccine blocks; and their fatality at a severity of 1.
+        Returns the chance that it happens and infects, for each unit of transmission; the mean
+        contact weight of those infected, less what their vaccine blocks; and their fatality at a
+        severity of 1. Infectors are drawn by weight from the running infections.
         """
         self.prepare_to_drive()
         return sample_meetings(*self._state(), meetings)
@@ -201,9 +237,7 @@ class Region:
 
     def save(self) -> dict[str, NDArray[Any]]:
         """The whole state as plain arrays of numbers."""
-        facts = asdict(self)
-        description = {name: facts[name] for name in _DESCRIPTION}
-        text = json.dumps(description, default=lambda value: value.tolist())
+        text = json.dumps(self, default=_plain)
         marks, kept = pack_agents(self._bytes)
         return {
             "description": np.frombuffer(text.encode(), np.uint8),
@@ -216,15 +250,31 @@ class Region:
 
     @classmethod
     def restore(cls, saved: Mapping[str, NDArray[Any]]) -> Self:
-        facts = json.loads(saved["description"].tobytes())
+        if saved["tally"].dtype.names != layout.TALLY.names:
+            raise InputError("These agents were saved by another version. Fit the region again.")
         region = object.__new__(cls)
-        facts["vaccines"] = [Vaccine(**vaccine) for vaccine in facts["vaccines"]]
-        for name, kind in (("mixing", Mixing), ("disease", Disease), ("demography", Demography)):
-            facts[name] = kind(**facts[name])
-        vars(region).update(facts)
-        region._build_rules()
+        vars(region).update(_described(saved["description"].tobytes()))
         region._tally = saved["tally"].astype(layout.TALLY)
         region.day, region._turns = int(region._tally["day"][0]), saved["turns"].copy()
         region._pages = paginate(saved["infections"])
         region._bytes = unpack_agents(saved["agent_marks"], saved["agent_bytes"])
         return region
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    return value.tolist()
+
+
+@lru_cache(maxsize=256)
+def _described(text: bytes) -> dict[str, Any]:
+    """The attributes that no run changes. A fit's members share them, and are restored often."""
+    facts, region = json.loads(text), object.__new__(Region)
+    facts["vaccines"] = tuple(Vaccine(**vaccine) for vaccine in facts["vaccines"])
+    facts["priority"] = facts["priority"] and tuple(facts["priority"])
+    for name, kind in (("mixing", Mixing), ("disease", Disease), ("demography", Demography)):
+        facts[name] = kind(**facts[name])
+    vars(region).update(facts)
+    region._build_rules()
+    return vars(region)

@@ -1,6 +1,5 @@
 """The age bands, and the demographic groups that differ in susceptibility and fatality."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,36 +10,54 @@ from globalvax.errors import InputError
 from globalvax.model.bounds import require_within
 
 AGES = {"child": 0, "adult": 20, "senior": 60}
-"""Each age band, with its first year of age."""
+"""The papers' age bands, each with its first year of age."""
 SENIOR = list(AGES).index("senior")
 DECADES = tuple(range(0, 90, 10))
 """The first years of the ten-year bands. The last band is open."""
+MOST_BANDS = 9
 PLACES = ("home", "work", "school", "other")
 """Where contacts happen."""
+_HUGE = 1e9
 SEXES = ("female", "male")
 GROUP_SHAPE = (len(SEXES), len(AGES), 2)
-"""Demographic groups are by sex, age band and race (majority, minority)."""
-AGE_OF_GROUP = np.indices(GROUP_SHAPE)[1].ravel()
-"""The age band of each group, when groups are numbered in one row."""
+"""The papers' demographic groups are by sex, age band and race (majority, minority)."""
 
 
 @dataclass(frozen=True, eq=False)
 class Demography:
-    """Each group's share of people, relative susceptibility and deaths per case."""
+    """Each group's share of people, relative susceptibility and deaths per case.
+
+    Groups are by sex, age band and race, and `ages` has the first year of each band.
+    `contacts[a, b]` is the daily contacts of one person of band a with band b. Without it, age
+    plays no part in who meets whom.
+    """
 
     shares: Floats
     susceptibility: Floats
     fatality: Floats
+    ages: tuple[int, ...] = tuple(AGES.values())
+    contacts: Floats | None = None
 
     def __post_init__(self) -> None:
-        for name, high in (("shares", 1.0), ("susceptibility", math.inf), ("fatality", 1.0)):
-            values = np.array(getattr(self, name), dtype=np.float64)
-            if values.shape != GROUP_SHAPE:
-                raise InputError(f"{name} has shape {values.shape}; it must have {GROUP_SHAPE}.")
-            require_within(f"the lowest of {name}", values.min(), 0, high)
-            require_within(f"the highest of {name}", values.max(), 0, high)
-            object.__setattr__(self, name, values)
+        object.__setattr__(self, "ages", tuple(map(int, self.ages)))
+        bands = len(self.ages)
+        require_within("the number of age bands", bands, 1, MOST_BANDS)
+        if self.ages[0] != 0 or (np.diff(self.ages) <= 0).any():
+            raise InputError(f"ages is {self.ages}; it must start at 0 and rise.")
+        for name, high in (("shares", 1.0), ("susceptibility", _HUGE), ("fatality", 1.0)):
+            self._set_array(name, (len(SEXES), bands, 2), high)
         require_within("the sum of shares", self.shares.sum(), 0.999, 1.001)
+        if self.contacts is not None and not self._set_array("contacts", (bands, bands)).any():
+            raise InputError("contacts is all zero; give some, or leave the matrix out.")
+
+    def _set_array(self, name: str, shape: tuple[int, ...], high: float = _HUGE) -> Floats:
+        values = np.array(getattr(self, name), dtype=np.float64, order="C")
+        if values.shape != shape:
+            raise InputError(f"{name} has shape {values.shape}; it must have {shape}.")
+        require_within(f"the lowest of {name}", values.min(), 0, high)
+        require_within(f"the highest of {name}", values.max(), 0, high)
+        object.__setattr__(self, name, values)
+        return values
 
     @classmethod
     def default(cls) -> Self:

@@ -15,7 +15,10 @@ MOST_DAYS_IN_STATE = 60
 
 @dataclass(frozen=True)
 class Disease:
-    """The course of an infection. Each duration is lognormal, given as (mu, sigma) of its log."""
+    """The course of an infection. Each duration is lognormal, given as (mu, sigma) of its log.
+
+    `against_death` is the share of the risk of death that an earlier infection removes, for ever.
+    """
 
     symptomatic_share: float = 0.45
     silent_days: tuple[float, float] = (2.23, 0.2)
@@ -26,9 +29,11 @@ class Disease:
     presymptomatic_days: int = 2
     most_contacts: int = 30
     reinfection: bool = False
+    against_death: float = 0.0
 
     def __post_init__(self) -> None:
         require_within("symptomatic_share", self.symptomatic_share, 0, 1)
+        require_within("against_death", self.against_death, 0, 1)
         require_within("longest_days", self.longest_days, 1, MOST_DAYS_IN_STATE)
         require_within("silent_latent_days", self.silent_latent_days, 1, MOST_DAYS_IN_STATE)
         require_within("presymptomatic_days", self.presymptomatic_days, 0, MOST_DAYS_IN_STATE)

@@ -1,6 +1,6 @@
 """Vaccines, and how their protection builds up and fades.
 
-The functions take numbers or arrays, and call no others, so that kernels can compile them.
+The functions call no others, so that kernels can compile them. Most also take arrays.
 """
 
 import math
@@ -13,6 +13,22 @@ from globalvax.model.bounds import require_within
 
 MOST_PRODUCTS = 16
 UNPROTECTED, PARTIAL, FULL = STAGES = range(3)
+
+
+def days_counted(
+    first_days: int, course_days: int, booster_days: int, full_days: int, booster_delay_days: int
+) -> tuple[int, int]:
+    """The days into an ordinary course that an agent's doses amount to, and their highest stage.
+
+    It takes the days since a first dose, since the course began and since a booster, each negative
+    if that has not happened. A first dose ahead of the course gives no more than partial
+    protection. Waning starts again whenever the course or the booster takes full effect.
+    """
+    completed, boosted = course_days - full_days, booster_days - booster_delay_days
+    latest, earliest = min(completed, boosted), max(completed, boosted)
+    if earliest < 0:
+        return first_days, PARTIAL
+    return full_days + (latest if latest >= 0 else earliest), FULL
 
 
 def stage_after(days: Any, delay_days: Any, full_days: Any) -> Any:
@@ -56,10 +72,15 @@ class Vaccine:
         require_within("a vaccine's doses", self.doses, 1)
 
     @property
+    def booster_delay_days(self) -> int:
+        """From a booster, or the last dose of a course, to its effect."""
+        return self.delay_days if self.last_delay_days is None else self.last_delay_days
+
+    @property
     def full_days(self) -> int:
         """From the first dose to full protection."""
-        last_delay = self.delay_days if self.last_delay_days is None else self.last_delay_days
-        return max(self.delay_days, (self.doses - 1) * self.interval_days + last_delay)
+        last_dose = (self.doses - 1) * self.interval_days
+        return max(self.delay_days, last_dose + self.booster_delay_days)
 
     @property
     def mean_delay_days(self) -> float:

@@ -10,11 +10,13 @@ from globalvax.engine.state.agents import (
     fetch_states,
     find_places,
     find_weights,
+    infections_of,
+    places_to_groups,
     state_of,
 )
 from globalvax.engine.state.records import locate, with_capacity
 from globalvax.engine.vectors.batches import FULL, compact, rows
-from globalvax.engine.vectors.draws import below, draw, pick, uniform
+from globalvax.engine.vectors.draws import Bits, below, draw, pick, poisson, uniform
 
 
 @inline
@@ -28,14 +30,33 @@ def _change_where(agents: Bytes, batch: Record, before: int, after: int) -> None
 
 
 @stage
+def _identify(rules: Record, tally: Record, agents: Bytes, batch: Record) -> None:
+    """`spare` becomes the identity of each new infection, which keys its draws.
+
+    An agent's first three are known by their number, so that they stay the same in a scenario
+    that moves their day. Later ones are known by their day.
+    """
+    for row in rows(batch):
+        batch.spare[row] = batch.agent[row]
+    first = batch.count
+    for row in range(batch.count * rules.reinfection):
+        earlier = infections_of(rules, agents, batch.agent[row])
+        many = earlier == layout.MANY_INFECTIONS
+        change_state(agents, rules.history_start + batch.agent[row], earlier, earlier + 1 - many)
+        batch.spare[row] += earlier + many * tally.day << layout.AGENT_BITS
+        first -= earlier > 0
+    tally.counts[layout.FIRST_INFECTIONS] += first
+
+
+@stage
 def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: Record) -> Records:
     """Infect those of the batch who are susceptible, and empty it."""
     _change_where(agents, batch, layout.IS_SUSCEPTIBLE, layout.IS_OTHER)
     find_places(rules, tally, batch)
     find_weights(rules, tally, batch, batch.agent, False)
-    epoch = rules.reinfection * (tally.day // layout.EPOCH_DAYS) << layout.AGENT_BITS
+    _identify(rules, tally, agents, batch)
     for row in rows(batch):
-        batch.bits[row] = draw(tally.course_key, batch.agent[row] + epoch)
+        batch.bits[row] = draw(tally.course_key, batch.spare[row])
     count, first, today = batch.count, tally.records, tally.day
     early, latent = rules.presymptomatic_days, rules.silent_latent_days
     pages = with_capacity(tally, pages, count)
@@ -43,7 +64,7 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
         course = pick(rules, layout.COURSE_TABLE, batch.bits[row])
         days, symptomatic = course >> 1, course & 1
         page, slot = locate(pages, first + row)
-        page.identity[slot] = batch.agent[row] + epoch
+        page.identity[slot] = batch.spare[row]
         page.place[slot] = batch.other[row]
         page.day[slot] = today
         page.meets_from[slot] = latent + (max(days - early, 1) - latent) * symptomatic
@@ -51,6 +72,11 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
         page.weight[slot] = batch.weight[row]
         page.fate[slot] = layout.WILL_SICKEN if symptomatic else layout.WILL_CLEAR
         page.passed_over[slot] = 0
+    if tally.queue_open:  # The papers' grid never opens it, and never asks for ages.
+        places_to_groups(rules, batch)
+        for row in range(count):
+            band = rules.band[np.uint64(batch.other[row])]
+            tally.counts[np.uint64(layout.INFECTIONS_BY_AGE + band)] += 1
     tally.records += count
     tally.counts[layout.SUSCEPTIBLE] -= count
     tally.counts[layout.ASYMPTOMATIC] += count
@@ -65,12 +91,13 @@ def import_infections(
     tally: Record,
     agents: Bytes,
     pages: Records,
+    key: Bits,
     picks: float,
     chance: float,
     batch: Record,
 ) -> Records:
     """Pick agents at random, and infect each with `chance`. `picks` is rounded at random."""
-    today = draw(tally.import_key, tally.day)
+    today = draw(key, tally.day)
     count = int(picks + uniform(draw(today, -1)))
     for first in range(0, count, FULL):
         batch.count = min(FULL, count - first)
@@ -87,13 +114,14 @@ def import_infections(
 def wane(rules: Record, tally: Record, agents: Bytes, share: float, batch: Record) -> None:
     """Make each recovered agent susceptible with chance `share`, by picking agents at random.
 
-    Each batch of picks falls in one stretch of agents, and so in a few pages of memory.
+    The number of picks is Poisson, so that agents are picked independently of each other. Each
+    batch of picks falls in one stretch of agents, and so in a few pages of memory.
     """
     today, picks_per_agent = draw(tally.wane_key, tally.day), -np.log1p(-share)
     stretch = int(min(rules.agents, FULL / picks_per_agent))
     for first in range(0, rules.agents, stretch):
         key, length = draw(today, first), min(stretch, rules.agents - first)
-        batch.count = int(length * picks_per_agent + uniform(draw(key, -1)))
+        batch.count = poisson(draw(key, -1), length * picks_per_agent)
         for row in rows(batch):
             batch.agent[row] = first + below(draw(key, row), length)
         fetch_states(agents, batch.agent, batch.count)

@@ -4,19 +4,17 @@ A weight in health is a function of the index, so most rejections read no memory
 who pass that test are looked up, and the sick among them are tested again on their lower weight.
 """
 
-from typing import Any
-
 import numpy as np
 
-from globalvax.compiling import inline, stage
-from globalvax.engine.layout import IS_SICK, IS_SUSCEPTIBLE, Bytes, Record
-from globalvax.engine.state.agents import fetch_states, find_weights, state_of
+from globalvax.compiling import stage
+from globalvax.engine.layout import CONTACT_TABLE, IS_SICK, IS_SUSCEPTIBLE, Bytes, Record
+from globalvax.engine.state.agents import fetch_states, find_tiers, find_weights, state_of
 from globalvax.engine.vectors.batches import compact, filter_into, rows
-from globalvax.engine.vectors.draws import below, draw, leftover, uniform
+from globalvax.engine.vectors.draws import below, draw, leftover, pick, uniform
 from globalvax.engine.vectors.intrinsics import to_float, to_whole
 
 _ANYWHERE = -1
-# An infector can always meet itself, so a real meeting is this unlucky less than once in 10**50.
+# A meeting is this unlucky only if nobody in its pool has any weight.
 _MOST_TRIES = 4096
 
 
@@ -24,28 +22,44 @@ _MOST_TRIES = 4096
 def choose_pools(rules: Record, meetings: Record) -> None:
     """Replace each meeting's infector by the pool that its partner will come from.
 
-    That is the infector's mixing group, given by its first agent, or `_ANYWHERE`.
+    That is the infector's mixing group, given by its first agent, or `_ANYWHERE`. With a matrix,
+    the second is an age band, given as `_ANYWHERE` less its number, and some meetings are dropped.
     """
+    if rules.has_matrix:
+        find_tiers(rules, meetings, meetings.agent)
     size, per_agent = rules.group_size, 1 / rules.group_size
     for row in rows(meetings):
         # Division is not vectorised. Half an agent is far more than the rounding error.
         start = to_whole((to_float(meetings.agent[row]) + 0.5) * per_agent) * size
         inside = uniform(meetings.bits[row]) < rules.in_group
         meetings.agent[row] = start if inside else _ANYWHERE
-
-
-@inline
-def _pool_size(rules: Record, start: int) -> Any:
-    in_group = min(rules.group_size, rules.agents - start)
-    return rules.agents if start == _ANYWHERE else in_group
+    if rules.has_matrix:
+        for row in range(meetings.count):
+            band = pick(rules, CONTACT_TABLE + meetings.spare[row], draw(meetings.bits[row], 4))
+            outside = meetings.agent[row] == _ANYWHERE
+            meetings.agent[row] -= band * outside
+            meetings.flag[row] = outside & (band == rules.tiers)
+        compact(meetings, False)
 
 
 @stage
 def _propose(rules: Record, meetings: Record) -> None:
-    """`other` becomes a random agent of each meeting's pool."""
+    """`other` becomes a random agent of each meeting's pool, and `size` the size of that."""
+    if rules.has_matrix:
+        for row in range(meetings.count):
+            start = meetings.agent[row]
+            size = min(rules.group_size, rules.agents - start)
+            if start < 0:
+                band = np.uint64(_ANYWHERE - start)
+                start = rules.tier_start[band]
+                size = rules.tier_start[band + np.uint64(1)] - start
+            meetings.size[row], meetings.other[row] = size, start + below(meetings.bits[row], size)
+        return
     for row in rows(meetings):
         start = meetings.agent[row]
-        meetings.other[row] = max(start, 0) + below(meetings.bits[row], _pool_size(rules, start))
+        in_group = min(rules.group_size, rules.agents - start)
+        meetings.size[row] = size = rules.agents if start == _ANYWHERE else in_group
+        meetings.other[row] = max(start, 0) + below(meetings.bits[row], size)
 
 
 @stage
@@ -55,9 +69,7 @@ def _accept_by_weight(rules: Record, tally: Record, meetings: Record, sick: bool
     find_weights(rules, tally, meetings, meetings.other, sick)
     most = np.uint64(np.uint32(rules.most_contacts))
     for row in rows(meetings):
-        draw_bits = leftover(
-            meetings.bits[row], _pool_size(rules, meetings.agent[row])
-        ) >> np.uint64(32)
+        draw_bits = leftover(meetings.bits[row], meetings.size[row]) >> np.uint64(32)
         meetings.flag[row] = meetings.weight[row] > np.int64(draw_bits * most >> np.uint64(32))
 
 

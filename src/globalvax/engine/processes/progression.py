@@ -6,36 +6,40 @@ from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine import layout
 from globalvax.engine.layout import Bytes, Record, Records
-from globalvax.engine.processes.protection import risk_of_death
+from globalvax.engine.processes.protection import anyone_dosed, risk_of_death
 from globalvax.engine.state.agents import (
     change_state,
     fetch_states,
     find_groups,
     find_weights,
-    had_turn,
     place_of,
     tier_of,
 )
 from globalvax.engine.state.records import agent_at, locate, overwrite, pages_for, used_slots
 from globalvax.engine.vectors.batches import FULL, list_flagged, rows
 from globalvax.engine.vectors.draws import draw, pick, uniform
-from globalvax.model.demography import AGE_OF_GROUP
 
 
 @stage
-def _find_fatality(rules: Record, tally: Record, turns: Ints, cases: Record) -> None:
+def _find_fatality(
+    rules: Record, tally: Record, turns: Ints, cases: Record, identities: Ints
+) -> None:
     """`share` becomes each case's chance of death, which is also added to the tally."""
     find_groups(rules, tally, cases)
     for row in range(cases.count):
         cases.share[row] = min(1.0, tally.severity * rules.fatality[np.uint64(cases.other[row])])
-    for row in range(cases.count * rules.blocks_death * (tally.counts[layout.VACCINATED] > 0)):
+    for row in range(cases.count * rules.reinfection):
+        reinfected = identities[row] > layout.AGENT_MASK
+        cases.share[row] *= rules.death_if_reinfected if reinfected else 1.0
+    for row in range(cases.count * rules.blocks_death * anyone_dosed(tally)):
         agent = cases.agent[row]
         cases.share[row] *= risk_of_death(rules, tally, turns, agent, place_of(rules, agent))
     total = np.int64(0)
     for row in range(cases.count):
         expected = np.int64(cases.share[row] * layout.DEATH_UNIT)
-        age = AGE_OF_GROUP[np.uint64(cases.other[row])]
-        tally.counts[np.uint64(layout.EXPECTED_DEATHS_BY_AGE + age)] += expected
+        band = rules.band[np.uint64(cases.other[row])]
+        tally.counts[np.uint64(layout.CASES_BY_AGE + band)] += 1
+        tally.counts[np.uint64(layout.EXPECTED_DEATHS_BY_AGE + band)] += expected
         total += expected
     tally.counts[layout.EXPECTED_DEATHS] += total
 
@@ -62,7 +66,7 @@ def fall_sick(
     find_weights(rules, tally, due, cases.agent, True)
     for row in range(count):
         change_state(agents, cases.agent[row], layout.IS_OTHER, layout.IS_SICK)
-    _find_fatality(rules, tally, turns, cases)
+    _find_fatality(rules, tally, turns, cases, due.other)
     for row in range(count):
         page, slot = locate(pages, due.agent[row])
         dies = uniform(due.bits[row] << np.uint64(32)) < cases.share[row]
@@ -83,8 +87,9 @@ def _die(rules: Record, tally: Record, agents: Bytes, page: Record, slot: int) -
     tally.counts[layout.SICK] -= 1
     tally.counts[layout.DEAD] += 1
     place, page.fate[slot], page.weight[slot] = page.place[slot], layout.DIED, 0
-    takes_vaccine = place < rules.tier_stop[tier_of(rules, place)]
-    return bool(tally.queue_open and takes_vaccine and not had_turn(rules, tally, place))
+    tier = tier_of(rules, place)
+    next_served = rules.tier_start[tier] + tally.served[layout.COURSE, tier]
+    return bool(tally.queue_open and next_served <= place < rules.tier_stop[tier])
 
 
 @stage

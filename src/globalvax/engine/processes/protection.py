@@ -1,7 +1,7 @@
 """What a vaccine does for an agent today.
 
-`turns[day, tier]` is how far the queue had got by the end of each day. It tells when an agent was
-vaccinated, and is kept only if some product's protection depends on that.
+`turns[day, pointer, tier]` is how far the queue had got by the end of each day. It tells when an
+agent had each dose, and is kept only if some product's protection depends on that.
 """
 
 from typing import Any
@@ -10,14 +10,15 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import PRODUCT_TABLE, VACCINATED, Record
-from globalvax.engine.state.agents import find_places, had_turn, tier_of
+from globalvax.engine.layout import BOOSTER, COURSE, FIRST_DOSE, PRODUCT_TABLE, VACCINATED, Record
+from globalvax.engine.state.agents import find_places, tier_of
 from globalvax.engine.vectors.batches import compact, filter_into, rows
 from globalvax.engine.vectors.draws import draw, pick, uniform
 from globalvax.model import vaccines
 
 _stage_after, _strength_at = inline(vaccines.stage_after), inline(vaccines.strength_at)
 protection, _left_after_waning = inline(vaccines.protection), inline(vaccines.left_after_waning)
+_days_counted = inline(vaccines.days_counted)
 
 
 @inline
@@ -27,34 +28,50 @@ def product_of(rules: Record, agent: int) -> Any:
 
 
 @inline
-def _days_since_turn(rules: Record, tally: Record, turns: Ints, place: int) -> Any:
-    tier = tier_of(rules, place)
-    position, day, span = place - rules.tier_start[tier], 0, tally.day
-    while span > 1:  # A binary search for the last day before its turn.
+def anyone_dosed(tally: Record) -> bool:
+    return bool(tally.counts[VACCINATED] + tally.early_doses)
+
+
+@inline
+def _days_since(
+    rules: Record, tally: Record, turns: Ints, pointer: int, tier: int, position: int
+) -> Any:
+    """The days since a pointer passed this position of a tier, or -1 if it has not."""
+    if position >= tally.served[pointer, tier]:
+        return -1
+    day, span = 0, tally.day
+    while span > 1 and rules.timed:  # A binary search for the last day before its turn.
         half = span >> 1
-        day += half * (turns[np.uint64(day + half), tier] <= position)
+        day += half * (turns[np.uint64(day + half), pointer, tier] <= position)
         span -= half
     return tally.day - day - 1
 
 
 @inline
-def strength_after(rules: Record, product: int, days: int) -> tuple[Any, Any]:
-    """A product's strength so many days after its first dose: before waning, and after."""
-    full_days = rules.full_days[product]
-    step = _stage_after(days, rules.delay_days[product], full_days)
+def strength_after(rules: Record, product: int, days: int, highest: int) -> tuple[Any, Any]:
+    """A product's strength so many days into a course, up to a stage: before waning, and after."""
+    full_days, rate = rules.full_days[product], rules.waning_rate[product]
+    step = min(highest, _stage_after(days, rules.delay_days[product], full_days))
     reached = _strength_at(step, rules.partial_protection[product])
-    return reached, reached * _left_after_waning(days, full_days, rules.waning_rate[product])
+    return reached, reached * (_left_after_waning(days, full_days, rate) if rate else 1.0)
 
 
 @inline
-def _strength(
+def strength_of(
     rules: Record, tally: Record, turns: Ints, product: int, place: int
 ) -> tuple[Any, Any]:
     """`strength_after` for the agent in `place` of the queue, which may not be vaccinated."""
-    vaccinated = had_turn(rules, tally, place)
-    if rules.timed and vaccinated:
-        return strength_after(rules, product, _days_since_turn(rules, tally, turns, place))
-    return 1.0 * vaccinated, 1.0 * vaccinated
+    tier = tier_of(rules, place)
+    position = place - rules.tier_start[tier]
+    if position >= tally.served[FIRST_DOSE, tier]:
+        return 0.0, 0.0
+    first = course = _days_since(rules, tally, turns, COURSE, tier, position)
+    booster = _days_since(rules, tally, turns, BOOSTER, tier, position)
+    full_days, delay = int(rules.full_days[product]), int(rules.booster_delay_days[product])
+    if tally.early_doses and course < full_days:
+        first = _days_since(rules, tally, turns, FIRST_DOSE, tier, position)
+    days, highest = _days_counted(first, course, booster, full_days, delay)
+    return strength_after(rules, product, days, highest)
 
 
 @inline
@@ -63,7 +80,7 @@ def risk_of(
 ) -> Any:
     """The factor on the agent's risk. `effects` is by product, on infection or on transmission."""
     product = product_of(rules, agent)
-    strength = _strength(rules, tally, turns, product, place)[1]
+    strength = strength_of(rules, tally, turns, product, place)[1]
     return 1 - protection(effects[product], strength, tally.escape)
 
 
@@ -73,12 +90,18 @@ def drop_protected(
 ) -> None:
     """Keep each row with the chance `risk_of` its agent, worked out only where it can matter."""
     least = 1 - effects.max()
-    if least == 1 or tally.counts[VACCINATED] == 0:
+    if least == 1 or not anyone_dosed(tally):
         return
     find_places(rules, tally, batch)
     for row in rows(batch):
-        could_drop = uniform(draw(batch.bits[row], 3)) >= least
-        batch.flag[row] = could_drop & had_turn(rules, tally, batch.other[row])
+        batch.flag[row] = False
+    for tier in range(rules.tiers):
+        start = rules.tier_start[tier]
+        stop = start + tally.served[FIRST_DOSE, tier]
+        for row in rows(batch):
+            batch.flag[row] |= (batch.other[row] >= start) & (batch.other[row] < stop)
+    for row in rows(batch):
+        batch.flag[row] &= uniform(draw(batch.bits[row], 3)) >= least
     filter_into(batch, True, unsure)
     compact(batch, False)
     find_places(rules, tally, unsure)
@@ -93,5 +116,5 @@ def drop_protected(
 def risk_of_death(rules: Record, tally: Record, turns: Ints, agent: int, place: int) -> Any:
     """Protection from death neither wanes nor is escaped."""
     product = product_of(rules, agent)
-    strength = _strength(rules, tally, turns, product, place)[0]
+    strength = strength_of(rules, tally, turns, product, place)[0]
     return 1 - protection(rules.against_death[product], strength, 0.0)

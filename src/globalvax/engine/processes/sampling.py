@@ -1,14 +1,14 @@
 """What meetings would do if they were held now, measured without holding any."""
 
 from globalvax.arrays import Ints
-from globalvax.compiling import inline, kernel
-from globalvax.engine.layout import DIED, Bytes, Record, Records
+from globalvax.compiling import inline, kernel, stage
+from globalvax.engine.layout import ASYMPTOMATIC, INFECTOR_TABLE, SICK, Bytes, Record, Records
 from globalvax.engine.processes.partners import choose_pools, draw_partners
-from globalvax.engine.processes.protection import risk_of, risk_of_death
-from globalvax.engine.state.agents import find_groups, find_weights, place_of
+from globalvax.engine.processes.protection import product_of, protection, strength_of
+from globalvax.engine.state.agents import find_places, find_weights, infections_of, places_to_groups
 from globalvax.engine.state.records import agent_at, locate, pages_for, used_slots
 from globalvax.engine.vectors.batches import FULL
-from globalvax.engine.vectors.draws import Bits, below, draw
+from globalvax.engine.vectors.draws import Bits, below, draw, pick
 
 # With fewer running infections, their own groups say little of those of the next ones.
 _FEW = 30
@@ -24,13 +24,51 @@ def meetings_tomorrow(tallies: Records, pages: Records) -> int:
     return total
 
 
+@stage
+def _total_weight(listed: int, pages: Records) -> int:
+    total = 0
+    for number in range(pages_for(listed)):
+        page = pages[number]
+        for slot in range(used_slots(listed, number)):
+            total += page.weight[slot]
+    return total
+
+
 @inline
-def _sample_infector(rules: Record, tally: Record, pages: Records, bits: Bits) -> int:
-    if tally.records >= _FEW:
-        page, slot = locate(pages, below(bits, tally.records))
-        if page.fate[slot] != DIED:
-            return int(agent_at(page, slot))
-    return int(below(bits, rules.agents))
+def _likely_infector(rules: Record, bits: Bits) -> int:
+    """A random agent, whose age is as in a new epidemic."""
+    if not rules.has_matrix:
+        return int(below(bits, rules.agents))
+    band = pick(rules, INFECTOR_TABLE, draw(bits, 1))
+    start = rules.tier_start[band]
+    return int(start + below(bits, rules.tier_start[band + 1] - start))
+
+
+@stage
+def _add_up(
+    rules: Record, tally: Record, agents: Bytes, turns: Ints, partners: Record
+) -> tuple[float, float, float]:
+    """The partners' risks, summed: alone, times their onward weight, and times their fatality."""
+    find_weights(rules, tally, partners, partners.agent, False)
+    find_places(rules, tally, partners)
+    places = partners.other[: partners.count].copy()
+    places_to_groups(rules, partners)
+    risk = spreading = fatal = 0.0
+    for row in range(partners.count):
+        agent, group = partners.agent[row], partners.other[row]
+        product = product_of(rules, agent)
+        lasting, strength = strength_of(rules, tally, turns, product, places[row])
+        own = 1 - protection(rules.efficacy[product], strength, tally.escape)
+        own *= rules.susceptibility[group]
+        onward = 1 - protection(rules.against_transmission[product], strength, tally.escape)
+        dies = rules.fatality[group] * (1 - protection(rules.against_death[product], lasting, 0.0))
+        if rules.reinfection and infections_of(rules, agents, agent):
+            dies *= rules.death_if_reinfected
+        risk += own
+        spreading += own * onward * partners.weight[row]
+        fatal += own * dies
+    partners.count = 0
+    return risk, spreading, fatal
 
 
 @kernel
@@ -47,23 +85,24 @@ def sample_meetings(
     rules, tally, meetings, partners = holder[0], tallies[0], batches[0], batches[2]
     key = draw(tally.queue_key, -1)
     risk = spreading = fatal = 1e-12
+    running = tally.counts[ASYMPTOMATIC] + tally.counts[SICK]
+    weight = _total_weight(tally.records, pages) if running >= _FEW else 0
+    index, passed = -1, 0
     for first in range(0, count, FULL):
         meetings.count = min(FULL, count - first)
         for row in range(meetings.count):
             meetings.bits[row] = bits = draw(key, first + row)
-            meetings.agent[row] = _sample_infector(rules, tally, pages, draw(bits, 3))
+            if weight:  # Infectors lie at even steps along the running infections' summed weights.
+                while passed <= (first + row + 0.5) / count * weight:
+                    index += 1
+                    page, slot = locate(pages, index)
+                    passed += page.weight[slot]
+                page, slot = locate(pages, index)
+                meetings.agent[row] = agent_at(page, slot)
+            else:
+                meetings.agent[row] = _likely_infector(rules, draw(bits, 3))
         choose_pools(rules, meetings)
         draw_partners(rules, tally, agents, meetings, batches[1], partners)
-        find_groups(rules, tally, partners)
-        find_weights(rules, tally, partners, partners.agent, False)
-        for row in range(partners.count):
-            agent, group = partners.agent[row], partners.other[row]
-            place = place_of(rules, agent)
-            own = risk_of(rules, tally, turns, rules.efficacy, agent, place)
-            own *= rules.susceptibility[group]
-            onward = risk_of(rules, tally, turns, rules.against_transmission, agent, place)
-            risk += own
-            spreading += own * onward * partners.weight[row]
-            fatal += own * rules.fatality[group] * risk_of_death(rules, tally, turns, agent, place)
-        partners.count = 0
+        sums = _add_up(rules, tally, agents, turns, partners)
+        risk, spreading, fatal = risk + sums[0], spreading + sums[1], fatal + sums[2]
     return risk / count, spreading / risk, fatal / risk

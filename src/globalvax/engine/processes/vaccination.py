@@ -4,6 +4,9 @@ Giving each day's courses to random unvaccinated agents is the same as walking a
 queue. An agent is vaccinated once the walk has passed its place. The walk needs to look only at
 running infections: it steps over the sick and the dead, and may clear those in A. The sick who
 were passed over and then recover are counted, and compete for later courses like anyone else.
+
+Lone first doses and boosters are two more pointers, one ahead of the walk and one behind it. They
+step over nobody.
 """
 
 import numpy as np
@@ -11,12 +14,13 @@ import numpy as np
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel, stage
 from globalvax.engine import layout
-from globalvax.engine.layout import Bytes, Record, Records
+from globalvax.engine.layout import BOOSTER, COURSE, FIRST_DOSE, Bytes, Record, Records
 from globalvax.engine.processes.protection import product_of, protection, strength_after
 from globalvax.engine.state.agents import change_state, place_of, state_of
 from globalvax.engine.state.records import agent_at, locate, pages_for, used_slots, with_capacity
 from globalvax.engine.vectors.batches import list_flagged
 from globalvax.engine.vectors.draws import below, draw, uniform
+from globalvax.model.vaccines import FULL
 
 
 @inline
@@ -25,29 +29,29 @@ def _is_ineligible(page: Record, slot: int) -> bool:
 
 
 @stage
-def _toggle_asymptomatic(agents: Bytes, pages: Records, listed: int) -> None:
+def _toggle_listed(agents: Bytes, pages: Records, listed: int) -> None:
     for index in range(listed):
         page, slot = locate(pages, index)
-        if not _is_ineligible(page, slot):
+        if not _is_ineligible(page, slot) or page.fate[slot] == layout.DIED:
             change_state(agents, agent_at(page, slot), layout.IS_OTHER, layout.IS_SUSCEPTIBLE)
 
 
 @stage
-def _list_the_dead(tally: Record, agents: Bytes, pages: Records) -> Records:
+def _list_the_dead(rules: Record, tally: Record, agents: Bytes, pages: Records) -> Records:
     """Give each dead agent a record, so that the queue can step over it.
 
-    The dead have the same two bits as agents in A, so those are hidden during the search.
+    The dead have the same two bits as agents in A, so all who have a record are hidden meanwhile.
     """
     pages, listed = with_capacity(tally, pages, tally.counts[layout.DEAD]), tally.records
-    _toggle_asymptomatic(agents, pages, listed)
-    for agent in range(len(agents) * layout.AGENTS_PER_BYTE):
+    _toggle_listed(agents, pages, listed)
+    for agent in range(rules.agents):
         if state_of(agents, agent) == layout.IS_OTHER:
             page, slot = locate(pages, tally.records)
             page.identity[slot], page.fate[slot], page.day[slot] = agent, layout.DIED, tally.day
             page.weight[slot] = page.passed_over[slot] = 0
             page.meets_from[slot] = page.changes_at[slot] = 0
             tally.records += 1
-    _toggle_asymptomatic(agents, pages, listed)
+    _toggle_listed(agents, pages, listed)
     return pages
 
 
@@ -57,7 +61,7 @@ def open_queue(holder: Records, tallies: Records, agents: Bytes, pages: Records)
     rules, tally = holder[0], tallies[0]
     tally.queue_open = 1
     if tally.counts[layout.DEAD]:
-        pages = _list_the_dead(tally, agents, pages)
+        pages = _list_the_dead(rules, tally, agents, pages)
     for index in range(tally.records):
         page, slot = locate(pages, index)
         page.place[slot] = place_of(rules, agent_at(page, slot))
@@ -65,24 +69,30 @@ def open_queue(holder: Records, tallies: Records, agents: Bytes, pages: Records)
 
 
 @stage
-def _look_ahead(
-    listed: int, pages: Records, start: int, stop: int, courses: int, batches: Records
-) -> tuple[int, Ints]:
-    """How many of the places `start` to `stop` are eligible, and the records within reach."""
-    scratch, found, near = batches[0], batches[1], np.empty(listed, np.int64)
-    reach = min(stop, start + courses + listed)
-    eligible, count = stop - start, 0
+def _count_ineligible(listed: int, pages: Records, start: int, stop: int) -> int:
+    """How many of the places `start` to `stop` belong to the sick and the dead."""
+    count = 0
+    for number in range(pages_for(listed)):
+        page = pages[number]
+        for slot in range(used_slots(listed, number)):
+            place = page.place[slot]
+            count += (place >= start) & (place < stop) & _is_ineligible(page, slot)
+    return count
+
+
+@stage
+def _records_within(listed: int, pages: Records, start: int, stop: int, batches: Records) -> Ints:
+    """The records whose places are from `start` to `stop`."""
+    scratch, found, near, count = batches[0], batches[1], np.empty(listed, np.int64), 0
     for number in range(pages_for(listed)):
         page, slots = pages[number], used_slots(listed, number)
         for slot in range(slots):
-            place = page.place[slot]
-            eligible -= (place >= start) & (place < stop) & _is_ineligible(page, slot)
-            scratch.flag[slot] = (place >= start) & (place < reach)
+            scratch.flag[slot] = (page.place[slot] >= start) & (page.place[slot] < stop)
         list_flagged(scratch, slots, number * layout.PAGE_SIZE, found)
         for row in range(found.count):
             near[count + row] = found.agent[row]
         count, found.count = count + found.count, 0
-    return eligible, near[:count]
+    return near[:count]
 
 
 @stage
@@ -114,30 +124,90 @@ def _take_turn(rules: Record, tally: Record, page: Record, slot: int) -> None:
         page.passed_over[slot] = 1
     else:
         product = product_of(rules, agent_at(page, slot))
-        strength = strength_after(rules, product, 0)[1]
+        strength = strength_after(rules, product, 0, FULL)[1]
         cure = protection(rules.efficacy[product], strength, tally.escape)
         if uniform(draw(tally.cure_key, page.identity[slot])) < cure:
             page.fate[slot], page.changes_at[slot] = layout.WILL_CLEAR, tally.day - page.day[slot]
 
 
 @stage
+def _share_out(rules: Record, tally: Record, supply: int, left: Ints) -> Ints:
+    """Each tier's part of `supply`: by rank, and within a rank in proportion to those `left`."""
+    parts, key = np.zeros(rules.tiers, np.int64), draw(tally.share_key, tally.day)
+    for rank in range(rules.tiers):
+        total = 0
+        for tier in range(rules.tiers):
+            total += left[tier] * (rules.rank[tier] == rank)
+        for tier in range(rules.tiers):
+            if rules.rank[tier] == rank and left[tier]:
+                due = int(supply * (left[tier] / total) + uniform(draw(key, tier)))
+                parts[tier] = min(due, supply, left[tier])
+                supply, total = supply - parts[tier], total - left[tier]
+    return parts
+
+
+@stage
+def _walk(
+    rules: Record, tally: Record, pages: Records, tier: int, given: int, left: int, batches: Records
+) -> None:
+    """Give courses to `given` of the `left` agents of a tier who could take one."""
+    start, waiting = rules.tier_start[tier] + tally.served[COURSE, tier], tally.waiting[tier]
+    # Tiers are numbered in pairs, so that the first two draw alike however many follow.
+    key = draw(tally.queue_key, 2 * tally.day + tier % 2 + (tier // 2 << 32))
+    late = _chosen_among(key, waiting, left, given)
+    reach = rules.tier_stop[tier] - (left - waiting) + given - late
+    near = _records_within(tally.records, pages, start, reach, batches)
+    end = _end_of_walk(pages, near, start, given - late)
+    for index in near:
+        page, slot = locate(pages, index)
+        if page.place[slot] < end:
+            _take_turn(rules, tally, page, slot)
+    tally.served[COURSE, tier] = served = end - rules.tier_start[tier]
+    tally.served[FIRST_DOSE, tier] = max(tally.served[FIRST_DOSE, tier], served)
+    tally.waiting[tier] -= late
+    tally.counts[layout.VACCINATED] += given
+
+
+@stage
 def vaccinate(rules: Record, tally: Record, pages: Records, courses: int, batches: Records) -> None:
-    """Give a day's courses. The queue has two tiers: seniors if they go first, then the rest."""
-    for tier in range(layout.TIERS):
-        start, stop = rules.tier_start[tier] + tally.served[tier], rules.tier_stop[tier]
-        waiting = tally.waiting[tier]
-        if courses == 0 or (start == stop and waiting == 0):
-            continue
-        eligible, near = _look_ahead(tally.records, pages, start, stop, courses, batches)
-        given = min(courses, eligible + waiting)
-        key = draw(tally.queue_key, tally.day * layout.TIERS + tier)
-        late = _chosen_among(key, waiting, eligible + waiting, given)
-        end = _end_of_walk(pages, near, start, given - late)
-        for index in near:
-            page, slot = locate(pages, index)
-            if page.place[slot] < end:
-                _take_turn(rules, tally, page, slot)
-        tally.served[tier] += end - start
-        tally.waiting[tier] -= late
-        tally.counts[layout.VACCINATED] += given
-        courses -= given
+    """Give a day's courses."""
+    left, enough = np.zeros(rules.tiers, np.int64), 0
+    for rank in range(rules.tiers):
+        for tier in range(rules.tiers):
+            if rules.rank[tier] == rank:
+                start = rules.tier_start[tier] + tally.served[COURSE, tier]
+                stop = rules.tier_stop[tier]
+                left[tier] = stop - start + tally.waiting[tier]
+                if start < stop:
+                    left[tier] -= _count_ineligible(tally.records, pages, start, stop)
+                enough += left[tier]
+        if enough >= courses:
+            break
+    parts = _share_out(rules, tally, courses, left)
+    for tier in range(rules.tiers):
+        if parts[tier]:
+            _walk(rules, tally, pages, tier, parts[tier], left[tier], batches)
+
+
+@stage
+def give_first_doses(rules: Record, tally: Record, level: int) -> None:
+    """Move on until `level` agents beyond those who have begun a course have a first dose."""
+    left = np.empty(rules.tiers, np.int64)
+    for tier in range(rules.tiers):
+        left[tier] = rules.tier_stop[tier] - rules.tier_start[tier] - tally.served[FIRST_DOSE, tier]
+        level -= tally.served[FIRST_DOSE, tier] - tally.served[COURSE, tier]
+    parts = _share_out(rules, tally, max(level, 0), left)
+    for tier in range(rules.tiers):
+        tally.served[FIRST_DOSE, tier] += parts[tier]
+        tally.early_doses += parts[tier]
+
+
+@stage
+def give_boosters(rules: Record, tally: Record, boosters: int) -> None:
+    """Boost those who have begun a course, each once, in the order of the queue."""
+    left = np.empty(rules.tiers, np.int64)
+    for tier in range(rules.tiers):
+        left[tier] = tally.served[COURSE, tier] - tally.served[BOOSTER, tier]
+    parts = _share_out(rules, tally, boosters, left)
+    for tier in range(rules.tiers):
+        tally.served[BOOSTER, tier] += parts[tier]

@@ -6,7 +6,7 @@ import numpy as np
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import GROUP_TABLE, Bytes, Record
+from globalvax.engine.layout import GROUP_TABLE, TIERS, Bytes, Record
 from globalvax.engine.vectors.batches import rows
 from globalvax.engine.vectors.draws import draw, pick, shuffle_all, shuffled
 from globalvax.engine.vectors.intrinsics import prefetch, to_float, to_whole
@@ -20,6 +20,12 @@ def state_of(agents: Bytes, agent: int) -> Any:
 @inline
 def change_state(agents: Bytes, agent: int, before: int, after: int) -> None:
     agents[np.uint64(agent >> 2)] ^= (before ^ after) << (2 * agent & 6)
+
+
+@inline
+def infections_of(rules: Record, agents: Bytes, agent: int) -> Any:
+    """How often the agent has been infected, up to `MANY_INFECTIONS`. Only with reinfection."""
+    return state_of(agents, rules.history_start + agent)
 
 
 @inline
@@ -58,6 +64,8 @@ def place_of(rules: Record, agent: int) -> Any:
 
     Shuffling again until the result is an index makes the shuffle one-to-one on indices.
     """
+    if rules.has_matrix:
+        return agent
     place = shuffled(rules.place_keys, rules.index_bits, agent)
     while place >= rules.agents:
         place = shuffled(rules.place_keys, rules.index_bits, place)
@@ -67,9 +75,10 @@ def place_of(rules: Record, agent: int) -> Any:
 @stage
 def find_places(rules: Record, tally: Record, batch: Record) -> None:
     """`other` becomes `place_of` each agent, or 0 while the queue is closed."""
-    if not tally.queue_open:
+    if rules.has_matrix or not tally.queue_open:
+        kept = -rules.has_matrix
         for row in rows(batch):
-            batch.other[row] = 0
+            batch.other[row] = batch.agent[row] & kept
         return
     keys, width, everyone = rules.place_keys, rules.index_bits, rules.agents
     shuffle_all(keys, width, batch.agent, batch.other, rows(batch))
@@ -89,21 +98,36 @@ def find_places(rules: Record, tally: Record, batch: Record) -> None:
 
 @inline
 def tier_of(rules: Record, place: int) -> Any:
-    return np.int64(place >= rules.tier_start[1])
+    tier = 0
+    for later in range(1, TIERS):
+        tier += place >= rules.tier_start[later]
+    return np.uint64(tier)
 
 
 @stage
-def find_groups(rules: Record, tally: Record, batch: Record) -> None:
-    """`other` becomes each agent's demographic group."""
-    find_places(rules, tally, batch)
+def find_tiers(rules: Record, batch: Record, places: Ints) -> None:
+    """`spare` becomes `tier_of` each of `places`."""
     for row in rows(batch):
+        batch.spare[row] = 0
+    for later in range(1, rules.tiers):
+        start = rules.tier_start[later]
+        for row in rows(batch):
+            batch.spare[row] += places[row] >= start
+
+
+@stage
+def places_to_groups(rules: Record, batch: Record) -> None:
+    """`other` changes from each agent's place to its demographic group."""
+    find_tiers(rules, batch, batch.other)
+    for row in rows(batch):
+        batch.other[row] = GROUP_TABLE + batch.spare[row]
         batch.spare[row] = draw(rules.group_key, batch.agent[row])
-        batch.other[row] = GROUP_TABLE + tier_of(rules, batch.other[row])
     for row in range(batch.count):
         batch.other[row] = pick(rules, batch.other[row], np.uint64(batch.spare[row]))
 
 
 @inline
-def had_turn(rules: Record, tally: Record, place: int) -> Any:
-    second = rules.tier_start[1]
-    return (place < tally.served[0]) | (place >= second) & (place < second + tally.served[1])
+def find_groups(rules: Record, tally: Record, batch: Record) -> None:
+    """`other` becomes each agent's demographic group."""
+    find_places(rules, tally, batch)
+    places_to_groups(rules, batch)

@@ -29,9 +29,14 @@ def _unpack(marks: Bytes, kept: Bytes, agents: Bytes) -> None:
                 count += mark >> bit & 1
 
 
-def all_susceptible(agents: int) -> Bytes:
-    """The states of a new region, padded to a multiple of eight bytes."""
-    return np.zeros(-(-agents // 32) * 8, np.uint8)
+def padded(agents: int) -> int:
+    """So many agents fill a multiple of eight bytes."""
+    return -(-agents // 32) * 32
+
+
+def all_susceptible(agents: int, reinfection: bool = False) -> Bytes:
+    """The states of a new region and, with reinfection, its counts of infections."""
+    return np.zeros(padded(agents) // 4 * (1 + reinfection), np.uint8)
 
 
 def pack_agents(agents: Bytes) -> tuple[Bytes, Bytes]:

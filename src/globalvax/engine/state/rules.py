@@ -8,8 +8,9 @@ import numpy as np
 from globalvax.arrays import Floats
 from globalvax.engine import layout
 from globalvax.engine.layout import Record, Records
+from globalvax.engine.state.packing import padded
 from globalvax.errors import InputError
-from globalvax.model import SENIOR, Demography, Disease, Mixing, Vaccine
+from globalvax.model import Demography, Disease, Mixing, Vaccine
 from globalvax.model.vaccines import MOST_PRODUCTS
 from globalvax.seeds import derive_seed
 
@@ -33,6 +34,7 @@ def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
     rules = holder[0]
     for name in ("most_contacts", "silent_latent_days", "presymptomatic_days", "reinfection"):
         rules[name] = getattr(disease, name)
+    rules["death_if_reinfected"] = 1 - disease.against_death
     # A course of infection is coded as twice its days in A, plus one if symptoms follow.
     _set_table(rules, layout.COURSE_TABLE, np.column_stack(disease.days_in_a()).ravel())
     _set_table(rules, layout.SICK_DAYS_TABLE, disease.duration_chances(disease.sick_days))
@@ -44,19 +46,41 @@ def _biology(disease: Disease, vaccines: tuple[Vaccine, ...]) -> Records:
     return holder
 
 
-def _set_groups(rules: Record, demography: Demography, seniors_first: bool) -> None:
-    """Seniors-first queues have two tiers, seniors and others. Any other queue has one."""
+def _set_groups(rules: Record, demography: Demography, priority: Sequence[int]) -> None:
+    """Cut the queue into tiers, and give each its own mix of demographic groups."""
     shares, agents = demography.shares, int(rules["agents"])
-    first = shares.copy()
-    if seniors_first:
-        first[:, :SENIOR] = 0
-    rules["tier_start"] = 0, round(agents * first.sum() / shares.sum()), agents
-    for tier, tier_shares in enumerate((first, shares - first)):
-        if tier_shares.any():
-            _set_table(rules, layout.GROUP_TABLE + tier, tier_shares.ravel())
-    rules["susceptibility"] = demography.susceptibility.ravel()
+    rank_of_band = np.unique(priority, return_inverse=True)[1]
+    tier_of_band = np.arange(len(priority)) if rules["has_matrix"] else rank_of_band
+    rules["tiers"] = tier_of_band.max() + 1
+    rules["rank"][tier_of_band] = rank_of_band
+    rules["tier_start"] = agents
+    for tier in range(rules["tiers"]):
+        before = shares * (tier_of_band < tier)[:, None]
+        rules["tier_start"][tier] = round(agents * before.sum() / shares.sum())
+        if (own := shares * (tier_of_band == tier)[:, None]).any():
+            _set_table(rules, layout.GROUP_TABLE + tier, own.ravel())
+    rules["band"][: shares.size] = np.indices(shares.shape)[1].ravel()
+    rules["susceptibility"][: shares.size] = demography.susceptibility.ravel()
     rules["top_susceptibility"] = demography.susceptibility[shares > 0].max()
-    rules["fatality"] = demography.fatality.ravel()
+    rules["fatality"][: shares.size] = demography.fatality.ravel()
+
+
+def _set_contacts(rules: Record, demography: Demography, contacts: Floats) -> None:
+    """A band's table gives its partner's band or, as one more outcome, no meeting."""
+    peopled = np.diff(rules["tier_start"])[: len(contacts)] > 0
+    chances = contacts / contacts.sum(axis=1).max() * peopled
+    for band, row in enumerate(chances):
+        _set_table(rules, layout.CONTACT_TABLE + band, np.append(row, max(0, 1 - row.sum())))
+    # The bands of the infected in a new epidemic: the next-generation matrix's leading eigenvector,
+    # by squaring. Adding the identity changes no eigenvector, and lets any matrix converge.
+    shares = demography.shares.sum(axis=(0, 2))
+    susceptible = (demography.shares * demography.susceptibility).sum(axis=(0, 2))
+    growth = chances * susceptible / np.where(peopled, shares, 1) + 0.1 * np.eye(len(contacts))
+    growth *= peopled[:, None]
+    for _ in range(6):
+        growth = (growth[:, :, None] * growth).sum(axis=1)
+        growth /= growth.max()
+    _set_table(rules, layout.INFECTOR_TABLE, (shares[:, None] * growth).sum(axis=0))
 
 
 def _shuffle_keys(seed: int, name: str, factor: int | None = None) -> list[tuple[int, int, int]]:
@@ -72,7 +96,7 @@ def build_rules(
     demography: Demography,
     disease: Disease,
     vaccines: Sequence[Vaccine],
-    seniors_first: bool,
+    priority: Sequence[int],
     uptake: float,
 ) -> Records:
     holder = _biology(disease, tuple(vaccines)).copy()
@@ -88,7 +112,11 @@ def build_rules(
     # share a mixing group 5% less often than chance.
     rules["first_sick_keys"] = _shuffle_keys(seed, "first_sick_keys")
     rules["index_bits"] = max(2, (agents - 1).bit_length())
-    _set_groups(rules, demography, seniors_first)
+    rules["history_start"] = padded(agents)
+    rules["has_matrix"] = demography.contacts is not None
+    _set_groups(rules, demography, priority)
+    if demography.contacts is not None:
+        _set_contacts(rules, demography, demography.contacts)
     starts = rules["tier_start"]
     rules["tier_stop"] = starts[:-1] + np.round(np.diff(starts) * uptake)
     return holder

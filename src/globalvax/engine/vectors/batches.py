@@ -28,6 +28,7 @@ BATCH = np.dtype(
         # Filtering moves only the two above. The rest are scratch for one step.
         ("other", "i8", (_CAPACITY,)),
         ("spare", "i8", (_CAPACITY,)),
+        ("size", "i8", (_CAPACITY,)),
         ("weight", "i8", (_CAPACITY,)),
         ("share", "f8", (_CAPACITY,)),
         ("flag", "u1", (_CAPACITY,)),

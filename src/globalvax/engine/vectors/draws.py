@@ -14,6 +14,7 @@ from globalvax.engine.layout import GUIDE_BITS, Record
 from globalvax.engine.vectors.intrinsics import to_float, to_whole
 
 Bits = np.uint64
+_NEARLY_NORMAL, _POISSON_TERMS = 32, 96
 
 
 @inline
@@ -52,6 +53,29 @@ def below(bits: Bits, count: int) -> Any:
 def leftover(bits: Bits, count: int) -> Bits:
     """The randomness that `below(bits, count)` left unused, as new bits."""
     return bits * np.uint64(count)
+
+
+@inline
+def poisson(bits: Bits, mean: float) -> int:
+    """A Poisson count: by inversion if `mean` is small, or else nearly normal with its variance.
+
+    It calls no `exp` or `log`, whose last bit may differ between processors.
+    """
+    if mean >= _NEARLY_NORMAL:
+        four = 2.0  # A sum of four uniform numbers, each the middle of one of 2**16 steps.
+        for shift in range(0, 64, 16):
+            four += np.int64(bits >> np.uint64(shift)) & 0xFFFF
+        # Rounding adds a twelfth to the variance.
+        return int(mean + 0.5 + (four / 2**16 - 2) * np.sqrt(3 * (mean - 1 / 12)))
+    term = total = 1.0
+    for count in range(1, _POISSON_TERMS):
+        term *= mean / count
+        total += term
+    count, term, left = 0, 1.0, uniform(bits) * total
+    while left >= term and count < _POISSON_TERMS:
+        left, count = left - term, count + 1
+        term *= mean / count
+    return count
 
 
 @inline
