@@ -1,5 +1,6 @@
 """From publishers' files to one validated `Snapshot`; the region table; travel weights."""
 
+from globalvax.data.burden.writing import write_excess_deaths, write_serosurveys
 from globalvax.data.geography.coverage import REPORTED, select_regions
 from globalvax.data.geography.regions import RegionTable, builtin_regions
 from globalvax.data.geography.travel import travel_weights
@@ -19,5 +20,7 @@ __all__ = [
     "read_reports",
     "select_regions",
     "travel_weights",
+    "write_excess_deaths",
     "write_plain_table",
+    "write_serosurveys",
 ]

@@ -1,14 +1,18 @@
 """Everything that a snapshot's files say, before any cleaning."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from globalvax.data import publishers, risks
+from globalvax.data.burden import layouts as burden_layouts
+from globalvax.data.burden.choosing import Burden
 from globalvax.data.geography import coverage, own_regions, travel
 from globalvax.data.geography.coverage import ALL, COVERED, REPORTED, Selection
 from globalvax.data.geography.places import Places
@@ -19,11 +23,19 @@ from globalvax.data.plain.reader import read_plain
 from globalvax.data.reading.files import hash_file, list_files
 from globalvax.data.reading.finding import find_tables
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import OUTCOMES, Source
+from globalvax.data.sources import OUTCOMES, Source, deciding
 from globalvax.errors import InputError
 
 _READERS = [*publishers.READERS, (PLAIN, read_plain)]
-LAYOUTS = [risks.COVERAGE_DB, *(one for one, _ in _READERS), travel.TRAVEL, own_regions.REGIONS]
+LAYOUTS = [
+    risks.COVERAGE_DB,
+    *burden_layouts.LAYOUTS,
+    *(one for one, _ in _READERS),
+    travel.TRAVEL,
+    own_regions.REGIONS,
+]
+# In these, which people type, the last row may well leave out its empty cells.
+_TYPED = (PLAIN.name, burden_layouts.SURVEYS.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +48,7 @@ class Reports:
     regions: RegionTable
     hours: dict[tuple[str, str], float]
     sources: list[Source]
+    burden: Burden
     age_counts: pd.DataFrame
     other_files: dict[str, str]
     hashes: dict[str, str]
@@ -43,9 +56,8 @@ class Reports:
 
     def rank(self, source: Source) -> tuple[int, int]:
         """Lower is better: first by `data.prefer`, then by layout."""
-        prefer = self.options.prefer
-        wishes = [place for place, wish in enumerate(prefer) if _is_wished(wish, source)]
-        return min(wishes, default=len(prefer)), publishers.PREFERENCE.index(source.layout)
+        wish = _first_wish(self.options.prefer, source.file, source.layout)
+        return wish, publishers.PREFERENCE.index(source.layout)
 
     def choose(self, region: str, series: str, until: np.datetime64 | None = None) -> Source | None:
         """The best source that reports on a region by `until`; failing that, that lists it."""
@@ -66,18 +78,27 @@ def _names_layout(wish: str, layout: str) -> bool:
     return f"{layout}-".startswith(f"{wish.lower()}-")
 
 
-def _is_wished(wish: str, source: Source) -> bool:
+def _is_wished(wish: str, file: str, layout: str) -> bool:
     """A wish is a layout, a publisher, or a file."""
-    return _names_layout(wish, source.layout) or wish in source.file.split("/")
+    return _names_layout(wish, layout) or wish in (*file.split("/"), *re.split("/|, sheet ", file))
+
+
+def _first_wish(prefer: Sequence[str], file: str, layout: str) -> int:
+    wishes = (place for place, wish in enumerate(prefer) if _is_wished(wish, file, layout))
+    return next(wishes, len(prefer))
 
 
 def _read_tables(files: dict[str, Path], options: DataOptions) -> tuple[list[Table], list[str]]:
     tables, notes = [], []
     for name, path in files.items():
-        for found in find_tables(path, name, LAYOUTS, options):
+        inside = list(find_tables(path, name, LAYOUTS, options))
+        layouts = {one.layout for one in inside if isinstance(one, Table)}
+        for found in inside:
             if isinstance(found, str):
-                notes.append(found)
-            elif found.cut_off and found.layout != PLAIN.name:
+                # That the WHO's other sheets go unused is no news.
+                if burden_layouts.WHO_EXCESS.name not in layouts or ", sheet " not in found:
+                    notes.append(found)
+            elif found.cut_off and found.layout not in _TYPED:
                 last = len(found.titles) - 1
                 found.fail(-1, last, "the file is cut off in this row. Download or copy it again.")
             elif len(found):
@@ -87,13 +108,14 @@ def _read_tables(files: dict[str, Path], options: DataOptions) -> tuple[list[Tab
     return tables, notes
 
 
-def _check_wishes(options: DataOptions, sources: Sequence[Source]) -> None:
+def _check_wishes(options: DataOptions, tables: Sequence[Table]) -> None:
+    layouts = [*publishers.PREFERENCE, *(one.name for one in burden_layouts.EXCESS_LAYOUTS)]
     for wish in options.prefer:
-        is_layout = any(_names_layout(wish, one) for one in publishers.PREFERENCE)
-        if not is_layout and not any(_is_wished(wish, source) for source in sources):
+        is_layout = any(_names_layout(wish, one) for one in layouts)
+        if not is_layout and not any(_is_wished(wish, one.name, one.layout) for one in tables):
             raise InputError(
                 f"Setting data.prefer: {wish!r} is no file of the snapshot, and no layout. "
-                f"The layouts are {', '.join(publishers.PREFERENCE)}."
+                f"The layouts are {', '.join(layouts)}."
             )
 
 
@@ -113,7 +135,7 @@ def _taken(reports: Reports, selection: Selection) -> set[str]:
     """The ids of the selection, now that it is known which places have reports."""
     known, ids = reports.everywhere, set(reports.regions.ids)
     find = coverage.reported if selection == REPORTED else coverage.with_outcomes
-    reporting = find(reports.sources)
+    reporting = find(deciding(reports.sources))
     whole = coverage.whole_countries(known, ids, reporting)
     ids = whole | {row.id for row in known.rows if row.id in ids and row.country not in whole}
     if selection == REPORTED:
@@ -168,7 +190,7 @@ def read_reports(
     everywhere = replace(everywhere, apart=frozenset(regions.ids))
     places = Places(everywhere)
     sources = [one for layout, read in _READERS for one in read(by_layout[layout.name], places)]
-    _check_wishes(options, sources)
+    _check_wishes(options, tables)
     del by_layout["coverage-db"][:-1]  # Releases overlap, so their counts must not add up.
     others = {"coverage-db": "risk by age and sex", "regions": "regions", "travel": "travel hours"}
     reports = Reports(
@@ -178,6 +200,7 @@ def read_reports(
         regions,
         travel.read_hours(by_layout["travel"], everywhere),
         sources,
+        Burden.read(tables, places, partial(_first_wish, options.prefer)),
         risks.read_counts(by_layout["coverage-db"], places),
         {
             what: ", ".join(table.name for table in by_layout[layout])

@@ -2,6 +2,7 @@
 
 import datetime
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +16,22 @@ from globalvax.data.geography.regions import Facts, RegionTable
 from globalvax.data.options import MOST_DAYS
 from globalvax.data.reports import Reports
 from globalvax.data.risks import group_risks
-from globalvax.data.sources import ALL_SERIES, OF_COURSES, OUTCOMES, SERIES, Source
+from globalvax.data.sources import (
+    ADMISSIONS,
+    ALL_SERIES,
+    DOSES_PER_COURSE,
+    OF_COURSES,
+    OUTCOMES,
+    SERIES,
+    Source,
+    deciding,
+)
 from globalvax.errors import InputError
+from globalvax.observe.evidence import ExcessDeaths, Serosurvey
 
 COUNTED = (*OUTCOMES, "courses")
 CLEANED = (*COUNTED, "vaccinated", "boosters")
+EXCESS_DEATHS, SEROSURVEYS = "excess deaths", "serosurveys"
 
 
 @dataclass(frozen=True)
@@ -43,6 +55,11 @@ class Snapshot:
     `reported_until` and `file_until` are by region and `COUNTED`: the index of the last date that a
     report covers, and that the file reaches. A region that is in no file has -1 in the second.
     `used` counts the regions that each source serves, and `sources` says the same in words.
+
+    `admissions` to hospital are NaN for a region without any. `admission_days` has by region the
+    index of the first and of the last date that a report of them covers, or -1; the total on the
+    first is an opening total, and no daily count. `excess` and `surveys` are by region, with days
+    counted from the first of `dates`, and hold only what had ended by the last.
     """
 
     regions: RegionTable
@@ -55,6 +72,10 @@ class Snapshot:
     at_last_dose: NDArray[np.bool_]
     reported_until: Ints
     file_until: Ints
+    admissions: Floats
+    admission_days: Ints
+    excess: tuple[ExcessDeaths | None, ...]
+    surveys: tuple[tuple[Serosurvey, ...], ...]
     susceptibility: Floats
     fatality: Floats
     changes: tuple[Change, ...]
@@ -150,6 +171,51 @@ def _clean_region(
     return totals, [*last, courses.last], courses.at_last_dose, changes
 
 
+def _admissions_source(reports: Reports, region: str, until: np.datetime64) -> Source | None:
+    source = reports.choose(region, ADMISSIONS, until)
+    return source if source and source.reports_on(region, until) else None
+
+
+def _clean_admissions(
+    source: Source | None, region: str, dates: Dates
+) -> tuple[Floats, tuple[int, int], list[Change]]:
+    """A region's totals, the first and the last day that a report covers, and changes."""
+    if source:
+        totals, last, done = clean_parts(_on_dates(source, region, dates), is_doses=False)
+        if len(done.days):
+            events = sorted(done.events)
+            changes = [Change(region, dates[day].item(), ADMISSIONS, *why) for day, *why in events]
+            return totals, (int(done.days[0]), last), changes
+    return np.full(len(dates), np.nan), (-1, -1), []
+
+
+def _first_doses(totals: dict[str, Floats], at_last_dose: bool) -> Floats:
+    """People with a dose. Where only doses are known, any of them may have been a first."""
+    if not np.isnan(totals["vaccinated"]).all():
+        return np.fmax(totals["vaccinated"], totals["courses"])
+    return totals["courses"] * (1 if at_last_dose else DOSES_PER_COURSE)
+
+
+def _surveys(
+    reports: Reports, region: Facts, dates: Dates, first_doses: Floats
+) -> tuple[tuple[Serosurvey, ...], set[tuple[str, str]], list[Change]]:
+    """A region's surveys, their files and layouts, and a change for each that is left out."""
+    kept, left_out = reports.burden.surveys_of(region.id, dates, first_doses / region.population)
+    why = "a survey that found {:.1%} is left out: it is not anti-N, and {:.0%} had a dose"
+    changes = [
+        Change(
+            region.id,
+            row.last.item(),
+            SEROSURVEYS,
+            "vaccine antibodies",
+            row.seroprevalence,
+            why.format(row.seroprevalence, share),
+        )
+        for row, share in left_out.items()
+    ]
+    return tuple(kept.values()), {(row.file, row.layout) for row in kept}, changes
+
+
 def _file_until(sources: list[Source], dates: Dates) -> Ints:
     ends = np.full(len(COUNTED), -1)
     for source in sources:
@@ -163,7 +229,14 @@ def _describe(used: Counter[Source]) -> dict[str, str]:
     files: dict[str, list[str]] = {series: [] for series in SERIES}
     for one, count in used.items():
         files.setdefault(one.series, []).append(f"{one.file} ({one.layout}, {count} regions)")
-    return {series: ", ".join(files[series]) for series in ALL_SERIES if series in files}
+    return {name: ", ".join(files[name]) for name in (*ALL_SERIES, ADMISSIONS) if name in files}
+
+
+def _describe_burden(what: str, files: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """As `_describe`, from a file and its layout for each region that it serves."""
+    served = sorted(Counter(files).items())
+    words = ", ".join(f"{file} ({layout}, {count} regions)" for (file, layout), count in served)
+    return {what: words} if words else {}
 
 
 def _dates(reports: Reports, used: list[Source], until: np.datetime64) -> Dates:
@@ -185,12 +258,27 @@ def clean(reports: Reports, until: np.datetime64) -> Snapshot:
     """Cut at `until`, and only then clean."""
     regions = reports.regions
     chosen = [sources_of(reports, region, until) for region in regions.ids]
-    used = Counter(source for sources in chosen for source in sources)
-    dates = _dates(reports, list(used), until)
+    admitting = [_admissions_source(reports, region, until) for region in regions.ids]
+    used = Counter(source for sources in (*chosen, admitting) for source in sources if source)
+    dates = _dates(reports, deciding(used), until)
     cleaned = (
         _clean_region(reports, *one, dates) for one in zip(regions.rows, chosen, strict=True)
     )
     totals, reported_until, at_last_dose, changes = zip(*cleaned, strict=True)
+    admissions, admission_days, admission_changes = zip(
+        *(_clean_admissions(*one, dates) for one in zip(admitting, regions.ids, strict=True)),
+        strict=True,
+    )
+    first_doses = zip(regions.rows, map(_first_doses, totals, at_last_dose), strict=True)
+    surveys, survey_files, survey_changes = zip(
+        *(_surveys(reports, region, dates, people) for region, people in first_doses), strict=True
+    )
+    excess = [reports.burden.excess_of(region, dates) for region in regions.ids]
+    burden = _describe_burden(
+        EXCESS_DEATHS, ((one[0].file, one[0].layout) for one in excess if one)
+    )
+    burden |= _describe_burden(SEROSURVEYS, (one for files in survey_files for one in files))
+    changes += admission_changes + survey_changes
     susceptibility, fatality = group_risks(
         reports.age_counts, until, reports.everywhere, regions, reports.options
     )
@@ -202,9 +290,13 @@ def clean(reports: Reports, until: np.datetime64) -> Snapshot:
         at_last_dose=np.array(at_last_dose),
         reported_until=np.array(reported_until),
         file_until=np.array([_file_until(sources, dates) for sources in chosen]),
+        admissions=np.array(admissions),
+        admission_days=np.array(admission_days),
+        excess=tuple(one[1] if one else None for one in excess),
+        surveys=surveys,
         susceptibility=susceptibility,
         fatality=fatality,
         changes=tuple(change for listed in changes for change in listed),
-        sources=defaults | _describe(used) | reports.other_files,
+        sources=defaults | _describe(used) | burden | reports.other_files,
         used=used,
     )

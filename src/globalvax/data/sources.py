@@ -1,5 +1,6 @@
 """One series of one file, as it was reported, sorted to the regions it is about."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,8 @@ SERIES = (*OUTCOMES, "doses")
 OF_COURSES = ("doses", "vaccinated", "fully_vaccinated")
 """Doses, people with at least one, and people who completed a course. Any can count courses."""
 ALL_SERIES = (*OUTCOMES, *OF_COURSES, "boosters")
+ADMISSIONS = "admissions"
+"""To hospital. No run needs them, so they decide neither its regions nor its dates."""
 DOSES_PER_COURSE = 2
 
 
@@ -41,6 +44,11 @@ class Source:
     def reports_on(self, region: str, until: np.datetime64 | None = None) -> bool:
         """Whether it has a number for a region by that day, if only a zero."""
         return region in self.parts and not np.isnan(self.up_to(region, until)).all()
+
+
+def deciding(sources: Collection[Source]) -> list[Source]:
+    """Those that decide a snapshot's regions and dates: admissions only if there are no others."""
+    return [one for one in sources if one.series != ADMISSIONS] or list(sources)
 
 
 def require_room(table: Table, places: int, days: int = 1) -> None:

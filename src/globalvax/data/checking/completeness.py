@@ -9,7 +9,7 @@ from globalvax.data.geography.regions import COUNTRIES, Facts
 from globalvax.data.reading.finding import some_of
 from globalvax.data.reports import Reports
 from globalvax.data.snapshot import Snapshot, sources_of
-from globalvax.data.sources import OF_COURSES, SERIES, Source
+from globalvax.data.sources import OF_COURSES, SERIES, Source, deciding
 from globalvax.errors import InputError
 
 # Files of doses are often updated weekly.
@@ -61,7 +61,8 @@ def last_common_date(reports: Reports, *, of_most: bool = False) -> np.datetime6
     With `of_most`, a file that ended over four weeks before those of most regions is not awaited.
     """
     used = _in_use(reports, "cases", None) + _in_use(reports, "deaths", None)
-    ends = sorted(one.last for one in used.elements()) or [max(one.last for one in reports.sources)]
+    ends = sorted(one.last for one in used.elements())
+    ends = ends or [max(one.last for one in deciding(reports.sources))]
     usual = ends[(len(ends) - 1) // 2]
     return min(end for end in ends if not of_most or end + _MOST_DAYS_GIVEN_UP >= usual)
 

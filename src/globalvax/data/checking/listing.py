@@ -11,8 +11,8 @@ from globalvax.data.checking.cautions import cautions, long_past
 from globalvax.data.checking.completeness import describe_missing, last_common_date, missing_regions
 from globalvax.data.reading.finding import some_of
 from globalvax.data.reports import Reports
-from globalvax.data.snapshot import CLEANED, Change, Snapshot, clean, column_of
-from globalvax.data.sources import ALL_SERIES, OUTCOMES, SERIES
+from globalvax.data.snapshot import CLEANED, SEROSURVEYS, Change, Snapshot, clean, column_of
+from globalvax.data.sources import ADMISSIONS, ALL_SERIES, OUTCOMES, SERIES, deciding
 from globalvax.errors import InputError
 
 _SCREEN_ROWS, _SCREEN_COLUMNS, _LEAST_ROWS = 30, 100, 4
@@ -24,14 +24,18 @@ def clean_all(reports: Reports, until: np.datetime64 | None) -> Snapshot:
     if not any(source.parts for source in reports.sources):
         reasons = " ".join(reports.notes) or "`globalvax snapshot fetch DIR` downloads some."
         raise InputError(f"{reports.folder}: no file gives cases, deaths or doses. {reasons}")
-    last = max(source.last for source in reports.sources)
+    last = max(source.last for source in deciding(reports.sources))
     return clean(reports, last if until is None else min(last, until))
 
 
 def _changes(snapshot: Snapshot) -> list[Change]:
     """Less those that only say that no file has a series, which is said once."""
     listed = dict(zip(snapshot.regions.ids, snapshot.file_until >= 0, strict=True))
-    return [one for one in snapshot.changes if listed[one.region][column_of(one.series)]]
+    return [
+        one
+        for one in snapshot.changes
+        if one.series in (ADMISSIONS, SEROSURVEYS) or listed[one.region][column_of(one.series)]
+    ]
 
 
 def _line(change: Change) -> str:
@@ -58,8 +62,32 @@ def _files(snapshot: Snapshot) -> Iterator[str]:
         series = ", ".join(one.series for one in used)
         layout, regions = next(iter(used)).layout, max(used.values())
         yield f"Used for {series}: {file} ({layout}, {regions} regions), which ends on {end}"
-    others = {what: files for what, files in snapshot.sources.items() if what not in ALL_SERIES}
+    named = (*ALL_SERIES, ADMISSIONS)
+    others = {what: files for what, files in snapshot.sources.items() if what not in named}
     yield from (f"Used for {what}: {files}" for what, files in others.items())
+
+
+def _burden(snapshot: Snapshot) -> Iterator[str]:
+    """How many regions have each kind of evidence, and how far it reaches."""
+
+    def reach(last_days: list[int], kinds: str = "") -> str:
+        if not last_days:
+            return "none"
+        first, last = (snapshot.dates[0] + day for day in (min(last_days), max(last_days)))
+        until = f"{last}" if first == last else f"between {first} and {last}"
+        return f"{len(last_days)} regions{kinds}, until {until}"
+
+    months = [one.periods for one in snapshot.excess if one]
+    predicted = [[month.predicted for month in one] for one in months]
+    some, wholly = sum(map(any, predicted)), sum(map(all, predicted))
+    kinds = f" ({len(months) - some} counted, {some - wholly} in part, {wholly} predicted)"
+    surveys = [max(one.last_day for one in listed) for listed in snapshot.surveys if listed]
+    lines = [
+        f"Excess deaths: {reach([one[-1].last_day for one in months], kinds)}",
+        f"Serosurveys: {reach(surveys)}",
+        f"Admissions: {reach([last for _, last in snapshot.admission_days.tolist() if last >= 0])}",
+    ]
+    yield from [". ".join(lines)] if all(one.endswith("none") for one in lines) else lines
 
 
 def _summary(reports: Reports, snapshot: Snapshot, today: datetime.date) -> Iterator[str]:
@@ -70,7 +98,8 @@ def _summary(reports: Reports, snapshot: Snapshot, today: datetime.date) -> Iter
     yield from (f"Warning: {warning}" for warning in warnings)
     rules = Counter(one.rule for one in _changes(snapshot)).most_common()
     yield f"Changes: {', '.join(f'{count} {rule}' for rule, count in rules) or 'none'}"
-    regions = (snapshot.file_until >= 0).any(axis=1).sum()
+    yield from _burden(snapshot)
+    regions = ((snapshot.file_until >= 0).any(axis=1) | (snapshot.admission_days[:, 0] >= 0)).sum()
     yield f"{regions} regions, {snapshot.dates[0]} to {snapshot.dates[-1]}"
 
 
@@ -113,6 +142,10 @@ def as_table(snapshot: Snapshot) -> pd.DataFrame:
         name: np.where(reached[:, column_of(name)], getattr(snapshot, name), np.nan).ravel()
         for name in CLEANED
     }
+    if (snapshot.admission_days >= 0).any():
+        first, last = snapshot.admission_days.T[..., None]
+        is_covered = (first <= np.arange(days)) & (np.arange(days) <= last)
+        series[ADMISSIONS] = np.where(is_covered, snapshot.admissions, np.nan).ravel()
     places = {
         "region": np.repeat(snapshot.regions.ids, days),
         "date": np.tile(snapshot.dates, regions),

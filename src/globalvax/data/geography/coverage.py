@@ -12,7 +12,7 @@ import numpy as np
 
 from globalvax.data.geography.regions import Facts, RegionTable, builtin_regions
 from globalvax.data.reading.finding import some_of
-from globalvax.data.sources import OUTCOMES, Source
+from globalvax.data.sources import ADMISSIONS, OUTCOMES, Source
 from globalvax.errors import InputError
 
 ALL: Literal["all"] = "all"
@@ -112,7 +112,7 @@ def add_territories(source: Source, known: RegionTable, ids: Collection[str]) ->
 def share_vaccinations(sources: Sequence[Source], ids: Collection[str]) -> list[str]:
     """Divide by population what a country reports for itself and selected regions together."""
     facts, notes = builtin_regions().country_facts, {}
-    vaccinations = [source for source in sources if source.series not in OUTCOMES]
+    vaccinations = [one for one in sources if one.series not in (*OUTCOMES, ADMISSIONS)]
     with_own = reported(vaccinations)
     for source in vaccinations:
         for country in _IN_VACCINATIONS_OF:

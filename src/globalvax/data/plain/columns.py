@@ -1,6 +1,7 @@
 """The dates and the counts of a plain table, whatever its shape."""
 
 import re
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from globalvax.arrays import Dates, Floats
 from globalvax.data.plain.headers import (
     VALUE,
+    is_admissions,
     is_count,
     kind_in,
     meaning_of,
@@ -19,7 +21,7 @@ from globalvax.data.plain.headers import (
 from globalvax.data.plain.hints import NotUsedError, advice, counts_by_words, is_other, setting
 from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import ALL_SERIES
+from globalvax.data.sources import ADMISSIONS, ALL_SERIES
 
 # The ECDC's tables have these headers, and call each day's new counts just `cases` and `deaths`.
 _OF_DAILY_TABLES = frozenset(("daterep", "countriesandterritories"))
@@ -59,7 +61,7 @@ def _indicated(table: Table, told: dict[str, str]) -> dict[str, str]:
     given = {key_of(title): field for field, title in told.items() if is_count(field)}
     texts = sorted(set(table.texts("indicator")))
     fields = {text: given[key_of(text)] for text in texts if key_of(text) in given}
-    free = {*ALL_SERIES} - {series_of(field) for field in fields.values()}
+    free = {*ALL_SERIES, ADMISSIONS} - {series_of(field) for field in fields.values()}
     return {t: meaning_of(t) for t in texts if series_of(meaning_of(t)) in free} | fields
 
 
@@ -68,9 +70,8 @@ def _by_indicator(
 ) -> list[Counts]:
     texts = table.texts("indicator")
     if rest := sorted(set(texts) - fields.keys()):
-        table.notes.append(
-            f"{table.name}: rows of {', '.join(rest[:8])} are no series, and are left out."
-        )
+        table = copy(table)
+        table.cells = table.cells.copy()
         table.cells[np.flatnonzero(np.isin(texts, rest))[:, None], columns] = ""
     values = table.numbers(columns)
     counts = []
@@ -95,16 +96,18 @@ def _no_series(table: Table) -> NotUsedError:
     return NotUsedError(advice(table.first_rows(), table.name, table.options))
 
 
-def counts_of(table: Table) -> list[Counts]:
-    """A series may be there twice, as totals and as new counts."""
+def counts_of(table: Table, *, admissions: bool) -> list[Counts]:
+    """The admissions, or all else. A series may be there twice, as totals and as new counts."""
     of_all, of_this = told_of(table.name, table.options)
     is_daily = table.options.counts == "auto" and _OF_DAILY_TABLES & {*map(key_of, table.header)}
     fields = [field for field in table.columns if is_count(field)]
+    fields = [f for f in fields if is_admissions(f) == admissions or series_of(f) == VALUE]
     kinds = {
         f: split_field(f)[1] or kind_in(table.title(f)) or "daily" * bool(is_daily) for f in fields
     }
     named = [field for field in fields if series_of(field) != VALUE]
-    indicated = _indicated(table, of_all | of_this) if "indicator" in table.columns else {}
+    known = _indicated(table, of_all | of_this) if "indicator" in table.columns else {}
+    indicated = {text: f for text, f in known.items() if is_admissions(f) == admissions}
     # Some tables call their one column `cases`, and have rows of deaths in it.
     in_rows = {*map(series_of, indicated.values())}
     is_misnamed = len(named) == 1 and in_rows - {series_of(named[0])}
@@ -116,11 +119,17 @@ def counts_of(table: Table) -> list[Counts]:
         ]
     columns = table.day_columns or table.place_columns or [table.columns[f] for f in fields[:1]]
     kind = kinds[fields[0]] if fields else ""
+    texts = set(table.texts("indicator"))
     if columns and indicated:
+        if rest := ", ".join(sorted(texts - known.keys())[:8]):
+            note = f"{table.name}: rows of {rest} are no series, and are left out."
+            table.notes += [note] * (note not in table.notes)
         return _by_indicator(table, indicated, columns, kind)
     field = of_this.get("series") or series_in_name(table.name) or of_all.get("series")
-    texts = set(table.texts("indicator"))
+    field = field if field and is_admissions(field) == admissions else ""
     if not columns or not field or len(texts) > 1 or any(map(is_other, texts)):
+        if admissions:
+            return []
         raise _no_series(table)
     series, own_kind = split_field(field)
     return [Counts(series, own_kind or kind, columns[0], table.numbers(columns))]

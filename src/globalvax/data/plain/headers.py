@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from globalvax.data.options import DataOptions
 from globalvax.data.reading.finding import key_of
-from globalvax.data.sources import ALL_SERIES
+from globalvax.data.sources import ADMISSIONS, ALL_SERIES
 
 LEVELS = ("region", "province", "district")
 """The places inside a country, from the largest to the smallest."""
@@ -50,6 +50,8 @@ _COUNTS = {
     "fully_vaccinated": "fullyvaccinated peoplefullyvaccinated personsfullyvaccinated courses "
     "seriescompleteyes",
     "boosters": "boosters booster boosterdoses additionaldoses",
+    ADMISSIONS: "admissions hospitaladmissions hospadmissions covidadmissions admissionscovid "
+    "covidhospitaladmissions admittedtohospital hospitaladmission",
     VALUE: "value count number",
 }
 _MARKS = {
@@ -58,8 +60,16 @@ _MARKS = {
     "new_": "new daily increase",
     "weekly_": "weekly",
 }
-# Malaysia's file of vaccinations, whose words mean too little without their marks.
-_WHOLE_NAMES = {"total_vaccinated": "cumulpartial", "total_fully_vaccinated": "cumulfull"}
+# Words that mean too little without these marks. The hospitalized may be those in a bed that day.
+_WHOLE_NAMES = {
+    "total_vaccinated": "cumulpartial",
+    "total_fully_vaccinated": "cumulfull",
+    "total_admissions": "hospitalizedcumulative cumulativehospitalized cumulativehospitalizations "
+    "cumulativehospitalisations",
+    "new_admissions": "dailynewadmissions dailynewhospitaladmissions newhospitalizations "
+    "newhospitalisations hospitalizedincrease",
+    "weekly_admissions": "weeklynewadmissions weeklynewhospitaladmissions",
+}
 _NAMES |= {
     prefix + series: " ".join(
         [
@@ -118,6 +128,10 @@ def series_of(field: str) -> str:
 
 def is_count(field: str) -> bool:
     return series_of(field) in _COUNTS
+
+
+def is_admissions(field: str) -> bool:
+    return series_of(field) == ADMISSIONS
 
 
 def meaning_of(title: str) -> str:

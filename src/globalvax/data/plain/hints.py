@@ -12,6 +12,7 @@ from globalvax.data.plain.headers import (
     PLACE_FIELDS,
     VALUE,
     fields_of,
+    is_admissions,
     is_count,
     kind_in,
     meaning_of,
@@ -37,6 +38,9 @@ _OTHER_WORDS = re.compile(
     "|day|id|s?no|uid|fips|code?|codice|codigo|index|rate|ratio|per|percent|avg|average|tests"
     "|tested|tamponi|testati|recovered|recoveries|recuperados|guariti|active|hospital.*|admissions"
     "|icu|source|notes?|comments?|url|updated?|created"
+)
+_MAY_BE_ADMISSIONS = re.compile(
+    "(total|daily|weekly|new|cum)?(hosp|hospitali[sz](ed|ations?)|admitted)(total|new|cum)?"
 )
 
 
@@ -177,5 +181,11 @@ def unread(header: Sequence[str], file: str, options: DataOptions) -> list[str]:
         notes.append(
             f"{file}: column {' and '.join(missed.values())} was not used. "
             f"To read it, add {setting(file, missed)}"
+        )
+    doubtful = [title for title in header if _MAY_BE_ADMISSIONS.fullmatch(key_of(title))]
+    if doubtful and not any(map(is_admissions, fields)):
+        notes.append(
+            f"{file}: column {doubtful[0]} was not used, since it may count the people in "
+            f"hospital. If it counts admissions, add {setting(file, {'admissions': doubtful[0]})}"
         )
     return notes

@@ -10,7 +10,7 @@ from globalvax.arrays import Floats
 from globalvax.data.plain.columns import Counts
 from globalvax.data.plain.hints import setting
 from globalvax.data.reading.table import Table
-from globalvax.data.sources import Source
+from globalvax.data.sources import ADMISSIONS, Source
 
 # Totals fall only when they are corrected; new counts fall about as often as they rise.
 _MOST_FALLS_IN_TOTALS, _LEAST_FALLS_IN_NEW, _LEAST_CHANGES = 0.1, 0.25, 10
@@ -68,11 +68,32 @@ def with_kinds(
     return [(replace(counts, kind=counts.kind or usual), daily) for counts, daily in chosen]
 
 
+def require_totals(table: Table, counts: Counts, daily: Floats) -> None:
+    """Admissions called a total may be one over wards or ages, or the people in a bed that day."""
+    if counts.kind == "cumulative" and _kind_shown(daily) in ("daily", "unclear"):
+        cure = setting(table.name, {f"new_{ADMISSIONS}": table.titles[counts.column]})
+        table.fail(None, counts.column, f"these fall too often to be totals. If new, add {cure}")
+
+
+def _whole_weeks(parts: Floats) -> Floats:
+    """Of sums over the last seven days, those that share no day, with what lies between them."""
+    weeks, before = np.full_like(parts, np.nan), None
+    for day in np.flatnonzero(~np.isnan(parts).all(axis=0)):
+        if before is None:
+            weeks[:, day], before = parts[:, day], day
+        elif (between := day - before - 7) >= 0:
+            missed = between * np.nan_to_num(parts[:, before] + parts[:, day]) / 14
+            weeks[:, day], before = parts[:, day] + missed, day
+    return weeks
+
+
 def accumulate(source: Source, weekly: bool) -> None:
     """A row's count runs up to its date, from the row before, or from one usual gap before.
 
     A part with no row, on a day when another part of its region has one, has nothing new.
     """
+    if weekly and source.series == ADMISSIONS:  # Our World in Data gives each day its last week.
+        source.parts = {region: _whole_weeks(parts) for region, parts in source.parts.items()}
     reported = {region: ~np.isnan(parts).all(axis=0) for region, parts in source.parts.items()}
     gaps = np.concatenate([[], *(np.diff(np.flatnonzero(days)) for days in reported.values())])
     lead = 7 if weekly else int(np.median(gaps)) if len(gaps) else 1

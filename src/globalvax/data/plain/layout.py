@@ -12,6 +12,7 @@ from globalvax.data.plain.headers import (
     PLACE_FIELDS,
     VALUE,
     fields_of,
+    is_admissions,
     is_count,
     series_in_name,
     series_of,
@@ -70,7 +71,8 @@ class Published(Plain):
             return None
         of_all, of_this = told_of(file, options)
         named = {field: key_of(title) for field, title in of_all.items() if field not in FACTS}
-        fields = fields_of(header, {})
+        admissions = {field: title for field, title in of_all.items() if is_admissions(field)}
+        fields = fields_of(header, admissions)
         is_redefined = {*named.values()} <= {*map(key_of, header)} and any(
             is_count(field) and at not in fields.values()
             for field, at in fields_of(header, of_all).items()

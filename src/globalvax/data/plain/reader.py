@@ -14,10 +14,10 @@ from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.plain import hints
 from globalvax.data.plain.adding import Adder, OverlapError
-from globalvax.data.plain.columns import counts_of, dates_of
+from globalvax.data.plain.columns import Counts, counts_of, dates_of
 from globalvax.data.plain.headers import told_of
 from globalvax.data.plain.hints import NotUsedError
-from globalvax.data.plain.kinds import accumulate, with_kinds
+from globalvax.data.plain.kinds import accumulate, require_totals, with_kinds
 from globalvax.data.plain.labels import TOTAL, some
 from globalvax.data.plain.layout import PLAIN
 from globalvax.data.plain.locating import Located, locate
@@ -25,7 +25,8 @@ from globalvax.data.plain.repeats import check_repeats
 from globalvax.data.reading.finding import key_of, not_used
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import within_memory
-from globalvax.data.sources import SERIES, Source, by_day, last_reported
+from globalvax.data.sources import ADMISSIONS, ALL_SERIES, Source, by_day, last_reported
+from globalvax.errors import InputError
 
 FALLBACK = "plain-fallback"
 """The layout of a plain table that is used only for what no other file gives."""
@@ -72,22 +73,21 @@ def _layout(table: Table, located: Located, is_described: bool) -> str:
     return FALLBACK if located.is_assumed or is_secondary else table.layout
 
 
-def _read(table: Table, places: Places, scope: str) -> list[Source]:
-    of_all, of_this = told_of(table.name, table.options)
-    told = of_all | of_this
-    own: dict[str, Any] = {key: told[key] for key in ("counts", "date_order") if key in told}
-    table.options = replace(table.options, **own)
-    located = locate(table, places)
-    if scope and not _is_of_scope(places, located, scope):
-        table.layout, scope = PLAIN.name, ""
-    columns, dates, found = counts_of(table), dates_of(table, daily=bool(scope)), []
+def _sources(
+    table: Table, places: Places, located: Located, scope: str, columns: list[Counts]
+) -> list[Source]:
+    dates, found = dates_of(table, daily=bool(scope)), []
     for counts in columns:
         daily, lower = by_day(table, located.index, dates, counts.values)
         if len(lower):
             check_repeats(table, located, dates, counts, lower)
         found.append((counts, daily))
-    layout, sources = _layout(table, located, bool(of_this)), []
-    for counts, daily in with_kinds(table, found, "cumulative" if scope else ""):
+    layout, sources = _layout(table, located, bool(told_of(table.name, table.options)[1])), []
+    is_admissions = columns[0].series == ADMISSIONS
+    usual = "cumulative" if scope and not is_admissions else ""
+    for counts, daily in with_kinds(table, found, usual):
+        if is_admissions:
+            require_totals(table, counts, daily)
         parts = _by_region(table, places, located, daily, counts.kind)
         parts.pop(scope, None)  # A publisher's file of states does not speak for the whole US.
         span = dates.min(), last_reported(table, dates, counts.values)
@@ -97,6 +97,38 @@ def _read(table: Table, places: Places, scope: str) -> list[Source]:
         if counts.kind != "cumulative":
             accumulate(source, counts.kind == "weekly")
         sources.append(source)
+    return sources
+
+
+def _all_sources(table: Table, places: Places, located: Located, scope: str) -> list[Source]:
+    """Admissions are read apart, so that a fault in them costs a table nothing else."""
+
+    def read(*, admissions: bool) -> list[Source]:
+        columns = counts_of(table, admissions=admissions)
+        return _sources(table, places, located, scope, columns) if columns else []
+
+    try:
+        sources = read(admissions=False)
+    except NotUsedError:
+        if sources := read(admissions=True):
+            return sources
+        raise
+    try:
+        return sources + read(admissions=True)
+    except InputError as error:
+        table.notes.append(f"A column of admissions was not used. {error}")
+        return sources
+
+
+def _read(table: Table, places: Places, scope: str) -> list[Source]:
+    of_all, of_this = told_of(table.name, table.options)
+    told = of_all | of_this
+    own: dict[str, Any] = {key: told[key] for key in ("counts", "date_order") if key in told}
+    table.options = replace(table.options, **own)
+    located = locate(table, places)
+    if scope and not _is_of_scope(places, located, scope):
+        table.layout, scope = PLAIN.name, ""
+    sources = _all_sources(table, places, located, scope)
     if not scope:
         table.notes += hints.unread(table.header, table.name, table.options)
         if located.unused:
@@ -117,10 +149,21 @@ def read_plain(tables: Sequence[Table], places: Places, scope: str = "") -> list
 
 
 def write_plain_table(
-    path: Path, ids: Sequence[str], dates: Dates, cases: Floats, deaths: Floats, doses: Floats
+    path: Path,
+    ids: Sequence[str],
+    dates: Dates,
+    cases: Floats,
+    deaths: Floats,
+    doses: Floats,
+    *,
+    admissions: Floats | None = None,
+    vaccinated: Floats | None = None,
+    fully_vaccinated: Floats | None = None,
+    boosters: Floats | None = None,
 ) -> None:
-    """The arrays are cumulative, by region and date."""
-    series = dict(zip((f"total_{name}" for name in SERIES), (cases, deaths, doses), strict=True))
+    """The arrays are cumulative, by region and date, with NaN for what is unknown."""
+    arrays = cases, deaths, doses, vaccinated, fully_vaccinated, boosters, admissions
+    series = zip((*ALL_SERIES, ADMISSIONS), arrays, strict=True)
     columns = {"region": np.repeat(ids, len(dates)), "date": np.tile(dates, len(ids))}
-    table = pd.DataFrame(columns | {name: values.ravel() for name, values in series.items()})
-    table.to_csv(path, index=False, float_format="%.15g")
+    columns |= {f"total_{name}": values.ravel() for name, values in series if values is not None}
+    pd.DataFrame(columns).to_csv(path, index=False, float_format="%.15g")

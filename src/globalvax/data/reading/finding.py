@@ -67,6 +67,8 @@ class Layout:
     wide: bool = False
     unless: tuple[str, ...] = ()
     """Headers that mark a publisher's other file, with the same columns and another meaning."""
+    unused: str = ""
+    """Why a table of this layout is passed over, if it is. Its rows are then not read."""
 
     @property
     def naming(self) -> Sequence[str]:
@@ -216,6 +218,8 @@ def _read(
     if best is None:
         return _why_not(name, starts, layouts, options)
     match, layout, way, number, cells = best
+    if layout.unused:
+        return f"{name} was not used: {layout.unused}."
     header, kept, named = [cell.strip() for cell in cells], match.columns, len(match.fields)
     if len(kept) > limits.MOST_COLUMNS:
         raise too_large(name, f"{limits.MOST_COLUMNS:,} columns")

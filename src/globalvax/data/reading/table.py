@@ -159,10 +159,15 @@ class Table:
 
     def dates(self, name: str, *, daily: bool = False) -> Dates:
         """`daily` says that the layout has every day, which can settle the order."""
-        codes, texts = self._field(name)
+        return self.dates_in([name], daily=daily)[:, 0]
+
+    def dates_in(self, names: Sequence[str], *, daily: bool = False) -> Dates:
+        """By row and field. All have one order of day and month, which any of them may show."""
+        codes, texts = _distinct(self.cells[:, [self.columns[name] for name in names]])
 
         def fail(index: int, problem: str) -> NoReturn:
-            self.fail(int((codes == index).argmax()), name, f"{texts[index]!r} {problem}")
+            row, column = np.argwhere(codes == index)[0]
+            self.fail(row, names[column], f"{texts[index]!r} {problem}")
 
         return self._dates(texts, daily, fail)[codes]
 

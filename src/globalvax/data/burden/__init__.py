@@ -1,0 +1,1 @@
+"""Excess deaths and serosurveys: what tells how large an epidemic was, beyond its reports."""

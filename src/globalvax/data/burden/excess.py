@@ -1,0 +1,143 @@
+"""Excess deaths by any period, as publishers give them, and by calendar month up to a day."""
+
+import calendar
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from globalvax.arrays import Dates, Floats, Ints
+from globalvax.data.burden.layouts import MODELLED_EXCESS, WHO_EXCESS
+from globalvax.data.burden.rows import periods_of, require, require_span, rows_by_region
+from globalvax.data.geography.places import Places
+from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.table import Table
+from globalvax.observe.evidence import ExcessDeaths, ExcessPeriod
+
+_ERRORS_BETWEEN_BOUNDS = 2 * 1.959964
+_MOST_DAYS_MISSING = 7
+_MODEL_STARTS = np.datetime64("2020-01-01")
+_MONTHS = {
+    key_of(name): number
+    for number in range(1, 13)
+    for name in (calendar.month_name[number], calendar.month_abbr[number])
+}
+
+
+@dataclass(frozen=True, eq=False)
+class ExcessRows:
+    """One file's periods for one region, in order. `error` is of the sum so far, or NaN."""
+
+    file: str
+    layout: str
+    first: Dates
+    last: Dates
+    deaths: Floats
+    expected: Floats
+    predicted: NDArray[np.bool_]
+    error: Floats
+
+    def by_month(self, origin: np.datetime64, until: np.datetime64) -> ExcessDeaths | None:
+        """The months that end by `until`, from the rows that do, with days counted from `origin`.
+
+        A row is split between months by its days. A month that lacks up to a week is scaled up to
+        its length, since the week that holds its last days may not have ended.
+        """
+        seen = self.last <= until
+        months = np.arange(self.first[0].astype("M8[M]"), (until + 1).astype("M8[M]"))
+        starts, ends = (one.astype("M8[D]") - origin for one in (months, months + 1))
+        starts, ends = starts.astype(np.int64), ends.astype(np.int64)
+        first, after = (
+            (one[seen] - origin).astype(np.int64) for one in (self.first, self.last + 1)
+        )
+        days = (np.minimum(ends[:, None], after) - np.maximum(starts[:, None], first)).clip(0)
+        kept = ends - starts - days.sum(axis=1) <= _MOST_DAYS_MISSING
+        if not kept.any():
+            return None
+        starts, ends, days = starts[kept], ends[kept], days[kept]
+        shares = days / (after - first) * ((ends - starts) / days.sum(axis=1))[:, None]
+        columns = (
+            starts,
+            ends - 1,
+            shares @ self.deaths[seen],
+            shares @ self.expected[seen],
+            (days * self.predicted[seen]).any(axis=1),
+        )
+        periods = zip(*(column.tolist() for column in columns), strict=True)
+        error = float(np.interp(ends[-1], after, self.error[seen]))
+        # Bounds that meet are a publisher's way to give none.
+        return ExcessDeaths(
+            tuple(ExcessPeriod(*one) for one in periods), error if error > 0 else None
+        )
+
+
+def _whole_numbers(table: Table, field: str, least: int, most: int) -> Ints:
+    if field == "month":
+        texts = table.texts(field)
+        table.cells[:, table.columns[field]] = [str(_MONTHS.get(key_of(t), t)) for t in texts]
+    numbers = table.numbers([field])[:, 0]
+    is_right = np.isin(numbers, np.arange(least, most + 1))
+    require(table, is_right, field, f"is no {field} from {least} to {most}. Correct it.")
+    return numbers.astype(np.int64)
+
+
+def _periods(table: Table) -> tuple[Dates, Dates]:
+    if table.layout == WHO_EXCESS.name:
+        years = _whole_numbers(table, "year", 1900, 2100)
+        months = (12 * (years - 1970) + _whole_numbers(table, "month", 1, 12) - 1).astype("M8[M]")
+        return months.astype("M8[D]"), (months + 1).astype("M8[D]") - 1
+    if table.layout == MODELLED_EXCESS.name:
+        dates = table.dates("date")
+        require_span(table, dates, "date")
+        return dates, dates
+    return periods_of(table)
+
+
+def _figures(table: Table) -> tuple[Floats, Floats, Floats]:
+    """Each row's excess deaths, its expected deaths, and the standard error of the sum so far."""
+    names = ("deaths", "expected", "low", "high", "error")
+    given = [name for name in names if name in table.columns]
+    found = dict(zip(given, table.numbers(given, whole=False).T, strict=True))
+    deaths, expected, low, high, error = (found.get(n, np.full(len(table), np.nan)) for n in names)
+    require(table, ~(low > high), "high", "is below the lower bound. Correct one of them.")
+    for name, values in (("expected", expected), ("error", error)):
+        require(table, ~(values < 0), name, "is below zero. Correct it.")
+    return deaths, np.nan_to_num(expected), np.fmax(error, (high - low) / _ERRORS_BETWEEN_BOUNDS)
+
+
+def _predicted(table: Table) -> NDArray[np.bool_]:
+    types = np.array([*map(key_of, table.texts("type"))])
+    is_known = np.isin(types, ("", "reported", "predicted"))
+    require(table, is_known, "type", "is neither reported nor predicted. Write one of them.")
+    return np.asarray((types == "predicted") | (table.layout == MODELLED_EXCESS.name))
+
+
+def _in_order(table: Table, region: str, rows: Ints, periods: Dates, deaths: Floats) -> Ints:
+    """A region's rows that have a figure, by date. One that is there twice counts once."""
+    rows = rows[~np.isnan(deaths[rows])]
+    rows = rows[np.argsort(periods[0, rows], kind="stable")]
+    earlier, later = rows[:-1], rows[1:]
+    is_repeat = (periods[:, earlier] == periods[:, later]).all(axis=0)
+    is_repeat &= deaths[earlier] == deaths[later]
+    for at in np.flatnonzero((periods[0, later] <= periods[1, earlier]) & ~is_repeat):
+        problem = f"{region} has row {table.rows[earlier[at]]} for some of these days. Keep one."
+        table.fail(later[at], "deaths", problem)
+    return np.delete(rows, 1 + np.flatnonzero(is_repeat))
+
+
+def read_excess(table: Table, places: Places) -> Iterator[tuple[str, ExcessRows]]:
+    """Each region of a table, with its rows."""
+    table.notes[:] = [note for note in table.notes if "skipped '*" not in note]  # Footnotes.
+    periods, predicted = np.array(_periods(table)), _predicted(table)
+    figures, expected, error = _figures(table)
+    for region, listed in rows_by_region(table, places).items():
+        rows = _in_order(table, region, listed, periods, figures)
+        (first, last), deaths = periods[:, rows], figures[rows]
+        if table.layout == MODELLED_EXCESS.name and len(rows):
+            first, deaths = np.append(_MODEL_STARTS, last[:-1] + 1), np.diff(deaths, prepend=0)
+            if not 0 <= (last[0] - first[0]).astype(int) < _MOST_DAYS_MISSING:  # An opening total.
+                rows, first, last, deaths = rows[1:], first[1:], last[1:], deaths[1:]
+        if len(rows):
+            others = expected[rows], predicted[rows], error[rows]
+            yield region, ExcessRows(table.name, table.layout, first, last, deaths, *others)

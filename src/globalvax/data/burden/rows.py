@@ -1,0 +1,67 @@
+"""The region and the period of each row of a table of excess deaths or of serosurveys."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from globalvax.arrays import Dates, Ints
+from globalvax.data import options
+from globalvax.data.geography.places import Places
+from globalvax.data.plain.labels import TOTAL, label_of, some
+from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.table import Table
+
+# The Economist's names for two countries, and the ISO 3166-2 codes of the US territories.
+_OTHER_NAMES = {"ksv": "XKX", "britain": "GBR", "uspr": "PRI", "usgu": "GUM", "usvi": "VIR"}
+_OTHER_NAMES |= {"usas": "ASM", "usmp": "MNP"}
+
+
+def require(table: Table, right: NDArray[np.bool_], field: str, problem: str) -> None:
+    """Fail at the first row that is not `right`, and quote its cell."""
+    if not right.all():
+        row = int(right.argmin())
+        table.fail(row, field, f"{table.texts(field)[row]!r} {problem}")
+
+
+def _in_country(places: Places, code: str, name: str, part: str) -> list[str]:
+    country = places.country(code, name)
+    if country and (part in (name, country) or label_of(part) in ("", TOTAL)):
+        return [country]
+    found = places.province(country, part) or (places.country(part) == country and country)
+    return [found] if found else []
+
+
+def rows_by_region(table: Table, places: Places) -> dict[str, Ints]:
+    """A row of a province that is no region is left out: it does not speak for its country."""
+    index, keys = table.combinations(("code", "country", "region"))
+    keys = [tuple(_OTHER_NAMES.get(key_of(cell), cell) for cell in key) for key in keys]
+    alone = places.among({part for code, name, part in keys if part and not code + name})
+    regions, unknown = [], set()
+    for at, (code, name, part) in enumerate(keys):
+        found = _in_country(places, code, name, part) if code + name else alone.get(part)
+        column = "place" if "place" in table.columns else "code"
+        if found is None:
+            require(table, index != at, column, "names no place. Write an id like KEN.")
+        elif len(found) > 1:
+            require(table, index != at, column, f"may be {' or '.join(found)}. Write the id.")
+        elif not found:
+            unknown.add(part or name or code)
+        regions.append(found[0] if found else "")
+    if unknown:
+        table.notes.append(f"{table.name}: left out, as no regions: {some(sorted(unknown))}.")
+    of_row = np.array(regions)[index]
+    return {region: np.flatnonzero(of_row == region) for region in sorted(set(regions) - {""})}
+
+
+def require_span(table: Table, dates: Dates, field: str) -> None:
+    """A mistyped year would otherwise be a period of its own, centuries from the rest."""
+    away = np.abs(dates - np.sort(dates)[len(dates) // 2]).astype(np.int64)
+    require(table, away <= options.MOST_DAYS, field, "is far from the other dates. Check its year.")
+
+
+def periods_of(table: Table) -> tuple[Dates, Dates]:
+    """Each row's first day and its last."""
+    first, last = table.dates_in(("start", "end")).T
+    require_span(table, first, "start")
+    require_span(table, last, "end")
+    require(table, first <= last, "end", "is before the start. Correct one of them.")
+    return first, last
