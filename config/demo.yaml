@@ -1,7 +1,7 @@
 # A small version of `world`, on made-up series for real regions. docs/settings.md explains every key.
 snapshot: synthetic
 regions: [BRA, COL, DEU, ETH, GBR, IDN, IND, KEN, ZAF, US-CA, US-NY, US-TX]
-agents: 200000
+agents: 30000
 fit_until: 2021-06-30
 
 calibration:
@@ -17,11 +17,17 @@ calibration:
     days: 250
   tracking:
     members: 16
-    most_agents_factor: 2
+    reported_share: estimate
+    in_group: 0
+    most_agents_factor: 4
+
+demography:
+  bands: decades
 
 # Round figures of the size that studies of 2021 reported. Change them to suit your question.
 disease:
   immunity_half_life_days: 540
+  against_death: 0.8
   variants:
     # Omicron. It is ignored by any fit that ends before it starts.
     - {start: 2021-12-01, takeover_days: 42, escape: 0.6, severity: 0.4}
@@ -49,6 +55,7 @@ vaccination:
       half_life_days: 365
 
 allocation:
+  objective: true_deaths
   priority_countries: 4
 
 scenarios:

@@ -1,7 +1,7 @@
 # Every region with reports, and the best methods here: the preset for real work.
 # docs/settings.md explains every key.
 regions: covered
-agents: 1000000
+agents: 30000
 fit_until: 2021-06-30
 
 calibration:
@@ -9,10 +9,18 @@ calibration:
   chunks: 1
   tracking:
     members: 32
+    reported_share: estimate
+    in_group: 0
+    most_people_per_agent: 2000
+    most_agents_factor: 32
+
+demography:
+  bands: decades
 
 # Round figures of the size that studies of 2021 reported. Change them to suit your question.
 disease:
   immunity_half_life_days: 540
+  against_death: 0.8
   variants:
     # Omicron. It is ignored by any fit that ends before it starts.
     - {start: 2021-12-01, takeover_days: 42, escape: 0.6, severity: 0.4}
@@ -38,6 +46,9 @@ vaccination:
       delay_days: 14
       partial_protection: 0.7
       half_life_days: 365
+
+allocation:
+  objective: true_deaths
 
 scenarios:
   - baseline

@@ -1,10 +1,18 @@
+# The fit that the plans are judged on, and the files that hold its agents.
+JUDGING_FIT, JUDGING_MEMBERS = OUT / "calibration/{region}/fit.h5", MEMBERS
+
+if study.needs("hindsight_chunk"):
+
+    include: "hindsight.smk"
+
+
 rule project:
     """Project all scenarios, with MPI ranks exchanging new cases every day."""
     input:
-        regions=OUT / "inputs/regions.jsonl",
+        regions=OUT / "inputs/future.jsonl",
         plan=rules.plan.output.plan,
-        fits=FITS,
-        members=expand(MEMBERS, region=REGIONS),
+        fits=expand(JUDGING_FIT, region=REGIONS),
+        members=expand(JUDGING_MEMBERS, region=REGIONS),
         kernels=rules.compile_kernels.output,
         stamp=study.stamp("project"),
     output:

@@ -2,6 +2,7 @@ rule collect:
     """Write results.h5. Its copy of the settings has some that change no result."""
     input:
         data=OUT / "inputs/observed.jsonl",
+        regions=OUT / "inputs/future.jsonl",
         config=ancient(OUT / "work/settings.jsonl"),
         fits=FITS,
         plan=rules.plan.output.plan,
@@ -23,8 +24,8 @@ rule collect:
         step=study.step,
     shell:
         "{params.step} collect.collect --settings {params.settings:q} --data {input.data:q}"
-        " --config {input.config:q} --fits {input.fits:q} --plan {input.plan:q}"
-        " --projection {input.projection:q} --output {output.results:q}"
+        " --regions {input.regions:q} --config {input.config:q} --fits {input.fits:q}"
+        " --plan {input.plan:q} --projection {input.projection:q} --output {output.results:q}"
         " --archive {params.archive:q} >{log:q} 2>&1"
 
 

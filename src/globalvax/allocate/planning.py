@@ -9,6 +9,7 @@ import numpy as np
 from globalvax.allocate.adaptive import ADAPTIVE
 from globalvax.allocate.limits import Constraints
 from globalvax.allocate.own_policies import PolicyFunction, own_scenario
+from globalvax.allocate.policies import NO_VACCINE
 from globalvax.allocate.response import Gains, weekly_gains
 from globalvax.allocate.scenarios import Budget, Scenario, optimised
 from globalvax.allocate.situation import Situation
@@ -18,13 +19,12 @@ from globalvax.arrays import Floats
 
 @dataclass(frozen=True)
 class Planning:
-    """The objective is `case_weight` for a case, and `death_weights` for a death at each age."""
+    """`objective` has the weight of some outcomes: one number, or one for each age band."""
 
     scenarios: tuple[str, ...]
     budget: Budget
     constraints: Constraints
-    case_weight: float
-    death_weights: tuple[float, ...]
+    objective: dict[str, tuple[float, ...]]
     gap: float
 
 
@@ -38,12 +38,11 @@ def _optimise(
     """Adds the optimised plans to `extra`. Returns what the responses say of all the plans."""
     from globalvax.allocate.optimal_plans import OptimalPlans
 
-    def gains(case_weight: float, death_weights: tuple[float, ...] | float) -> Gains:
-        for_deaths = (responses["deaths_by_age"] * death_weights).sum(axis=-1)
-        averted = case_weight * responses["cases"] + for_deaths
-        return weekly_gains(responses["amounts"], averted, situation.days)
+    def gains(weights: Mapping[str, tuple[float, ...]]) -> Gains:
+        averted = sum((responses[name] * weight).sum(axis=-1) for name, weight in weights.items())
+        return weekly_gains(responses["amounts"], np.asarray(averted), situation.days)
 
-    objective, deaths = gains(planning.case_weight, planning.death_weights), gains(0, 1)
+    objective, deaths = gains(planning.objective), gains({"deaths": (1,)})
     limits, budget = planning.constraints, planning.budget.daily(situation)
     plans = OptimalPlans(situation, limits, budget, objective, planning.gap)
     bounds = dict.fromkeys(planning.scenarios, np.nan)
@@ -92,6 +91,14 @@ def make_plans(
         arrays = _optimise(planning, situation, forecast, responses, extra)
     return arrays | {
         "scenario": np.array(planning.scenarios),
-        "own_courses": np.repeat(situation.supply[:, None], situation.days, axis=-1),
         "extra_courses": np.array([extra[name] for name in planning.scenarios]),
     }
+
+
+def extra_given(plans: Mapping[str, Any], own: Floats) -> Floats:
+    """The extra courses of `make_plans`, when the regions' `own` turn out to be these.
+
+    No region gives up more than it has, and under `no-vaccine` each gives up all.
+    """
+    withheld = (plans["scenario"] == NO_VACCINE)[:, None, None]
+    return np.where(withheld, -own, np.maximum(plans["extra_courses"], -own))

@@ -10,7 +10,7 @@ from globalvax.allocate.adaptive import ADAPTIVE
 from globalvax.allocate.situation import Situation, fill
 from globalvax.arrays import Floats
 
-BASELINE = "baseline"
+BASELINE, NO_VACCINE = "baseline", "no-vaccine"
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,12 @@ def policy(
 @policy(BASELINE, spends_budget=False)
 def baseline(situation: Situation, terms: Terms) -> Floats:
     return np.zeros_like(situation.supply)
+
+
+@policy(NO_VACCINE, spends_budget=False)
+def no_vaccine(situation: Situation, terms: Terms) -> Floats:
+    """No dose of any kind after `fit_until`: the counterfactual of Watson et al. (2022)."""
+    return -situation.supply
 
 
 @policy("minimum-T", spends_budget=False, comparator="minimum-T-comparator")

@@ -74,6 +74,24 @@ def _archive(work: Work, out: Path) -> Path:
     return out / runs.RUNS / work.manifest.archive
 
 
+def _tracked(work: Work, rule: str, given: str, folder: Path) -> Path:
+    """A region's fit, from its input of the name `given`."""
+    ensembles, region = work.settings[rule], _given(work, given)
+    chunks = [folder / f"chunk-{chunk}.h5" for chunk in range(ensembles.chunks)]
+    for chunk, path in enumerate(chunks):
+        _made(path, tracking.track_chunk, ensembles, region, chunk)
+    return _made(folder / "fit.h5", tracking.join_fit, region, chunks)
+
+
+def _in_hindsight(work: Work, ids: Sequence[str], parent: Path) -> list[Path]:
+    given = [f"{region}/hindsight.jsonl" for region in ids]
+    folder = parent / digest_of(work.settings["hindsight_chunk"], [*map(work.inputs.get, given)])
+    return [
+        _tracked(work, "hindsight_chunk", given[row], folder / ids[row])
+        for row in _shown(range(len(ids)), "Fitting in hindsight")
+    ]
+
+
 def calibrate(work: Work, settings: Settings, parent: Path) -> Path:
     """Fit all regions into a folder named after all that the fit rests on, and return that."""
     folder, given = parent / digest_of(MODEL_VERSION, work.settings, work.inputs), work.settings
@@ -87,18 +105,16 @@ def calibrate(work: Work, settings: Settings, parent: Path) -> Path:
             for block in _shown(grid.blocks_of(range(len(shared))), "Simulating the grid")
         ]
     for region in _shown(left, "Fitting"):
-        own, history = folder / "calibration" / region, _given(work, f"{region}/history.jsonl")
-        chunks = [own / f"chunk-{chunk}.h5" for chunk in range(settings.calibration.chunks)]
+        own, history = folder / "calibration" / region, f"{region}/history.jsonl"
         if "track_chunk" in given:
-            for chunk, path in enumerate(chunks):
-                _made(path, tracking.track_chunk, given["track_chunk"], history, chunk)
-            _made(own / "fit.h5", tracking.join_fit, history, chunks)
-        else:
-            period_one = _given(work, f"{region}/period-one.jsonl")
-            for chunk, path in enumerate(chunks):
-                read = [blocks[block] for block in work.manifest.blocks[chunk]]
-                _made(path, grid.fit_chunk, given["fit_chunk"], period_one, chunk, read)
-            _made(own / "fit.h5", grid.select_fit, given["select_fit"], history, chunks)
+            _tracked(work, "track_chunk", history, own)
+            continue
+        chunks = [own / f"chunk-{chunk}.h5" for chunk in range(settings.calibration.chunks)]
+        period_one = _given(work, f"{region}/period-one.jsonl")
+        for chunk, path in enumerate(chunks):
+            read = [blocks[block] for block in work.manifest.blocks[chunk]]
+            _made(path, grid.fit_chunk, given["fit_chunk"], period_one, chunk, read)
+        _made(own / "fit.h5", grid.select_fit, given["select_fit"], _given(work, history), chunks)
     return folder
 
 
@@ -116,11 +132,14 @@ def project(work: Work, settings: Settings, fitted: Path, out: Path, with_report
     with tempfile.TemporaryDirectory(dir=fitted) as scratch:
         known = work.inputs["situation.jsonl"]
         plans = _made(Path(scratch, "plan.h5"), plan.plan, given["plan"], known, cases, responses)
-        projection = Path(scratch, "projection.h5")
-        _made(projection, projecting.project, given["project"], regions, fits, plan=plans)
+        projection, future = Path(scratch, "projection.h5"), _given(work, "future.jsonl")
+        judges = _in_hindsight(work, regions.ids, fitted) if settings.in_hindsight else fits
+        _made(projection, projecting.project, given["project"], future, judges, plan=plans)
         results, archive = out / "results.h5", _archive(work, out) if with_report else None
         data, config = _given(work, "observed.jsonl"), settings.as_plain()
-        collect.collect(given["collect"], data, config, fits, plans, projection, results, archive)
+        collect.collect(
+            given["collect"], data, future, config, fits, plans, projection, results, archive
+        )
     if with_report:
         shown = Path(settings.report.backtest).expanduser() if settings.report.backtest else None
         summary, allocation, equity, page = (out / name for name in summarise.FILES)

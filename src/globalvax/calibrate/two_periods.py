@@ -14,7 +14,8 @@ from globalvax.calibrate.scoring import mape
 from globalvax.calibrate.windows import Window
 from globalvax.engine.layout import CASES
 from globalvax.model import MILLION, Demography, Mixing, Vaccine
-from globalvax.observe.fatality import coverage_by_group, risks_left, with_fatality
+from globalvax.model.priority import coverage_by_band
+from globalvax.observe.fatality import risks_left, with_fatality
 from globalvax.seeds import derive_seed
 
 # About the mean stay in I: the cases of so many days are the agents sick now.
@@ -31,7 +32,7 @@ class PeriodTwo:
     fatality_days: int
     fatality_lag_days: int
     vaccines: tuple[Vaccine, ...]
-    seniors_first: bool
+    priority: tuple[int, ...]
     uptake: float = 1.0
 
 
@@ -71,10 +72,8 @@ def _daily_courses(history: History, end: int, rule: PeriodTwo, agents: int) -> 
 
 def _own_demography(history: History, fatality: float, rule: PeriodTwo) -> Demography:
     coverage = history.courses[-1] / history.population
-    covered = coverage_by_group(
-        history.demography.shares, coverage, rule.seniors_first, rule.uptake
-    )
-    return with_fatality(history.demography, *risks_left(covered, rule.vaccines), fatality)
+    covered = coverage_by_band(history.demography.band_shares, rule.priority, rule.uptake, coverage)
+    return with_fatality(history.demography, *risks_left(covered[:, None], rule.vaccines), fatality)
 
 
 def fit_two_periods(
@@ -93,7 +92,7 @@ def fit_two_periods(
 
     fatality = deaths_per_case(history, rule.fatality_days, rule.fatality_lag_days)
     demography = _own_demography(history, fatality, rule)
-    region.set_demography(demography, seniors_first=rule.seniors_first)
+    region.set_demography(demography, priority=rule.priority)
     region.reseed(derive_seed(grid.seed, history.region, "period two"))
     same_mean = grid.demography.mean_susceptibility / history.demography.mean_susceptibility
     observed = history.cases[window.end + 1 :]

@@ -3,12 +3,17 @@
 import re
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from globalvax.allocate.limits import Constraints
 from globalvax.allocate.planning import Planning
 from globalvax.allocate.scenarios import PERCENT, Budget, Scenario
+from globalvax.model.demography import AGES, band_of
+from globalvax.observe.outcomes import LIFE_YEARS
 from globalvax.values import Amount, Count, Listed, Section, Share, or_word
+
+_PAPERS_YEARS_LOST = 70, 35, 13
 
 
 def _one_aim(value: Any) -> Any:
@@ -17,16 +22,18 @@ def _one_aim(value: Any) -> Any:
 
 class ObjectiveSettings(Section):
     deaths: Amount = 0
-    """Weight of a death averted."""
+    """Weight of a reported death averted."""
+    true_deaths: Amount = 0
+    """Weight of a death averted, reported or not."""
     cases: Amount = 0
-    """Weight of a case averted."""
+    """Weight of a reported case averted."""
     years_of_life: Amount = 0
     """Weight of a year of life saved."""
 
     @model_validator(mode="after")
     def _aims_at_something(self) -> Self:
-        if not (self.deaths or self.cases or self.years_of_life):
-            raise ValueError("give deaths, cases or years_of_life a weight above zero")
+        if not any(self.model_dump().values()):
+            raise ValueError("give deaths, true_deaths, cases or years_of_life a weight above zero")
         return self
 
 
@@ -50,8 +57,9 @@ class AllocationSettings(Section):
     recent_days: Count = 14
     """Days over which recent cases are averaged, for plans and for the straight line."""
     objective: Annotated[ObjectiveSettings, BeforeValidator(_one_aim)] = ObjectiveSettings(deaths=1)
-    years_lost: tuple[Amount, Amount, Amount] = (70, 35, 13)
-    """Years of life lost with a child, an adult and a senior."""
+    years_lost: tuple[Amount, Amount, Amount] | None = None
+    """Years of life that the objective counts for a child, an adult and a senior. By default
+    `[70, 35, 13]`, or with ten-year bands the country's life table."""
     minimum_coverage: Share = 0
     """Coverage that `optimal` and `adaptive` give every region. The next four bind them too."""
     capacity: Share = 0.02
@@ -78,15 +86,26 @@ class AllocationSettings(Section):
                 raise ValueError(f"{name!r} is a built-in scenario; rename it")
         return self
 
-    def build(self, scenarios: tuple[str, ...]) -> Planning:
-        aims = self.objective
+    def _weights(self, bands: tuple[int, ...]) -> dict[str, tuple[float, ...]]:
+        aims, years = self.objective, self.years_lost
+        weights = {name: (getattr(aims, name),) for name in ("cases", "deaths", "true_deaths")}
+        if not years and len(bands) > len(AGES):
+            return weights | {LIFE_YEARS: (aims.years_of_life,)}
+        by_band = np.take(years or _PAPERS_YEARS_LOST, band_of(bands, [*AGES.values()]))
+        return weights | {
+            "true_deaths": (*(aims.true_deaths + aims.years_of_life * by_band).tolist(),)
+        }
+
+    def build_budget(self) -> Budget:
+        return Budget(self.budget, self.priority_countries, self.weekly_budget)
+
+    def build(self, scenarios: tuple[str, ...], bands: tuple[int, ...]) -> Planning:
         return Planning(
             scenarios,
-            Budget(self.budget, self.priority_countries, self.weekly_budget),
+            self.build_budget(),
             Constraints(
                 self.minimum_coverage, self.capacity, self.capacities, self.earmarks, self.exclude
             ),
-            aims.cases,
-            tuple(aims.deaths + aims.years_of_life * years for years in self.years_lost),
+            self._weights(bands),
             self.gap,
         )

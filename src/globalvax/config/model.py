@@ -10,7 +10,18 @@ from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Vaccine
 from globalvax.model.demography import AGES, GROUP_SHAPE
 from globalvax.model.pathogen import MOST_CONTACTS, MOST_DAYS_IN_STATE
 from globalvax.model.vaccines import MOST_PRODUCTS
-from globalvax.values import Amount, Count, Day, Keyword, Listed, NotEmpty, Positive, Section, Share, Whole
+from globalvax.values import (
+    Amount,
+    Count,
+    Day,
+    Keyword,
+    Listed,
+    NotEmpty,
+    Positive,
+    Section,
+    Share,
+    Whole,
+)
 
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _Days = Annotated[Count, Field(le=MOST_DAYS_IN_STATE)]

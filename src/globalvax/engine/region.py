@@ -19,6 +19,7 @@ from globalvax.engine.processes.vaccination import open_queue
 from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
 from globalvax.engine.state.records import copy_pages, flatten, paginate
 from globalvax.engine.state.rules import build_rules
+from globalvax.engine.steering import steer_days
 from globalvax.engine.vectors.batches import workspace
 from globalvax.errors import InputError
 from globalvax.model import AGES, DEFAULT_VACCINES, Demography, Disease, Mixing, Vaccine
@@ -27,7 +28,7 @@ from globalvax.seeds import derive_seed
 
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _HIGHEST_DRIVERS = np.array([highest for _, highest in layout.DRIVERS.values()])
-_SPARE_DAYS, _NO_LIMIT = 128, 1 << 62
+_SPARE_DAYS, _NO_LIMIT, _MEETINGS_SAMPLED = 128, 1 << 62, 4096
 
 
 @dataclass(eq=False)
@@ -57,6 +58,7 @@ class Region:
         self._tally["counts"][0, layout.SUSCEPTIBLE] = self.agents
         self._tally["severity"] = 1
         self._pages = np.empty(0, layout.PAGE)
+        self._turns: Ints
         self._bytes = all_susceptible(self.agents, self.disease.reinfection)
         self.reseed(self.seed)
         self.set_demography(
@@ -212,6 +214,38 @@ class Region:
         if len(pages) != len(self._pages):
             # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
             self._pages = pages.view(layout.PAGE)
+
+    def steer(
+        self,
+        drivers: Floats,
+        infections: Floats,
+        reproduction: Floats,
+        highest: float,
+        least_susceptible: float,
+    ) -> Ints:
+        """Follow a path of daily `infections`, whose reproduction numbers are given too.
+
+        Each day's transmission, up to `highest`, and its seeds are written into `drivers`. So is
+        more waning, while fewer than a share `least_susceptible` are left. Returns each day's
+        change in the counters.
+        """
+        self.prepare_to_drive()
+        self.make_room(len(drivers))
+        counts = np.empty((len(drivers) + 1, layout.COUNTERS), np.int64)
+        counts[0], per_meeting = self.counters(), reproduction / self._meetings_per_weight()
+        self._pages = steer_days(
+            *self._state(), drivers, counts[1:], infections, per_meeting, highest, least_susceptible
+        ).view(layout.PAGE)
+        self.day += len(drivers)
+        return np.diff(counts, axis=0)
+
+    def _meetings_per_weight(self) -> float:
+        return float(self.disease.infectiousness(self.mixing.sick_contacts).sum())
+
+    def unit_reproduction(self) -> float:
+        """The reproduction number that a transmission of 1 would give now."""
+        risk, weight, _ = self.sample_meetings(_MEETINGS_SAMPLED)
+        return risk * weight * self._meetings_per_weight()
 
     def meetings_tomorrow(self) -> int:
         """How many meetings the infectious will hold."""

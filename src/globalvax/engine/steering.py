@@ -32,7 +32,9 @@ def steer_days(
     totals, owed, risk, weight = tallies[0].counts, 0.0, 0.0, 0.0
     for row in range(len(drivers)):
         if row % _SAMPLE_EVERY == 0:
-            risk, weight, _ = sample_meetings(holder, tallies, agents, pages, turns, batches, _SAMPLE)
+            risk, weight, _ = sample_meetings(
+                holder, tallies, agents, pages, turns, batches, _SAMPLE
+            )
         today, target, before = drivers[row], infections[row], totals[layout.INFECTED]
         # A debt of less than one agent is no shortfall, only the wait for a rare event.
         wanted = target + _CATCH_UP * (owed - min(1.0, max(-1.0, owed)))

@@ -1,11 +1,12 @@
 """The age bands, and the demographic groups that differ in susceptibility and fatality."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from globalvax.arrays import Floats
+from globalvax.arrays import Floats, Ints
 from globalvax.errors import InputError
 from globalvax.model.bounds import require_within
 
@@ -21,6 +22,17 @@ _HUGE = 1e9
 SEXES = ("female", "male")
 GROUP_SHAPE = (len(SEXES), len(AGES), 2)
 """The papers' demographic groups are by sex, age band and race (majority, minority)."""
+
+
+def band_of(ages: Sequence[int], bands: Sequence[int]) -> Ints:
+    """The band that each age falls in. `bands` has their first years."""
+    return np.searchsorted(bands, ages, "right") - 1
+
+
+def merge_decades(values: Floats, shares: Floats, bands: Sequence[int]) -> Floats:
+    """Each band's mean of values by decade, weighted by the decades' `shares` of the people."""
+    band, weights = band_of(DECADES, bands), shares + 1e-12
+    return np.asarray(np.bincount(band, values * weights) / np.bincount(band, weights))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +83,15 @@ class Demography:
             by_race([[0.476, 0.976, 1.0], [0.5236, 1.0736, 1.1]], 1.2),
             by_race([[0.00018, 0.00327, 0.10143], [0.00025, 0.00723, 0.12524]], 1.9),
         )
+
+    @property
+    def band_shares(self) -> Floats:
+        return np.asarray(self.shares.sum(axis=(0, 2)))
+
+    def band_mean(self, values: Floats) -> Floats:
+        """Each band's mean of values by group."""
+        weights = self.shares + 1e-15
+        return np.asarray((values * weights).sum(axis=(0, 2)) / weights.sum(axis=(0, 2)))
 
     @property
     def mean_susceptibility(self) -> float:

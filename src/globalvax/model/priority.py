@@ -16,7 +16,9 @@ def places_in_queue(shares: Floats, ranks: Sequence[int], uptake: float) -> tupl
     return uptake * (rank < rank[:, None]) @ shares, (rank == rank[:, None]) @ shares
 
 
-def coverage_by_band(shares: Floats, ranks: Sequence[int], uptake: float, coverage: float) -> Floats:
+def coverage_by_band(
+    shares: Floats, ranks: Sequence[int], uptake: float, coverage: float
+) -> Floats:
     """Each band's vaccinated share, when that of all the people is `coverage`."""
     before, alongside = places_in_queue(shares, ranks, uptake)
     return np.clip((coverage - before) / np.maximum(alongside, 1e-12), 0, uptake)

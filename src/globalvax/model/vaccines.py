@@ -91,5 +91,18 @@ class Vaccine:
     def waning_rate(self) -> float:
         return math.log(2) / self.half_life_days if self.half_life_days else 0.0
 
+    def strength(self, first_days: Any, course_days: Any, booster_days: Any) -> tuple[Any, Any]:
+        """The share of its effect on death, and of those that wane, for arrays of people.
+
+        The arguments are those of `days_counted`.
+        """
+        completed, boosted = course_days - self.full_days, booster_days - self.booster_delay_days
+        latest, earliest = np.minimum(completed, boosted), np.maximum(completed, boosted)
+        since_full = np.where(latest >= 0, latest, earliest)
+        partial = np.minimum(PARTIAL, stage_after(first_days, self.delay_days, self.full_days))
+        lasting = strength_at(np.where(earliest < 0, partial, FULL), self.partial_protection)
+        days = np.where(earliest < 0, first_days, self.full_days + since_full)
+        return lasting, lasting * left_after_waning(days, self.full_days, self.waning_rate)
+
 
 DEFAULT_VACCINES = (Vaccine(0.5, 0.95), Vaccine(0.5, 0.658))

@@ -6,20 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.model import SENIOR, Demography, Vaccine
+from globalvax.model import Demography, Vaccine
 from globalvax.model.vaccines import protection
-
-
-def coverage_by_group(
-    shares: Floats, coverage: float, seniors_first: bool, uptake: float = 1.0
-) -> Floats:
-    """Each demographic group's vaccinated share, when that of all the people is `coverage`."""
-    by_group = np.full(shares.shape, min(coverage, uptake))
-    seniors = float(shares[:, SENIOR].sum())
-    if seniors_first and 0 < seniors < 1:
-        by_group[:] = np.clip((coverage - seniors * uptake) / (1 - seniors), 0, uptake)
-        by_group[:, SENIOR] = min(coverage / seniors, uptake)
-    return by_group
 
 
 def risks_left(covered: Floats, vaccines: Sequence[Vaccine]) -> tuple[Floats, Floats]:

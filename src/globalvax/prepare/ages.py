@@ -37,7 +37,7 @@ def demography_of(settings: Settings, papers: Demography, ages: Ages) -> Demogra
     )
     susceptibility = susceptibility * _about_one(papers.susceptibility[:, parent], within)
     infected = within * _about_one(susceptibility, within)
-    places = [settings.demography.contacts.get(place, 1.0) for place in PLACES]
+    places = [*(dict.fromkeys(PLACES, 1.0) | settings.demography.contacts).values()]
     return Demography(
         within * np.bincount(band_of(DECADES, bands), ages.shares)[:, None],
         susceptibility,

@@ -20,7 +20,7 @@ from globalvax.errors import InputError
 from globalvax.prepare import costs
 from globalvax.prepare.inputs import Inputs
 from globalvax.prepare.loading import last_date, read_snapshot, see_until
-from globalvax.prepare.tracking import infected_agents, tracking_problems
+from globalvax.prepare.tracking import ensemble_cost, tracking_problems
 from globalvax.prepare.work import Work
 from globalvax.steps import forecast, score
 from globalvax.store.manifest import Cost
@@ -87,8 +87,8 @@ def _truth(reports: data.Reports, last: np.datetime64, dates: Dates, days: int) 
 def _add_date(work: Work, inputs: Inputs, date: str, days: int) -> Cost:
     problems = tracking_problems(inputs, days)
     members = inputs.settings.calibration.tracking.members
-    work.inputs[f"{date}/regions.jsonl"] = forecast.Known(tuple(problems), inputs.importation)
-    fits = [costs.tracking(members // 8, one.agents, *infected_agents(one)) for one in problems]
+    work.inputs[f"{date}/regions.jsonl"] = forecast.Known(tuple(problems), inputs.regions())
+    fits = [ensemble_cost(one, members) for one in problems]
     agents = [problem.agents for problem in problems]
     return costs.forecasting(fits, costs.projection(1, members, agents, days))
 

@@ -33,12 +33,15 @@ def period_two(agents: int) -> Cost:
     )
 
 
-def tracking(histories: int, agents: int, infections: float, daily_infections: float) -> Cost:
-    """A shared history is run once, and then about 450 days' worth of its members' own days."""
-    seconds = 0.1 + agents * 2.5e-8 + (infections + 450 * daily_infections) * 2e-7
-    stored = histories * 8 * (agents / 32 + min(infections, agents / 4) + 400 * daily_infections)
+def tracking(
+    histories: int, members: int, agents: int, infections: float, daily: float, own_days: int
+) -> Cost:
+    """Each history is run once, with its `infections`, and then each member's own days."""
+    seconds = histories * (0.01 + agents * 1e-8 + infections * 3e-7)
+    seconds += members * (0.01 + own_days * daily * 3e-7)
+    stored = members * (agents / 32 + min(infections, agents / 2) + 400 * daily)
     return Cost(
-        seconds=NUMBA_SECONDS + histories * seconds,
+        seconds=NUMBA_SECONDS + 0.4 + seconds,
         mb=_NUMBA_MB + (agents + 1.25 * stored + infections * 8) / 1e6,
     )
 
@@ -49,7 +52,7 @@ def responding(runs: int, agents: int, days: int) -> Cost:
 
 
 def outcomes_mb(runs: int, regions: int, days: int) -> float:
-    return runs * regions * days * 3 * 8 / 1e6
+    return runs * regions * days * 4 * 8 / 1e6
 
 
 def projection(scenarios: int, replicates: int, agents: list[int], days: int) -> Cost:

@@ -43,7 +43,7 @@ def _period_two(settings: Settings) -> PeriodTwo:
         calibration.fatality_days,
         calibration.fatality_lag_days,
         vaccination.build(),
-        vaccination.seniors_first,
+        vaccination.priority(settings.bands),
         vaccination.uptake,
     )
 

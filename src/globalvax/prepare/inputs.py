@@ -25,6 +25,7 @@ from globalvax.model import MILLION, SENIOR, Demography, Importation
 from globalvax.observe.evidence import Levels
 from globalvax.observe.outcomes import event_weights
 from globalvax.prepare.ages import demography_of
+from globalvax.project.regions import Regions
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ class Inputs:
                 f"There are under {SHORT_DAYS} days of cases for {some_of(short)}. Fits so short "
                 "rest largely on their priors, and their intervals are wide."
             )
+        if settings.estimates_burden and not any(seen.excess) and not any(seen.surveys):
+            found.append(
+                "The snapshot has no excess deaths and no serosurveys, so infections and true "
+                "deaths rest on the built-in priors for COVID-19 in 2020-21."
+            )
         if settings.fit_until == "latest" and not self.synthetic:
             found += long_past(seen.dates[-1], datetime.date.today())
         return found
@@ -78,7 +84,7 @@ class Inputs:
         }
 
     def recent(self, series: str) -> Floats:
-        """Mean daily cases, deaths, courses or boosters over the last days that each region has reported."""
+        """Mean daily cases, deaths, courses or boosters over each region's last reported days."""
         if series == "boosters":
             return rates.booster_supply(self.seen, self.settings.vaccination.rate_days)
         if series == "courses":
@@ -181,11 +187,22 @@ class Inputs:
         return self.seen.dates[-1], self.observed.dates[-1]
 
     def own_courses(self) -> Floats:
-        """By region and projected day: the recent supply, or in hindsight what was given."""
+        """By region: the recent supply, or in hindsight what was given on each projected day."""
         days = self.settings.projection.days
         if self.settings.in_hindsight:
             return np.diff(self.in_hindsight.courses_begun[:, -days - 1 :])
-        return np.repeat(self.recent("courses")[:, None], days, axis=-1)
+        return self.recent("courses")[:, None]
+
+    def regions(self) -> Regions:
+        """As they are known on `fit_until`."""
+        return Regions(
+            self.seen.regions.ids,
+            self.population,
+            self.recent("courses")[:, None],
+            self.importation,
+            self.settings.build_outcomes(),
+            self.event_weights,
+        )
 
     def situation(self) -> Situation:
         return Situation(

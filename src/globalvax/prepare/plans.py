@@ -19,10 +19,11 @@ from globalvax.data.plans import read_plan
 from globalvax.errors import InputError
 from globalvax.prepare import costs
 from globalvax.prepare.inputs import Inputs
+from globalvax.prepare.tracking import add_hindsight_fit
 from globalvax.prepare.work import Work
 from globalvax.seeds import derive_seed
 from globalvax.steps.plan import Known
-from globalvax.steps.project import Regions, Replicates
+from globalvax.steps.project import Replicates
 from globalvax.steps.respond import Trials
 from globalvax.store.manifest import Cost
 
@@ -106,13 +107,12 @@ def add_projection(
         name: (functions or {}).get(name) or _policy_file(name, setting)
         for name, setting in allocation.policies.items()
     }
-    planning = allocation.build(names)
+    planning = allocation.build(names, settings.bands)
     _require_possible(planning, situation, policies)
     plans = {name: _own_plan(inputs, situation, name) for name in allocation.plans}
     work.inputs["situation.jsonl"] = Known(situation, plans, policies)  # type: ignore[arg-type]
-    work.inputs["regions.jsonl"] = Regions(
-        situation.regions, inputs.population, situation.supply, inputs.importation
-    )
+    work.inputs["regions.jsonl"] = regions = inputs.regions()
+    work.inputs["future.jsonl"] = replace(regions, supply=inputs.own_courses())
     if policies or any(one and one.policy.needs_forecast for one in map(Scenario.find, names)):
         # From the ensemble's end, so that no plan is judged on the futures it was made from.
         count, seed = settings.projection.planning_replicates, derive_seed(settings.seed, "outlook")
@@ -122,5 +122,7 @@ def add_projection(
             _add_responses(work, inputs, forecast, agents)
     work.add("plan", "plan", planning, Cost(1 + 0.15 * len(agents) * bool(optimised(names)), 800))
     count, seed = settings.projection.replicates, derive_seed(settings.seed, "project")
+    if settings.in_hindsight:
+        agents = add_hindsight_fit(work, inputs)
     replicates = Replicates(days, tuple(n % members for n in range(count)), seed)
     work.add("project", "project", replicates, costs.projection(len(names), count, agents, days))

@@ -8,6 +8,7 @@ import numpy as np
 
 from globalvax.allocate.policies import Policy
 from globalvax.allocate.scenarios import Scenario
+from globalvax.observe.outcomes import REPORTS
 from globalvax.prepare import costs
 from globalvax.prepare.inputs import Inputs
 from globalvax.prepare.work import Work
@@ -38,21 +39,59 @@ def _changes(inputs: Inputs) -> dict[str, list[Any]]:
     return {name: [row[name] for row in rows] for name in RESULTS["changes"]}
 
 
+def _evidence(inputs: Inputs) -> dict[str, dict[str, list[Any]]]:
+    """The excess deaths and the serosurveys that the fits saw, if there are any."""
+    first, histories, tables = inputs.seen.dates[0], inputs.histories, {}
+    evidence: dict[str, list[Any]] = {
+        "excess_deaths": [one.excess.periods if one.excess else () for one in histories],
+        "serosurveys": [one.surveys for one in histories],
+    }
+    for group, listed in evidence.items():
+        rows = [
+            asdict(one)
+            | {
+                "region": region,
+                "start": f"{first + one.first_day}",
+                "end": f"{first + one.last_day}",
+            }
+            for region, own in zip(inputs.seen.regions.ids, listed, strict=True)
+            for one in own
+        ]
+        if rows:
+            tables[group] = {name: [row[name] for row in rows] for name in RESULTS[group]}
+    return tables
+
+
+def _level_rests_on(inputs: Inputs, row: int) -> str:
+    history, excess = inputs.histories[row], inputs.histories[row].excess
+    if not inputs.settings.estimates_burden:
+        return "reports"
+    counted = excess and not all(one.predicted for one in excess.periods)
+    found = {
+        "excess deaths" if counted else "predicted excess deaths": excess and excess.periods,
+        "serosurveys": history.surveys,
+        "built-in prior": inputs.levels[row].built_in,
+    }
+    return ", ".join(name for name, given in found.items() if given) or "similar regions"
+
+
 def _comparator(inputs: Inputs, name: str) -> str:
     """A user's policy spends the budget, like most built-in ones. A user's plan does not."""
     settings, scenario = inputs.settings, Scenario.find(name) or Scenario(Policy(None))
-    found = scenario.comparator(settings.allocation.build(settings.scenarios).budget)
+    found = scenario.comparator(settings.allocation.build_budget())
     return found if found in settings.scenarios and name not in settings.allocation.plans else ""
 
 
 def add_results(work: Work, inputs: Inputs) -> None:
     settings, seen, observed = inputs.settings, inputs.seen, inputs.observed
+    series = [name for name in REPORTS if not np.isnan(getattr(seen, name)).all()]
     work.inputs["observed.jsonl"] = Observed(
         inputs.provenance(),
         _regions(inputs),
-        _changes(inputs),
+        {"changes": _changes(inputs), **_evidence(inputs)},
+        tuple(_level_rests_on(inputs, row) for row in range(len(seen.regions))),
         str(seen.dates[0]),
-        {"cases": seen.cases, "deaths": seen.deaths},
+        {name: getattr(seen, name).tolist() for name in series},
         {"cases": observed.cases, "deaths": observed.deaths, "courses": observed.courses},
         {name: inputs.recent(name) for name in ("cases", "deaths")},
     )

@@ -12,6 +12,7 @@ from globalvax.prepare import costs
 from globalvax.prepare.inputs import Inputs
 from globalvax.prepare.work import Work
 from globalvax.steps.tracking import Ensembles, TrackedRegion
+from globalvax.store.manifest import Cost
 
 # Members get their future in whole quarters, so that most changes of `days` refit nothing.
 _HORIZON_STEP = 98
@@ -94,7 +95,7 @@ def tracking_problems(inputs: Inputs, days: int, observed_days: int = 0) -> list
     return problems
 
 
-def ensemble_cost(problem: Problem, members: int) -> costs.Cost:
+def ensemble_cost(problem: Problem, members: int) -> Cost:
     """The work grows with the infections among the agents: in all, and recently each day."""
     cases, scale = problem.history.cases, problem.agents_per_person / problem.case_share
     days = min(28, len(cases) - 1)
@@ -109,7 +110,7 @@ def ensemble_cost(problem: Problem, members: int) -> costs.Cost:
 def add_ensembles(
     work: Work, inputs: Inputs, problems: list[Problem], rules: tuple[str, str], file: str
 ) -> list[int]:
-    """`rules` make the chunks and join them, from each region's input `file`. Returns the agents."""
+    """`rules` make the chunks and join them, from each region's `file`. Returns the agents."""
     calibration, tracking = inputs.settings.calibration, {}
     ensembles = Ensembles(problems[0].rule, calibration.tracking.members, calibration.chunks)
     for problem in problems:

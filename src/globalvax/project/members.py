@@ -7,22 +7,24 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import Region, layout
+from globalvax.model import MOST_BANDS
 from globalvax.observe.delays import LONGEST_DAYS, chained, delayed_rows, still_to_come
 from globalvax.observe.outcomes import DEATH, EVENTS, REPORTS, Outcome
 from globalvax.store.fits import FitSummary, Member
 
 
-def events_by_age(counters: Ints, bands: int) -> Floats:
+def events_by_age(counters: Ints) -> Floats:
     """In agents, by `EVENTS` and band, from counters along the last axis."""
     counted = counters[..., layout.INFECTIONS_BY_AGE :]
     units = np.where(np.array(EVENTS) == DEATH, layout.DEATH_UNIT, 1)[:, None]
-    return np.asarray(counted.reshape(*counted.shape[:-1], len(EVENTS), -1)[..., :bands] / units)
+    return np.asarray(counted.reshape(*counted.shape[:-1], len(EVENTS), MOST_BANDS) / units)
 
 
 def _with_steady_future(fit: FitSummary, member: Member, region: Region, days: int) -> Member:
     """A grid fit keeps its transmission, and takes the reports for the truth."""
     drivers, people = layout.usual_drivers(days), region.demography
     drivers[:, layout.TRANSMISSION] = fit.figures["transmission"]
+    drivers[:, layout.IMPORT_CHANCE] = fit.figures["import_chance"]
     cases = np.pad(fit.series["cases"], (LONGEST_DAYS, 0))[-LONGEST_DAYS:]
     per_case = 1 / region.disease.symptomatic_share, 1, fit.figures["deaths_per_case"]
     infected = people.shares * people.susceptibility
@@ -38,24 +40,39 @@ def _with_steady_future(fit: FitSummary, member: Member, region: Region, days: i
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """The region numbered `index` as a replicate begins, with the engine's `drivers` by day.
+    """A region as a replicate begins, with the engine's `drivers` by day.
 
     An agent's event brings each outcome's `weights`, by band, times its `factors`, by day, in
     people. `pending` is what the events before the first day still bring. If `deaths_are_agents`,
     deaths are the agents who die, and not the sum of the cases' chances.
     """
 
-    index: int
     region: Region
     drivers: Floats
+    outcomes: Mapping[str, Outcome]
+    people_per_agent: float
     weights: Floats
     factors: Floats
     pending: Floats
     deaths_are_agents: bool
 
+    def counted(self, weighted: Floats, dead: Ints) -> Floats:
+        """The outcomes on the days that they happen, with the outcome first and the day last.
+
+        `weighted` is likewise, and has the events times `weights`. `dead` is in agents.
+        """
+        found = [
+            dead * self.people_per_agent
+            if self.deaths_are_agents and name in ("deaths", "true_deaths")
+            else delayed_rows(daily * factors, chained(one.lags)) + pending
+            for (name, one), daily, factors, pending in zip(
+                self.outcomes.items(), weighted, self.factors, self.pending, strict=True
+            )
+        ]
+        return np.array(found)
+
 
 def start_of(
-    index: int,
     fit: FitSummary,
     member: Member,
     outcomes: Mapping[str, Outcome],
@@ -79,21 +96,15 @@ def start_of(
         pending.append(still_to_come(recent * share[:LONGEST_DAYS], chained(one.lags), days))
         correction = member["death_correction"][:days] if one.event == DEATH else 1
         factors.append(share[LONGEST_DAYS:][:days] * correction)
+    region.prepare_to_drive()
+    scale = population / region.agents
     return Start(
-        index,
         region,
         np.array(member["drivers"][:days]),
-        weights * population / region.agents,
+        outcomes,
+        scale,
+        np.pad(weights, [(0, 0), (0, MOST_BANDS - weights.shape[1])]) * scale,
         np.array(factors),
         np.array(pending),
         not is_steered,
     )
-
-
-def after_delays(start: Start, outcomes: Mapping[str, Outcome], brought: Floats) -> Floats:
-    """`brought` is by outcome first and day last: what each day's events lead to, at any time."""
-    later = [
-        delayed_rows(daily, chained(one.lags)) + pending
-        for one, daily, pending in zip(outcomes.values(), brought, start.pending, strict=True)
-    ]
-    return np.array(later)

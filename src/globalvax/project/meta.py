@@ -1,92 +1,89 @@
 """Step all regions together, with each day's new cases feeding the next day's imports."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.arrays import Floats, Ints
-from globalvax.engine import Region, layout
+from globalvax.arrays import Bools, Floats, Ints
+from globalvax.engine import layout
 from globalvax.model import MILLION, Importation
+from globalvax.project.members import Start, events_by_age
 from globalvax.project.world import World
 
-_KEPT = [layout.CASES, layout.INFECTED, layout.DEAD, layout.EXPECTED_DEATHS, layout.VACCINATED]
-
-Supply = Callable[[int, Floats], Floats]
-"""Gives a day's courses by scenario and region, from the day and the cases reported before it."""
-
 
 @dataclass(frozen=True, eq=False)
-class Coupling:
-    """What every rank knows of every region. `last_cases` are those of `fit_until`, in people."""
+class Supply:
+    """`courses` gives a day's by scenario and region, from the day and the cases reported before.
 
-    importation: Importation
-    import_chance: Floats
-    agents: Floats
-    people_per_agent: Floats
-    reported_share: Floats
-    last_cases: Floats
+    In a scenario that is `withheld`, there are no first doses or boosters either.
+    """
 
-    @property
-    def reported_per_case(self) -> Floats:
-        return self.people_per_agent * self.reported_share
-
-
-@dataclass(frozen=True, eq=False)
-class Start:
-    """One of this rank's regions as a replicate begins, and the engine's drivers by day."""
-
-    index: int
-    region: Region
-    drivers: Floats
+    courses: Callable[[int, Floats], Floats]
+    withheld: Bools
 
 
 def fixed_supply(courses: Floats) -> Supply:
-    return lambda day, _: courses[..., day]
+    """From courses by scenario, region and day."""
+    return Supply(lambda day, _: courses[..., day], np.zeros(len(courses), bool))
 
 
 def project(
     world: World,
-    coupling: Coupling,
-    starts: Sequence[Start],
+    importation: Importation,
+    last_cases: Floats,
+    starts: Mapping[int, Start],
     supply: Supply,
-    scenarios: int,
-    days: int,
-) -> dict[int, Ints]:
-    """Daily counts in agents: for each of the engine's counters, by scenario, start and day.
+    shape: tuple[int, int],
+) -> Floats:
+    """In people: each outcome and then the courses given, by scenario, region and day.
 
-    The scenarios step together, so that they share one exchange of cases a day. The last one uses
-    up the regions in `starts`.
+    `shape` has the number of outcomes and of days. `starts` has this rank's regions by their index,
+    and the others are left at zero. `last_cases` are those of the day before the first. The
+    scenarios step together, so that they share one exchange a day. The last uses up the regions.
     """
-    own, regions = np.array([start.index for start in starts], np.int64), len(coupling.agents)
+    (outcomes, days), own, scenarios = shape, np.array([*starts], np.int64), len(supply.withheld)
     drivers = np.empty((len(own), scenarios, 1, len(layout.DRIVERS)))
     counters = np.empty((len(own), scenarios, 1, layout.COUNTERS), np.int64)
     ahead = np.empty((days, len(own), len(layout.DRIVERS)))
+    weights, events = np.empty((len(own), outcomes, layout.TIERS)), [0] * outcomes
+    agents, scale, case_factors = np.empty(len(own)), np.empty(len(own)), np.empty((days, len(own)))
     steps: list[tuple[Callable[[Floats, Ints], None], Floats, Ints]] = []
-    for slot, start in enumerate(starts):
-        start.region.prepare_to_drive()
-        counters[slot], ahead[:, slot] = start.region.counters(), start.drivers[:days]
+    for slot, start in enumerate(starts.values()):
+        counters[slot], ahead[:, slot] = start.region.counters(), start.drivers
+        weights[slot], events = start.weights, [one.event for one in start.outcomes.values()]
+        agents[slot], scale[slot] = start.region.agents, start.people_per_agent
+        case_factors[:, slot] = start.factors[0]
         copies = [*(start.region.copy() for _ in range(scenarios - 1)), start.region]
         steps += zip((copy.drive for copy in copies), drivers[slot], counters[slot], strict=True)
-    ahead[..., layout.IMPORT_CHANCE] = coupling.import_chance[own]
 
     # With the scenario first, these match the arrays that cover all regions.
     today, so_far = drivers[:, :, 0].swapaxes(0, 1), counters[:, :, 0].swapaxes(0, 1)
-    daily = np.empty((days, scenarios, len(own), len(_KEPT)), np.int64)
-    reported = np.zeros((days + 1, scenarios, regions))
-    reported[0], supplied = coupling.last_cases, np.zeros((scenarios, len(own)))
+    weighted = np.empty((days, scenarios, len(own), outcomes))
+    dead, vaccinated = np.empty((2, days, scenarios, len(own)), np.int64)
+    reported = np.zeros((days + 1, scenarios, len(last_cases)))
+    reported[0], supplied = last_cases, np.zeros((scenarios, len(own)))
     for day in range(days):
         today[:] = ahead[day]
-        imports = coupling.importation.per_million(reported[day])
-        today[..., layout.IMPORTS] = imports[:, own] * coupling.agents[own] / MILLION
+        today[supply.withheld, :, layout.FIRST_DOSES : layout.BOOSTERS + 1] = 0
+        today[..., layout.IMPORTS] = (
+            importation.per_million(reported[day])[:, own] * agents / MILLION
+        )
         # Rounding the running total carries each day's fraction of an agent over to the next.
-        given = np.round(supplied / coupling.people_per_agent[own])
-        supplied += supply(day, reported[1 : day + 1])[:, own]
-        today[..., layout.COURSES] = np.round(supplied / coupling.people_per_agent[own]) - given
-        before = so_far[..., _KEPT]
+        given = np.round(supplied / scale)
+        supplied += supply.courses(day, reported[1 : day + 1])[:, own]
+        today[..., layout.COURSES] = np.round(supplied / scale) - given
+        before = so_far.copy()
         for drive, region_drivers, region_counters in steps:
             drive(region_drivers, region_counters)
-        daily[day] = so_far[..., _KEPT] - before
-        reported[day + 1][:, own] = daily[day, ..., 0] * coupling.reported_per_case[own]
+        change = so_far - before
+        weighted[day] = np.multiply(events_by_age(change)[:, :, events], weights, order="C").sum(-1)
+        dead[day], vaccinated[day] = change[..., layout.DEAD], change[..., layout.VACCINATED]
+        reported[day + 1][:, own] = weighted[day, ..., 0] * case_factors[day]
         reported[day + 1] = world.add_up(reported[day + 1])
-    return dict(zip(_KEPT, np.ascontiguousarray(daily.transpose(3, 1, 2, 0)), strict=True))
+
+    people = np.zeros((outcomes + 1, scenarios, len(last_cases), days))
+    for slot, (index, start) in enumerate(starts.items()):
+        people[:-1, :, index] = start.counted(weighted[:, :, slot].T, dead[..., slot].T)
+        people[-1, :, index] = vaccinated[..., slot].T * scale[slot]
+    return people

@@ -5,19 +5,18 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.engine import Region
-from globalvax.model import Importation
-from globalvax.observe.outcomes import RECORDED
-from globalvax.project.members import drivers_of, outcomes_of
-from globalvax.project.meta import Coupling, Start, Supply, project
+from globalvax.observe.outcomes import COURSES
+from globalvax.project.members import start_of
+from globalvax.project.meta import Supply, project
+from globalvax.project.regions import Regions
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
 from globalvax.store.fits import FitSummary, Member
 
 
-def _expected_seconds(agents: Floats, daily_cases_in_agents: Floats, days: int) -> Floats:
+def _expected_seconds(agents: Floats, daily_infections: Floats, days: int) -> Floats:
     """The rough cost of projecting each region once: its waning, its days and its infections."""
-    return days * (5e-6 + 1e-11 * agents + 3e-7 * daily_cases_in_agents)
+    return days * (5e-6 + 1e-11 * agents + 2e-7 * daily_infections)
 
 
 def assign_ranks(costs: Floats, ranks: int) -> Ints:
@@ -33,49 +32,36 @@ class Projector:
     """One rank's share of the fitted regions, ready to run any replicate of any plans."""
 
     def __init__(
-        self,
-        world: World,
-        regions: Sequence[str],
-        population: Floats,
-        fits: Sequence[FitSummary],
-        importation: Importation,
-        days: int,
+        self, world: World, regions: Regions, fits: Sequence[FitSummary], days: int
     ) -> None:
         self._world, self._regions, self._fits, self._days = world, regions, fits, days
-        agents = self._figure("agents")
-        self.coupling = Coupling(
-            importation,
-            self._figure("import_chance"),
-            agents,
-            population / agents,
-            self._figure("reported_share"),
-            np.array([fit.series["cases"][-1] for fit in fits]),
-        )
-        recent = np.array([fit.series["cases"][-7:].mean() for fit in fits])
-        costs = _expected_seconds(agents, recent / self.coupling.reported_per_case, days)
+        self.agents = np.array([fit.figures["agents"] for fit in fits], np.float64)
+        self._last_cases = np.array([fit.series["cases"][-1] for fit in fits])
+        recent = [fit.series.get("infections", fit.series["cases"])[-90:].mean() for fit in fits]
+        costs = _expected_seconds(self.agents, self.agents / regions.population * recent, days)
         self._own = np.flatnonzero(assign_ranks(costs, world.size) == world.rank).tolist()
 
-    def _figure(self, name: str) -> Floats:
-        return np.array([fit.figures.get(name, 1.0) for fit in self._fits], np.float64)
-
     def run(
-        self, member_of: Callable[[int], Member], seed: int, supply: Supply, scenarios: int
+        self, member_of: Callable[[int], Member], seed: int, first_use: bool, supply: Supply
     ) -> dict[str, Floats]:
-        """Each recorded outcome by scenario, region and day, in people, on every rank.
+        """Each outcome, and the courses given, by scenario, region and day, on every rank.
 
         `member_of` gives the member to start from, for the index of a region.
         """
-        starts, pending = [], []
-        for index in self._own:
-            member = member_of(index)
-            region = Region.restore(member)
-            region.reseed(derive_seed(seed, self._regions[index]))
-            starts.append(Start(index, region, drivers_of(self._fits[index], member, self._days)))
-            pending.append(member.get("pending_deaths", np.zeros(0)))
-        counts = project(self._world, self.coupling, starts, supply, scenarios, self._days)
-        people = np.zeros((len(RECORDED), scenarios, len(self._fits), self._days))
-        for slot, index in enumerate(self._own):
-            own = {counter: daily[:, slot] for counter, daily in counts.items()}
-            scale = self.coupling.people_per_agent[index]
-            people[:, :, index] = outcomes_of(self._fits[index], own, scale, pending[slot])
-        return dict(zip((one.name for one in RECORDED), self._world.add_up(people), strict=True))
+        regions, world = self._regions, self._world
+        starts = {
+            index: start_of(
+                self._fits[index],
+                member_of(index),
+                regions.outcomes,
+                regions.weights[index],
+                regions.population[index],
+                self._days,
+                derive_seed(seed, regions.ids[index]),
+                first_use,
+            )
+            for index in self._own
+        }
+        shape = len(regions.outcomes), self._days
+        people = project(world, regions.importation, self._last_cases, starts, supply, shape)
+        return dict(zip((*regions.outcomes, COURSES), world.add_up(people), strict=True))

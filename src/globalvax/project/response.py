@@ -4,43 +4,35 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import Region, layout
-from globalvax.model import AGES
-from globalvax.observe.delays import chance_within
+from globalvax.observe.delays import chained, chance_within
+from globalvax.project.members import Start, events_by_age
 
 
-def _outcomes(region: Region, drivers: Floats, reported: Floats) -> Floats:
-    """Cases, and deaths in each age band, in agents, over the days of `drivers`."""
-    counters = np.empty((len(drivers) + 1, layout.COUNTERS), np.int64)
-    counters[0] = region.counters()
-    region.drive(drivers, counters[1:])
-    daily = np.diff(counters, axis=0)
-    deaths = (daily[:, layout.EXPECTED_DEATHS_BY_AGE :] * reported[:, None]).sum(
-        axis=0
-    ) / layout.DEATH_UNIT
-    return np.append(daily[:, layout.CASES].sum(), deaths)
+def averted(start: Start, days: Ints, amounts: Floats) -> Floats:
+    """What extra courses avert within the days of `start`, whose region is used up.
 
-
-def averted(
-    region: Region, drivers: Floats, death_delay: Floats, days: Ints, amounts: Floats
-) -> Floats:
-    """The cases, and the deaths in each age band, that extra courses avert. `region` is used up.
-
-    The result is in agents, by the day in `days` that the courses arrive and their number in
-    `amounts`. Only deaths reported within the days of `drivers` count.
+    The result is in people: by the day in `days` that the courses arrive, their number of agents
+    in `amounts`, the outcome, and the age band.
     """
-    reported = chance_within(death_delay, len(drivers))
-    found = np.zeros((len(days), len(amounts), 1 + len(AGES)))
-    region.prepare_to_drive()
+    region, drivers, outcomes = start.region, start.drivers, start.outcomes.values()
+    counted = start.factors * [chance_within(chained(one.lags), len(drivers)) for one in outcomes]
+
+    def run(region: Region, first: int, drivers: Floats) -> Floats:
+        counters = np.empty((len(drivers) + 1, layout.COUNTERS), np.int64)
+        counters[0] = region.counters()
+        region.drive(drivers, counters[1:])
+        events = events_by_age(np.diff(counters, axis=0))[:, [one.event for one in outcomes]]
+        summed = np.einsum("dob,od->ob", events, counted[:, first : first + len(drivers)])
+        return np.asarray(summed * start.weights)
+
     # Each day's runs branch from the baseline, which is itself run only once.
-    starts, baseline = [], []
+    found, branches, baseline = np.zeros((len(days), len(amounts), *start.weights.shape)), [], []
     for day, stop in zip(days, [*days[1:], len(drivers)], strict=True):
-        starts.append(region.copy())
-        baseline.append(_outcomes(region, drivers[day:stop], reported[day:stop]))
-    for row, (day, start) in enumerate(zip(days, starts, strict=True)):
+        branches.append(region.copy())
+        baseline.append(run(region, day, drivers[day:stop]))
+    for row, (day, branch) in enumerate(zip(days, branches, strict=True)):
         for column in np.flatnonzero(np.round(amounts)):
             more = drivers[day:].copy()
             more[0, layout.COURSES] += np.round(amounts[column])
-            found[row, column] = np.sum(baseline[row:], axis=0) - _outcomes(
-                start.copy(), more, reported[day:]
-            )
+            found[row, column] = np.sum(baseline[row:], axis=0) - run(branch.copy(), day, more)
     return found

@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE
+from globalvax.allocate.planning import extra_given
 from globalvax.arrays import Floats
 from globalvax.backtest.metrics import validate
+from globalvax.observe.outcomes import COURSES
+from globalvax.project.regions import Regions
 from globalvax.store.fits import read_fit
 from globalvax.store.hdf5 import open_stored, read_arrays
 from globalvax.store.results import write_results
 from globalvax.store.runs import new_run
 from globalvax.store.schema import DATE_UNITS, RESULTS
+
+_KINDS = {"amount": "f8", "deaths": "f8", "seroprevalence": "f8", "sample_size": "i8"}
+_KINDS |= {"in_fit": "i1", "predicted": "i1"}
 
 
 @dataclass(frozen=True)
@@ -21,13 +27,15 @@ class Observed:
     """What the results hold of the data, and their attributes that say where it came from.
 
     Series are cumulative from `first_date`. `seen` ends on `fit_until`, and `whole` goes on.
+    `tables` has the groups whose datasets are columns, with dates as text.
     """
 
     attributes: dict[str, Any]
     regions: dict[str, Floats]
-    changes: dict[str, list[Any]]
+    tables: dict[str, dict[str, list[Any]]]
+    levels_rest_on: tuple[str, ...]
     first_date: str
-    seen: dict[str, Floats]
+    seen: dict[str, list[list[float | None]]]
     whole: dict[str, Floats]
     recent: dict[str, Floats]
 
@@ -38,8 +46,8 @@ class Collecting:
     validation_days: int
 
 
-def _daily(cumulative: Floats) -> Floats:
-    return np.diff(cumulative, prepend=0)
+def _daily(cumulative: Any) -> Floats:
+    return np.diff(np.asarray(cumulative, np.float64), prepend=0)
 
 
 def _calibration(files: list[Path], data: Observed, first: np.datetime64) -> dict[str, Any]:
@@ -50,38 +58,45 @@ def _calibration(files: list[Path], data: Observed, first: np.datetime64) -> dic
         is_day = RESULTS["calibration"][name].units == DATE_UNITS
         group[name] = first + values.astype(np.int64) if is_day else values
     group |= {name: np.array([fit.series[name] for fit in fits]) for name in fits[0].series}
+    group["level_rests_on"] = np.array(data.levels_rest_on)
     return group | {f"reported_{name}": _daily(series) for name, series in data.seen.items()}
 
 
-def _changes(changes: dict[str, list[Any]]) -> dict[str, Any]:
-    kinds = {"date": "datetime64[D]", "amount": "f8", "in_fit": "i1"}
-    columns = {name: np.array(values, kinds.get(name, "U")) for name, values in changes.items()}
-    return columns | {"change": np.arange(len(columns["date"]))}
+def _table(group: str, columns: dict[str, list[Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, values in columns.items():
+        variable = RESULTS[group][name]
+        kind = "datetime64[D]" if variable.units == DATE_UNITS else _KINDS.get(name, "U")
+        found |= {name: np.array(values, kind), variable.dimensions[0]: np.arange(len(values))}
+    return found
 
 
-def collect(
+def _groups(
     settings: Collecting,
     data: Observed,
-    config: dict[str, Any],
+    regions: Regions,
     fits: list[Path],
     plan: Path,
-    projection: Path,
-    output: Path,
-    archive: Path | None,
-) -> None:
-    """Write `results.h5`, which records the whole settings, `config`."""
-    first = np.datetime64(data.first_date, "D")
-    past = first + np.arange(data.seen["cases"].shape[1])
-    plans, runs = read_arrays(plan, "plan"), read_arrays(projection, "projection")
-    if ADAPTIVE in runs:
-        plans["extra_courses"][plans["scenario"] == ADAPTIVE] = runs.pop(ADAPTIVE)
+    projected: Any,
+) -> dict[str, dict[str, Any]]:
+    """`projected` is the open file, whose outcomes are read one at a time, as they are written."""
+    first, seen = np.datetime64(data.first_date, "D"), np.array(data.seen["cases"], np.float64)
+    runs = {name: projected[name] for name in (*regions.outcomes, COURSES)}
     _, replicates, _, days = runs["cases"].shape
-    future = past[-1] + 1 + np.arange(days)
+    past = first + np.arange(seen.shape[1])
+    future, own, plans = (
+        past[-1] + 1 + np.arange(days),
+        regions.own_courses(days),
+        read_arrays(plan, "plan"),
+    )
+    if ADAPTIVE in projected:
+        plans["extra_courses"][plans["scenario"] == ADAPTIVE] = projected[ADAPTIVE][()]
+    plans |= {"own_courses": own, "extra_courses": extra_given(plans, own)}
     calibration = _calibration(fits, data, first)
     validation = validate(
         calibration["cases"].sum(axis=1),
         runs["cases"][0].mean(axis=0),
-        data.seen["cases"][:, -1],
+        seen[:, -1],
         data.recent["cases"],
         data.whole["cases"][:, len(past) :][:, : settings.validation_days],
     )
@@ -95,18 +110,31 @@ def collect(
         "calibration": {"date": past, **calibration},
         "plan": {"date": future, "comparator": np.array(settings.comparators), **plans},
         "projection": {**axes, "date": future, **runs},
-        "totals": axes | {name: daily.sum(axis=-1) for name, daily in runs.items()},
+        "totals": axes | {name: daily[()].sum(axis=-1) for name, daily in runs.items()},
         "validation": {"date": future[: validation["error"].shape[1]], **validation},
     }
-    groups = {
-        name: {"region": data.regions["region"], **group} for name, group in by_region.items()
-    }
-    groups["changes"] = _changes(data.changes)
-    with open_stored(projection) as file:
+    groups = {name: {"region": data.regions["region"], **one} for name, one in by_region.items()}
+    return groups | {name: _table(name, columns) for name, columns in data.tables.items()}
+
+
+def collect(
+    settings: Collecting,
+    data: Observed,
+    regions: Regions,
+    config: dict[str, Any],
+    fits: list[Path],
+    plan: Path,
+    projection: Path,
+    output: Path,
+    archive: Path | None,
+) -> None:
+    """Write `results.h5`, which records the whole settings, `config`."""
+    with open_stored(projection, "projection") as file:
+        groups = _groups(settings, data, regions, fits, plan, file)
         made = {
             "config": config,
-            "fit_until": str(past[-1]),
+            "fit_until": str(groups["calibration"]["date"][-1]),
             "projection_ranks": file.attrs["ranks"],
         }
-    with new_run([output], archive):
-        write_results(output, data.attributes | made, groups)
+        with new_run([output], archive):
+            write_results(output, data.attributes | made, groups)

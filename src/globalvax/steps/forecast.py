@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from globalvax.backtest.forecasts import predict
-from globalvax.calibrate.tracking.problem import MEMBERS_PER_HISTORY, Problem
-from globalvax.model import Importation
+from globalvax.backtest.scores import TARGETS
+from globalvax.calibrate.tracking.problem import Problem
+from globalvax.project.regions import Regions
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
 from globalvax.store.fits import FitSummary
@@ -19,7 +20,7 @@ class Known:
     """All regions as they were known on the date."""
 
     problems: tuple[Problem, ...]
-    importation: Importation
+    regions: Regions
 
 
 @dataclass(frozen=True)
@@ -34,32 +35,28 @@ def forecast(settings: Forecasting, known: Known, output: Path) -> None:
     from globalvax.project.meta import fixed_supply
     from globalvax.project.replicates import Projector
 
-    regions, seed = [one.history.region for one in known.problems], known.problems[0].rule.seed
-    ensembles = [*map(Ensemble, known.problems)]
+    regions, rule, days = known.regions.ids, known.problems[0].rule, settings.days
+    ensembles, seed = [*map(Ensemble, known.problems)], rule.seed
     fits = [
-        FitSummary(one.figures(), {"cases": one.smooth_cases()}, one.death_delay, [])
-        for one in ensembles
+        FitSummary({"agents": problem.agents}, one.likeliest(), [])
+        for problem, one in zip(known.problems, ensembles, strict=True)
     ]
-    population = np.array([one.history.population for one in known.problems], np.float64)
-    projector = Projector(World(), regions, population, fits, known.importation, settings.days)
-    supply = fixed_supply(np.array([[[one.supply] * settings.days for one in known.problems]]))
-    daily = np.empty((2, len(regions), settings.members, settings.days + 1))
-    for history in range(-(-settings.members // MEMBERS_PER_HISTORY)):
-        together = zip(
-            *(one.members_sharing_history(history, settings.members) for one in ensembles),
-            strict=True,
-        )
-        for number, members in enumerate(together, history * MEMBERS_PER_HISTORY):
-            for target, name in enumerate(("smooth_cases", "smooth_deaths")):
-                daily[target, :, number, 0] = [member[name][-1] for member in members]
-            outcomes = projector.run(members.__getitem__, derive_seed(seed, number), supply, 1)
-            daily[:, :, number, 1:] = outcomes["cases"][0], outcomes["deaths"][0]
+    projector = Projector(World(), known.regions, fits, days)
+    supply = fixed_supply(known.regions.own_courses(days)[None])
+    daily = np.empty((len(TARGETS), len(regions), settings.members, days + 1))
+    for first in range(0, settings.members, rule.members_per_history):
+        numbers = range(first, min(settings.members, first + rule.members_per_history))
+        together = zip(numbers, *(one.members(numbers) for one in ensembles), strict=True)
+        for number, *members in together:
+            outcomes = projector.run(members.__getitem__, derive_seed(seed, number), True, supply)
+            daily[:, :, number, 0] = np.transpose([member["last_reports"] for member in members])
+            daily[:, :, number, 1:] = [outcomes[target][0] for target in TARGETS]
     forecasts = [
         [
-            predict(daily[target, row], fit.figures[noise], derive_seed(seed, regions[row], noise))
-            for row, fit in enumerate(fits)
+            predict(by_region[row], one.model.noise[name], derive_seed(seed, regions[row], name))
+            for row, one in enumerate(ensembles)
         ]
-        for target, noise in enumerate(("case_noise", "death_noise"))
+        for name, by_region in zip(TARGETS, daily, strict=True)
     ]
     arrays = {
         name: np.array([[region[part] for region in target] for target in forecasts])

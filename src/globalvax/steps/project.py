@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE, Adaptive, Planner
+from globalvax.allocate.planning import extra_given
+from globalvax.allocate.policies import BASELINE, NO_VACCINE
 from globalvax.arrays import Floats
-from globalvax.model import Importation
-from globalvax.observe.outcomes import RECORDED
+from globalvax.observe.outcomes import COURSES
+from globalvax.project.regions import Regions
 from globalvax.project.world import World, join_world
 from globalvax.seeds import derive_seed
 from globalvax.source_digest import source_digest
@@ -33,22 +35,15 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Regions:
-    """All regions, with their people, their own courses a day, and the travel between them."""
-
-    ids: tuple[str, ...]
-    population: Floats
-    supply: Floats
-    importation: Importation
-
-
-@dataclass(frozen=True)
 class Replicates:
     """`members` has the member of the ensembles that each replicate starts from."""
 
     days: int
     members: tuple[int, ...]
     seed: int
+
+    def is_first_use(self, replicate: int) -> bool:
+        return self.members.index(self.members[replicate]) == replicate
 
 
 def scenarios_together(scenarios: int, agents: float) -> int:
@@ -64,36 +59,33 @@ def _is_finished(path: Path) -> bool:
         return False
 
 
-def _supply(courses: Floats, own: Floats, adaptive: dict[int, Adaptive]) -> "Supply":
-    """`adaptive` has the scenarios that decide as they go, which see only their own past cases."""
+def _supply(names: list[str], own: Floats, extra: Floats, adaptive: Adaptive | None) -> "Supply":
+    """The scenario that decides as it goes sees only its own past cases."""
+    from globalvax.project.meta import Supply
 
-    def supply(day: int, reported: Floats) -> Floats:
-        today = courses[..., day].copy()
-        for scenario, policy in adaptive.items():
-            today[scenario] = own[:, day] + policy.today(day, reported[:, scenario])
-        return today
+    def courses(day: int, reported: Floats) -> Floats:
+        today = extra[..., day].copy()
+        if adaptive and ADAPTIVE in names:
+            today[names.index(ADAPTIVE)] = adaptive.today(day, reported[:, names.index(ADAPTIVE)])
+        return np.asarray(own[:, day] + today)
 
-    return supply
+    return Supply(courses, np.array(names) == NO_VACCINE)
 
 
 def _replicate(
-    run: Callable[["Supply", int], dict[str, Floats]], plan: dict[str, Any], together: int
+    run: Callable[["Supply"], dict[str, Floats]], plan: dict[str, Any], own: Floats, together: int
 ) -> dict[str, Floats]:
-    courses, names = plan["own_courses"] + plan["extra_courses"], list(plan["scenario"])
-    passes, decided = [], {}
-    for first in range(0, len(names), together):
-        part, adaptive = slice(first, first + together), {}
-        if ADAPTIVE in names[part]:
-            policy = Adaptive(Planner(**plan["planner"]), courses.shape[-1])
-            adaptive[names[part].index(ADAPTIVE)], decided[ADAPTIVE] = policy, policy.daily
-        passes.append(run(_supply(courses[part], plan["own_courses"], adaptive), len(names[part])))
-    return {name: np.concatenate([one[name] for one in passes]) for name in passes[0]} | decided
+    names, extra = list(plan["scenario"]), extra_given(plan, own)
+    adaptive = Adaptive(Planner(**plan["planner"]), own.shape[-1]) if ADAPTIVE in names else None
+    parts = [slice(first, first + together) for first in range(0, len(names), together)]
+    passes = [run(_supply(names[part], own, extra[part], adaptive)) for part in parts]
+    found = {name: np.concatenate([one[name] for one in passes]) for name in passes[0]}
+    return found | ({ADAPTIVE: adaptive.daily} if adaptive else {})
 
 
-def _read_plan(path: Path | None, regions: Regions, days: int) -> dict[str, Any]:
+def _read_plan(path: Path | None, own: Floats) -> dict[str, Any]:
     if path is None:
-        own = np.repeat(regions.supply[:, None], days, axis=-1)
-        return {"scenario": ["baseline"], "own_courses": own, "extra_courses": 0 * own[None]}
+        return {"scenario": np.array([BASELINE]), "extra_courses": 0 * own[None]}
     plan = hdf5.read_arrays(path, "plan")
     if ADAPTIVE in plan["scenario"]:
         plan["planner"] = hdf5.read_arrays(path, "plan", "planner")
@@ -110,18 +102,19 @@ def _run_replicates(
 ) -> None:
     from globalvax.project.replicates import Projector
 
-    projector = Projector(
-        world, regions.ids, regions.population, fits, regions.importation, settings.days
+    projector, own = (
+        Projector(world, regions, fits, settings.days),
+        regions.own_courses(settings.days),
     )
-    together = scenarios_together(len(plan["scenario"]), projector.coupling.agents.sum())
+    together = scenarios_together(len(plan["scenario"]), projector.agents.sum())
     number = None
     for replicate, file in files.items():
         began, world.exchange_seconds = time.perf_counter(), 0.0
         if settings.members[replicate] != number:  # A grid fit has one member, which is read once.
             number = settings.members[replicate]
             member_of = cache(lambda index, number=number: fits[index].member(number))
-        run = partial(projector.run, member_of, derive_seed(settings.seed, replicate))
-        arrays = _replicate(run, plan, together)
+        seed, first_use = derive_seed(settings.seed, replicate), settings.is_first_use(replicate)
+        arrays = _replicate(partial(projector.run, member_of, seed, first_use), plan, own, together)
         if world.rank == 0:
             hdf5.write_arrays(file, "replicate", arrays)
             seconds = time.perf_counter() - began
@@ -129,15 +122,17 @@ def _run_replicates(
             _log.info(f"replicate {replicate}: {seconds:.2f} s, {share:.0%} in exchange")
 
 
-def _join(files: list[Path], ranks: int, output: Path) -> None:
+def _join(files: list[Path], outcomes: list[str], ranks: int, output: Path) -> None:
+    """Only one outcome is in memory at a time."""
+
     def stacked(name: str) -> list[Floats]:
-        return [hdf5.read_arrays(path, "replicate")[name] for path in files]
+        return [hdf5.read_array(path, "replicate", name) for path in files]
 
     with hdf5.create(output, "projection", {"ranks": ranks}) as file:
-        for outcome in RECORDED:
-            people = np.stack(stacked(outcome.name), axis=1)
+        for name in outcomes:
+            people = np.stack(stacked(name), axis=1)
             chunks = (1, 1, *people.shape[2:])
-            hdf5.put(file, outcome.name, people, chunks=chunks, compression="lzf")
+            hdf5.put(file, name, people, chunks=chunks, compression="lzf", shuffle=True)
         if ADAPTIVE in hdf5.read_arrays(files[0], "replicate"):
             hdf5.put(file, ADAPTIVE, np.mean(stacked(ADAPTIVE), axis=0))
 
@@ -152,7 +147,7 @@ def project(
 ) -> None:
     """Project the scenarios of `plan`, or without one the baseline."""
     with join_world(ranks) as world, hdf5.discarding_damage():
-        courses, shared = _read_plan(plan, regions, settings.days), None
+        courses, shared = _read_plan(plan, regions.own_courses(settings.days)), None
         if world.rank == 0:
             # Only an attempt with the same settings, inputs and code may carry on from these.
             times = [path.stat().st_mtime_ns for path in (*fits, plan) if path]
@@ -168,4 +163,4 @@ def project(
         summaries, left = world.from_first(shared)
         _run_replicates(world, settings, regions, summaries, courses, left)
         if world.rank == 0:
-            _join(files, world.size, output)
+            _join(files, [*regions.outcomes, COURSES], world.size, output)

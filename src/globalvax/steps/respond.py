@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from globalvax import engine
 from globalvax.allocate.response import trial_days
 from globalvax.arrays import Floats
 from globalvax.engine import layout
 from globalvax.model import MILLION
-from globalvax.project.members import drivers_of
+from globalvax.project.members import start_of
+from globalvax.project.regions import Regions
 from globalvax.seeds import derive_seed
-from globalvax.steps.project import Regions, Replicates
+from globalvax.steps.project import Replicates
 from globalvax.store.fits import read_fit
-from globalvax.store.hdf5 import open_stored, write_arrays
+from globalvax.store.hdf5 import read_array, write_arrays
 
 
 @dataclass(frozen=True)
@@ -32,28 +32,20 @@ def respond(
     from globalvax.project.response import averted
 
     summary, row, days, found = read_fit(fit), trials.row, settings.days, []
-    with open_stored(forecast, "projection") as file:
-        cases = file["cases"][0]
-    agents, supply = summary.figures["agents"], regions.supply[row]
-    scale = regions.population[row] / agents
+    cases, agents = read_array(forecast, "projection", "cases", 0), summary.figures["agents"]
+    people, scale = regions.population[row], regions.population[row] / agents
     importation = replace(regions.importation, weights=regions.importation.weights[[row]])
+    courses = np.diff(np.round(regions.own_courses(days)[row].cumsum() / scale), prepend=0)
     for replicate, number in enumerate(settings.members):
-        member = summary.member(number)
-        region, drivers = engine.Region.restore(member), drivers_of(summary, member, days)
-        region.reseed(derive_seed(settings.seed, regions.ids[row], replicate))
+        seed = derive_seed(settings.seed, regions.ids[row], replicate)
+        counting = regions.outcomes, regions.weights[row], people, days
+        first_use = settings.is_first_use(replicate)
+        start = start_of(summary, summary.member(number), *counting, seed, first_use)
         imports = importation.per_million(cases[replicate].T)[:, 0]
-        drivers[:, layout.IMPORTS] = np.append(imports[0], imports[:-1]) * agents / MILLION
-        drivers[:, layout.IMPORT_CHANCE] = summary.figures["import_chance"]
-        drivers[:, layout.COURSES] = np.diff(np.round(np.arange(days + 1) * supply / scale))
-        delay = summary.death_delay
-        if not len(delay):
-            delay = region.disease.duration_chances(region.disease.sick_days)
-        found.append(averted(region, drivers, delay, trial_days(days), trials.amounts / scale))
-    people = np.mean(found, axis=0) * scale
-    arrays = {
-        "amounts": trials.amounts,
-        "cases": people[..., 0] * summary.figures.get("reported_share", 1.0),
-        "deaths_by_age": people[..., 1:],
-        "people_per_agent": scale,
-    }
+        start.drivers[:, layout.IMPORTS] = np.append(imports[0], imports[:-1]) * agents / MILLION
+        start.drivers[:, layout.COURSES] = courses
+        found.append(averted(start, trial_days(days), trials.amounts / scale))
+    by_age = np.moveaxis(np.mean(found, axis=0)[..., : regions.weights.shape[-1]], 2, 0)
+    arrays = dict(zip(regions.outcomes, by_age, strict=True))
+    arrays |= {"amounts": trials.amounts, "people_per_agent": scale}
     write_arrays(output, "response", arrays, {"region": regions.ids[row]})

@@ -56,6 +56,8 @@ def track_chunk(settings: Ensembles, region: TrackedRegion, chunk: int, output: 
         for numbered in zip(numbers, ensemble.members(numbers), strict=True)
     )
     figures, series = ({}, {}) if chunk else summarise(problem, ensemble.model)
+    if region.observed_days:  # A projection starts from the end of these.
+        series = {name: daily[: -region.observed_days] for name, daily in series.items()}
     write_fit(output, region.history.region, FitSummary(figures, series, []), members)
 
 

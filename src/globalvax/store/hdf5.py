@@ -175,6 +175,11 @@ def read_group(group: Any) -> dict[str, Any]:
     }
 
 
+def read_array(path: Path, kind: str, name: str, selection: Any = ()) -> Any:
+    with open_stored(path, kind) as file:
+        return file[name][selection]
+
+
 def read_arrays(path: Path, kind: str, group: str = "/") -> dict[str, Any]:
     with open_stored(path, kind) as file:
         return read_group(file[group])

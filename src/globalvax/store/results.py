@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from globalvax.observe.outcomes import COURSES
 from globalvax.store.hdf5 import create, open_stored, put
-from globalvax.store.schema import COORDINATES, DATE_UNITS, SCHEMAS, Variable
+from globalvax.store.schema import COORDINATES, DATE_UNITS, SCHEMAS, Variable, outcome_groups
 from globalvax.version import MODEL_VERSION
 
 _JSON_ATTRIBUTES = ("config", "snapshot", "sources", "warnings")
@@ -30,7 +30,7 @@ def _put_described(group: Any, name: str, values: ArrayLike, units: str, meaning
     if array.ndim > 1:
         # A chunk is the last two dimensions, so that one scenario is read without the others.
         chunks = (*(1,) * (array.ndim - 2), *array.shape[-2:])
-        options = {"chunks": chunks, "compression": "gzip", "compression_opts": 1}
+        options = {"chunks": chunks, "compression": "gzip", "compression_opts": 1, "shuffle": True}
     dataset = put(group, name, array, **options)
     dataset.attrs["long_name"] = meaning
     if units:
@@ -76,9 +76,14 @@ def write_results(
         name: json.dumps(value) if name in _JSON_ATTRIBUTES else value
         for name, value in attributes.items()
     }
+    schema = SCHEMAS[kind]
+    if "totals" in groups:
+        schema = schema | outcome_groups(
+            [one for one in groups["totals"] if one not in COORDINATES]
+        )
     with create(path, kind, stored) as file:
         for name, values in groups.items():
-            _write_group(file.create_group(name, track_order=True), SCHEMAS[kind][name], values)
+            _write_group(file.create_group(name, track_order=True), schema[name], values)
 
 
 class StoredResults:
@@ -138,4 +143,4 @@ class StoredResults:
     @cached_property
     def outcomes(self) -> list[str]:
         """Those that this run recorded, which for an older run are fewer than today's."""
-        return [name for name in self.names("totals") if name != COURSES.name]
+        return [name for name in self.names("totals") if name != COURSES]

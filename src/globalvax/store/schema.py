@@ -1,8 +1,9 @@
 """Every dataset of the files that users open: its dimensions, its unit and its meaning."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from globalvax.observe.outcomes import RECORDED
+from globalvax.observe.outcomes import COURSES, LIFE_YEARS, MEANINGS
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,33 @@ class Variable:
 
 def _over(*dimensions: str, **variables: tuple[str, str]) -> dict[str, Variable]:
     return {name: Variable(dimensions, *facts) for name, facts in variables.items()}
+
+
+def _with_bounds(**variables: tuple[str, str]) -> dict[str, tuple[str, str]]:
+    return {
+        name + suffix: (units, meaning)
+        for name, (units, own) in variables.items()
+        for suffix, meaning in (
+            ("", f"Tracking: {own}"),
+            ("_low", "Its 5th percentile"),
+            ("_high", "Its 95th percentile"),
+        )
+    }
+
+
+def outcome_groups(names: Iterable[str]) -> dict[str, dict[str, Variable]]:
+    """`/projection` and `/totals`, for a run that records these outcomes."""
+    units = {LIFE_YEARS: "years", COURSES: "courses"}
+    meanings = MEANINGS | {COURSES: "Courses given; fewer than planned where nobody was eligible"}
+    daily = {
+        name: (units.get(name, "people"), meanings.get(name, "Declared under `outcomes`"))
+        for name in names
+    }
+    summed = {
+        name: (one[0], "That of `/projection`, summed over the days") for name, one in daily.items()
+    }
+    runs = "scenario", "replicate", "region"
+    return {"projection": _over(*runs, "date", **daily), "totals": _over(*runs, **summed)}
 
 
 DATE_UNITS = "days since 1970-01-01"
@@ -37,6 +65,7 @@ COORDINATES = {
     "level": "Level of the quantile",
     "score": "Number of the row",
     "change": "Number of the change",
+    "row": "Number of the row",
 }
 
 RESULTS: dict[str, dict[str, Variable]] = {
@@ -68,6 +97,22 @@ RESULTS: dict[str, dict[str, Variable]] = {
         detail=("", "What was done"),
         in_fit=("1", "1 for the data that the fit saw, 0 for the later data it is scored on"),
     ),
+    "excess_deaths": _over(
+        "row",
+        region=("", "Region whose fit saw this month"),
+        start=(DATE_UNITS, "Its first day"),
+        end=(DATE_UNITS, "Its last day"),
+        deaths=("people", "Deaths from all causes above the expected"),
+        predicted=("1", "1 if the publisher had no count of deaths, and predicted it"),
+    ),
+    "serosurveys": _over(
+        "row",
+        region=("", "Region whose fit saw this survey"),
+        start=(DATE_UNITS, "Its first day"),
+        end=(DATE_UNITS, "Its last day"),
+        seroprevalence=("1", "Share of the sample with antibodies"),
+        sample_size=("people", "Size of the sample"),
+    ),
     "calibration": {
         **_over(
             "region",
@@ -85,23 +130,43 @@ RESULTS: dict[str, dict[str, Variable]] = {
             first_day=(DATE_UNITS, "Grid: first simulated day; before it, cases are the observed"),
             period1_last_day=(DATE_UNITS, "Grid: last day of period one"),
             deaths_per_case=("1", "Recent deaths per case, which set the level of fatality"),
-            reported_share=("1", "Tracking: share of symptomatic infections that are reported"),
+            reported_share=("1", "Tracking: cases per symptomatic infection, at `fit_until`"),
             weekly_error=("1", "Tracking: absolute error of weekly cases over cases, in 26 weeks"),
             case_noise=("1", "Tracking: relative error of a week's reported cases"),
             death_noise=("1", "Tracking: the same for deaths"),
             growth_shock=("1", "Tracking: standard deviation of the weekly change in growth"),
             import_chance=("1", "Chance that an import is kept"),
+            level_rests_on=("", "What sets the region's infections and true deaths"),
+            immunity_removed=(
+                "1",
+                "Tracking: share of the people who had to lose their immunity early, for the "
+                "agents to follow the fit",
+            ),
+            **_with_bounds(
+                total_infections=("people", "infections up to `fit_until`"),
+                total_true_deaths=("people", "true deaths up to `fit_until`"),
+                infections_reported=("1", "share of those infections that were reported"),
+                deaths_reported=("1", "share of those deaths that were reported"),
+                infection_fatality=("1", "share of those infections that kill"),
+            ),
         ),
         **_over(
             "region",
             "date",
             cases=("people", "Fitted new cases"),
             deaths=("people", "Tracking: fitted new deaths"),
-            reproduction=("1", "Tracking: effective reproduction number, the members' mean"),
-            reproduction_low=("1", "Tracking: its 5th percentile"),
-            reproduction_high=("1", "Tracking: its 95th percentile"),
+            admissions=("people", "Tracking: fitted new admissions"),
+            case_share=("1", "Tracking: share of the day's infections that are reported"),
+            **_with_bounds(
+                infections=("people", "new infections"),
+                true_deaths=("people", "new deaths, reported or not"),
+                ever_infected=("1", "share of the people who have been infected"),
+                seroprevalence=("1", "what a large serosurvey would find"),
+                reproduction=("1", "effective reproduction number"),
+            ),
             reported_cases=("people", "New cases as the fit saw them, cleaned up to `fit_until`"),
             reported_deaths=("people", "New deaths, likewise"),
+            reported_admissions=("people", "New admissions, if any region has them; else NaN"),
         ),
     },
     "plan": {
@@ -130,21 +195,7 @@ RESULTS: dict[str, dict[str, Variable]] = {
         ),
         **_over("floor", frontier_deaths=("people", "Optimiser: deaths averted by its best plan")),
     },
-    "projection": _over(
-        "scenario",
-        "replicate",
-        "region",
-        "date",
-        **{one.name: (one.units, one.meaning) for one in RECORDED},
-    ),
-    "totals": _over(
-        "scenario",
-        "replicate",
-        "region",
-        **{
-            one.name: (one.units, f"Projected {one.name}, summed over the days") for one in RECORDED
-        },
-    ),
+    **outcome_groups([*MEANINGS, COURSES]),
     "validation": {
         **_over(
             "region",

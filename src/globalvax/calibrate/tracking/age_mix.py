@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.arrays import Floats
+from globalvax.arrays import Floats, Ints
 from globalvax.calibrate.tracking.curves import WEEK
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.model.priority import places_in_queue
@@ -29,7 +29,7 @@ class AgeMix:
     dying: Floats
 
 
-def _weeks(problem: Problem) -> Floats:
+def _weeks(problem: Problem) -> Ints:
     """The middle day of each."""
     return np.minimum(np.arange(WEEK // 2, problem.days + WEEK // 2, WEEK), problem.days - 1)
 

@@ -81,7 +81,7 @@ def _possible(problem: Problem, infections: Floats) -> Floats:
     """The factor on each path that keeps it from infecting more people than there are."""
     kept, past = problem.immunity_kept(), slice(problem.past_days)
     immune = ((infections / kept).cumsum(axis=-1) * kept)[:, past].max(axis=-1, keepdims=True)
-    return np.minimum(1, _MOST_IMMUNE * problem.history.population / immune)
+    return np.asarray(np.minimum(1, _MOST_IMMUNE * problem.history.population / immune))
 
 
 def draw(problem: Problem, model: RenewalModel, members: Sequence[int | None]) -> Paths:

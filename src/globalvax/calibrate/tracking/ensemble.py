@@ -98,7 +98,10 @@ class Ensemble:
 
     def _with_foreseen_variants(self, drivers: Floats) -> Floats:
         problem, drivers = self._problem, drivers.copy()
-        for column, effect in ((layout.TRANSMISSION, "transmission"), (layout.SEVERITY, "severity")):
+        for column, effect in (
+            (layout.TRANSMISSION, "transmission"),
+            (layout.SEVERITY, "severity"),
+        ):
             drivers[:, column] *= problem.variant_factor(effect, foreseen=True)
         drivers[:, layout.TRANSMISSION] = drivers[:, layout.TRANSMISSION].clip(max=1)
         if (escape := problem.variant_factor("escape", foreseen=True)).min() < 1:
@@ -119,8 +122,28 @@ class Ensemble:
         )
         return np.asarray(wanted / found)
 
+    def _reports(self, path: Paths) -> Floats:
+        """The cases and the deaths that a path's infections lead to, up to the projection."""
+        infections, rule = path.infections[0], self._problem.rule
+        events = {
+            "cases": infections,
+            "deaths": infections * path.severity[0] * self.model.mix.fatality,
+        }
+        daily = [
+            delayed(one * path.shares[name][0], rule.delay(name)) for name, one in events.items()
+        ]
+        return np.array(daily)[:, : self._problem.start]
+
+    def likeliest(self) -> dict[str, Floats]:
+        """Daily infections and cases, up to the projection."""
+        path = draw(self._problem, self.model, [None])
+        return {
+            "infections": path.infections[0, : self._problem.start],
+            "cases": self._reports(path)[0],
+        }
+
     def _counting(self, path: Paths, counts: Ints) -> dict[str, Any]:
-        """What turns the agents' events into outcomes: see `project.members.Recorder`."""
+        """What turns the agents' events into outcomes: see `project.members.Start`."""
         problem, mix, infections = self._problem, self.model.mix, path.infections[0]
         fatality, start = path.severity[0] * mix.fatality, problem.start
         symptomatic, onsets = problem.rule.disease.symptomatic_share, self._onsets(infections)
@@ -131,6 +154,7 @@ class Ensemble:
         shares /= np.outer([symptomatic, 1, 1], onsets)
         recent = np.arange(start - LONGEST_DAYS, start)
         return {
+            "last_reports": self._reports(path)[:, -1],
             "recent_events": events[:, recent.clip(0)] * (recent >= 0),
             "recent_ages": np.array([mix.infected, mix.infected, mix.dying])[:, start - 1],
             "reported_shares": np.hstack([shares[:, recent.clip(0)], shares[:, start:]]),
@@ -149,11 +173,17 @@ class Ensemble:
             likeliest = draw(problem, self.model, [None])
             counts.append(self._steer(shared, likeliest, so_far, self._branch))
         for member in numbers:
-            region, drivers, path = shared.copy(), so_far.copy(), draw(problem, self.model, [member])
+            region, drivers, path = (
+                shared.copy(),
+                so_far.copy(),
+                draw(problem, self.model, [member]),
+            )
             region.reseed(derive_seed(seed, member))
             past = self._steer(region, path, drivers, start)
             saved = region.save()
-            daily = np.concatenate([*counts, past, self._steer(region, path, drivers, problem.days)])
+            daily = np.concatenate(
+                [*counts, past, self._steer(region, path, drivers, problem.days)]
+            )
             recovered = daily[:, layout.RECOVERED].cumsum() / problem.agents
             removed = (drivers - self._drivers)[:, layout.WANING] @ recovered
             yield {

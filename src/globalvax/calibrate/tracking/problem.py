@@ -148,4 +148,4 @@ class Problem:
     def immunity_kept(self) -> Floats:
         """By day, the share of those recovered on a path's first day who are still immune."""
         waning = daily_waning(self.rule.immunity_half_life_days, self.variant_factor("escape"))
-        return np.maximum(np.cumprod(1 - waning), 1e-200)
+        return np.cumprod(1 - waning).clip(1e-200)

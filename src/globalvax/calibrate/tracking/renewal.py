@@ -21,7 +21,12 @@ _VAGUE = 3.0
 _PERSISTENCE, _PRIOR_WEEKS = 0.4, 25
 # Deaths per reported case change with testing, with fatality and with the reporting of deaths.
 # Each has this part of `fatality_shock`, and strays so far from its level.
-_PARTS = {"cases": (0.8, None), FATALITY: (0.5, 0.3), "deaths": (0.4, 0.8), "admissions": (0.4, 0.5)}
+_PARTS = {
+    "cases": (0.8, None),
+    FATALITY: (0.5, 0.3),
+    "deaths": (0.4, 0.8),
+    "admissions": (0.4, 0.5),
+}
 
 
 @dataclass(frozen=True, eq=False)

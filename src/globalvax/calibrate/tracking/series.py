@@ -79,7 +79,9 @@ def excess_deaths(problem: Problem, fatality: Floats) -> list[Series]:
     total = max(deaths.sum(), floor.sum(), 0.5)
     spread = excess.standard_error or _TOTAL_OF_EXPECTED * expected.sum() or total / 2
     # Where the floor decides, the truth may lie above it by what the excess leaves open.
-    error = np.sqrt(np.log1p((spread / (total + floor.sum() - min(floor.sum(), deaths.sum()))) ** 2))
+    error = np.sqrt(
+        np.log1p((spread / (total + floor.sum() - min(floor.sum(), deaths.sum()))) ** 2)
+    )
     widened = np.where([one.predicted for one in months], _PREDICTED, 1.0)
     errors = widened * (_MONTH_OF_EXPECTED * expected + np.abs(deaths).mean() * (expected == 0))
     curves = INFECTIONS, FATALITY

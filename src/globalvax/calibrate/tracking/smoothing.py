@@ -156,12 +156,12 @@ class Smoother:
             self.coefficients += step
             if covariance is None:
                 continue
-            covariance, moved = covariance.reshape(shape * 2), 0.0
-            self._learn_shocks(covariance)
+            blocks, moved = np.asarray(covariance.reshape(shape * 2), np.float64), 0.0
+            self._learn_shocks(blocks)
             for one, (expected, slopes) in zip(series, lines, strict=True):
                 rows = self._rows(one)
                 change = slopes @ step[rows].sum(axis=0)
-                summed = sum(covariance[row, :, other] for row in rows for other in rows)
+                summed = sum(blocks[row, :, other] for row in rows for other in rows)
                 doubt = ((slopes @ summed) * slopes).sum(axis=1)
                 one.learn(expected, (one.residuals(expected)[0] - change) ** 2 + doubt)
                 moved = max(moved, np.abs(change[-LEVEL_WEEKS:]).max(initial=0))

@@ -32,7 +32,9 @@ def _seroprevalence(problem: Problem, first_infections: Floats) -> Floats:
     found = delayed_rows(first_infections, problem.rule.antibodies.detectable(problem.days))
     chance = np.random.default_rng(derive_seed(problem.rule.seed, "surveys"))
     errors = chance.standard_normal(len(found) // 2).repeat(2) * np.resize([1, -1], len(found) - 1)
-    odds = found / np.maximum(1 - found, 1e-9) * np.exp(np.append(0, errors) * SURVEY_ERROR)[:, None]
+    odds = (
+        found / np.maximum(1 - found, 1e-9) * np.exp(np.append(0, errors) * SURVEY_ERROR)[:, None]
+    )
     return np.asarray(odds / (1 + odds))
 
 
@@ -45,7 +47,9 @@ def daily_draws(problem: Problem, model: RenewalModel) -> dict[str, Floats]:
     admitted = severe * model.mix.admission * paths.shares["admissions"]
     found = {
         "cases": delayed_rows(infections * paths.shares["cases"], rule.delay("cases")),
-        "deaths": delayed_rows(severe * model.mix.fatality * paths.shares["deaths"], rule.delay("deaths")),
+        "deaths": delayed_rows(
+            severe * model.mix.fatality * paths.shares["deaths"], rule.delay("deaths")
+        ),
         "admissions": delayed_rows(admitted[:1], rule.delay("admissions")),
         "infections": infections,
         "true_deaths": delayed_rows(severe * model.mix.fatality, rule.delay("deaths")),

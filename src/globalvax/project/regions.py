@@ -1,0 +1,27 @@
+"""What a projection knows of the regions, besides their fits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.model import Importation
+from globalvax.observe.outcomes import Outcome
+
+
+@dataclass(frozen=True)
+class Regions:
+    """`supply` is each region's own courses by day; a single column holds for all days.
+
+    `weights` are those of `observe.outcomes.event_weights`, by region.
+    """
+
+    ids: tuple[str, ...]
+    population: Floats
+    supply: Floats
+    importation: Importation
+    outcomes: dict[str, Outcome]
+    weights: Floats
+
+    def own_courses(self, days: int) -> Floats:
+        return np.broadcast_to(self.supply, (len(self.ids), days))
