@@ -2,9 +2,11 @@
 
 import numba
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from scipy import stats
 
 from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
 from globalvax.engine.vectors.batches import (
@@ -16,7 +18,9 @@ from globalvax.engine.vectors.batches import (
     workspace,
 )
 from globalvax.engine.vectors.draws import (
+    draw,
     is_under,
+    poisson,
     shuffle_all,
     shuffled,
     threshold_for,
@@ -98,6 +102,22 @@ def test_a_bar_decides_as_its_chance_does_even_next_to_it(chance, step, unused):
     bits = min(max(int(chance * 2**53) + step, 0), 2**53 - 1) << 11 | unused
     whole, fraction = under(np.uint64(bits), chance)
     assert whole == fraction
+
+
+@numba.njit
+def poisson_counts(mean, count):
+    return np.array([poisson(draw(np.uint64(1), number), mean) for number in range(count)])
+
+
+@pytest.mark.parametrize("mean", [0.01, 1, 12.5, 31.9, 32, 128.3, FULL])
+def test_poisson_counts_have_their_mean_their_variance_and_nearly_their_shape(mean):
+    count = 400_000
+    counts = poisson_counts(float(mean), count)
+    assert counts.mean() == pytest.approx(mean, abs=4 * (mean / count) ** 0.5)
+    assert counts.var() == pytest.approx(mean, abs=4 * ((mean + 2 * mean**2) / count) ** 0.5)
+    found = np.bincount(counts).cumsum() / count
+    gap = np.abs(found - stats.poisson.cdf(np.arange(len(found)), mean)).max()
+    assert gap < (0.003 if mean < 32 else 0.02)
 
 
 def test_every_column_of_the_workspace_starts_on_a_line_of_the_cache():

@@ -1,5 +1,7 @@
 """Vaccine schedules, waning and escape, each against the value that its definition implies."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -94,6 +96,39 @@ def test_the_recovered_wane_and_get_a_new_course_when_infected_again():
     deaths = again[layout.DEAD] - left[layout.DEAD]
     assert deaths / left[layout.SUSCEPTIBLE] == pytest.approx(0.045, rel=0.05)
     assert again[:5].sum() == AGENTS
+
+
+@pytest.mark.parametrize(("days", "risk"), [(9, 1), (10, 0.6), (30, 0.6), (130, 0.8)])
+def test_a_lone_first_dose_protects_in_part_and_wanes(unprotected, days, risk):
+    made = region(replace(TWO_DOSES, half_life_days=100), courses=0)
+    made.advance(1, 0, first_doses=AGENTS)
+    made.advance(days - 7, 0)
+    assert made.counts()[layout.VACCINATED] == 0
+    assert infections_of_one_day(made) / unprotected == pytest.approx(risk, abs=0.025)
+
+
+@pytest.mark.parametrize(("days", "risk"), [(9, 0.6), (10, 0.2), (110, 0.6)])
+def test_a_booster_starts_waning_again(unprotected, days, risk):
+    made = region(replace(TWO_DOSES, half_life_days=100))
+    made.advance(120, 0)
+    made.advance(1, 0, boosters=AGENTS)
+    made.advance(days - 7, 0)
+    restored = Region.restore(made.save())
+    assert infections_of_one_day(restored) / unprotected == pytest.approx(risk, abs=0.025)
+
+
+def test_immunity_against_death_multiplies_with_a_vaccines_and_shows_in_a_sample():
+    disease = Disease(reinfection=True, against_death=0.8)
+    made = region(Vaccine(1, 0, against_death=0.5), disease=disease)
+    assert made.sample_meetings(1000)[2] == pytest.approx(0.05)
+    made.advance(60, 0, seeds=[20 * AGENTS, *[0] * 59], waning=0.5)
+    assert made.sample_meetings(1000)[2] == pytest.approx(0.01)
+    before = made.counters()
+    made.advance(30, 0, seeds=1000, escape=1)
+    more = made.counters() - before
+    assert (before[layout.FIRST_INFECTIONS], more[layout.FIRST_INFECTIONS]) == (AGENTS, 0)
+    fatality = more[layout.EXPECTED_DEATHS] / layout.DEATH_UNIT / more[layout.CASES]
+    assert fatality == pytest.approx(0.01)
 
 
 def test_a_sample_of_meetings_foretells_a_days_infections():

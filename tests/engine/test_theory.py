@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from globalvax.engine import COLUMNS, Region
+from globalvax.engine import COLUMNS, Region, layout
 from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing
 from tests.engine.agreement import FALSE_ALARM
 
@@ -199,6 +199,63 @@ def test_final_size_and_deaths_when_well_mixed(r0, vaccinated):
     for factor in (0.98, 1.02):
         wrong, _ = final_shares(factor * transmission, imported_share, vaccines)
         assert mean_p(1 - ends[:, S], wrong) < FALSE_ALARM
+
+
+def aged(contacts):
+    """Four bands, which differ in size and susceptibility."""
+    shares, susceptibility = (
+        np.broadcast_to(np.reshape(values, (4, 1)), (2, 4, 2))
+        for values in ([0.075, 0.1, 0.05, 0.025], [0.5, 1.0, 1.0, 1.3])
+    )
+    return Demography(shares, susceptibility, np.zeros((2, 4, 2)), (0, 20, 50, 70), contacts)
+
+
+CONTACTS = np.array([[9, 4, 1, 0.3], [3, 7, 2, 0.5], [1.5, 4, 3, 1], [0.9, 2, 2, 1.5]])
+
+
+def exposure_by_band(demography):
+    """[a, b]: how a band b agent's exposure grows if all of band a hold one meeting each."""
+    shares, contacts = demography.shares.sum(axis=(0, 2)), demography.contacts
+    chances = contacts / contacts.sum(axis=1).max()
+    return shares[:, None] * chances / shares * demography.susceptibility[0, :, 0]
+
+
+def final_shares_by_band(demography, transmission, imported_share):
+    weights = weights_of(DISEASE)[:, None]
+    meetings = meetings_by_age(DISEASE, 1.0).sum(axis=1)[:, None]
+    infected = np.ones((len(weights), len(demography.ages)))
+    for _ in range(500):
+        force = transmission * (infected * meetings).mean(axis=0) @ exposure_by_band(demography)
+        infected = 1 - (1 - imported_share) * np.exp(-force * weights / weights.mean())
+    return infected.mean(axis=0)
+
+
+def test_final_size_by_band_follows_the_matrix():
+    agents, picks, transmission, demography = 100_000, 1000, 0.025, aged(CONTACTS)
+    sizes, ends = agents * demography.shares.sum(axis=(0, 2)), []
+    for seed in range(40):
+        region = Region(agents, Mixing(10, 0.0, 1.0), seed, demography=demography)
+        assert not import_once(region, picks, 700, transmission)[0][-1, [A, SICK]].any()
+        ends.append(region.counters()[layout.INFECTIONS_BY_AGE :][:4] / sizes)
+    imported_share = 1 - (1 - 1 / agents) ** picks
+    expected = final_shares_by_band(demography, transmission, imported_share)
+    print(f"final sizes {expected.round(4)}, measured {np.mean(ends, axis=0).round(4)}")
+    assert mean_p(ends, expected).min() > FALSE_ALARM / 4
+    for wrong, factor in ((demography, 0.98), (demography, 1.02), (aged(CONTACTS.T), 1)):
+        mistaken = final_shares_by_band(wrong, factor * transmission, imported_share)
+        assert mean_p(ends, mistaken).max() < FALSE_ALARM
+
+
+@pytest.mark.parametrize("days", [0, 50], ids=["before any infection", "in a growing epidemic"])
+def test_a_sample_of_meetings_gives_the_reproduction_number_of_a_matrix(days):
+    demography, transmission = aged(CONTACTS * [[1], [0.5], [1], [0.2]]), 0.03
+    # Fewer than one in 1,000 are infected, so running out of susceptibles can be ignored.
+    region = Region(400_000_000, Mixing(10, 0.0, 1.0), 1, demography=demography)
+    region.advance(days, transmission, imports=500 * (np.arange(days) == 0))
+    meetings = np.average(meetings_by_age(DISEASE, 1.0).sum(axis=1), weights=weights_of(DISEASE))
+    expected = meetings * np.abs(np.linalg.eigvals(exposure_by_band(demography))).max()
+    risk, weight, _ = region.sample_meetings(200_000)
+    assert risk * weight * DISEASE.infectiousness(1.0).sum() == pytest.approx(expected, rel=0.015)
 
 
 def test_a_fraction_of_an_import_is_a_chance_of_one():

@@ -108,8 +108,9 @@ RULES = np.dtype(
         ("place_keys", "u8", (3, 3)),
         ("first_sick_keys", "u8", (3, 3)),
         ("index_bits", "u8"),
-        ("has_matrix", "i8"),  # if so, an agent's place in the queue is its index
+        ("has_matrix", "i8"),  # if so, a band has the same range of indices as of places
         ("tiers", "i8"),
+        ("tier_bits", "u8", (TIERS,)),
         ("rank", "i8", (TIERS,)),  # from 0, without gaps
         ("tier_start", "i8", (TIERS + 1,)),
         ("tier_stop", "i8", (TIERS,)),  # where those who will not take a vaccine begin

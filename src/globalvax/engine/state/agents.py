@@ -62,14 +62,20 @@ def find_weights(rules: Record, tally: Record, batch: Record, indices: Ints, sic
 def place_of(rules: Record, agent: int) -> Any:
     """The agent's place in the vaccination queue.
 
-    Shuffling again until the result is an index makes the shuffle one-to-one on indices.
+    Shuffling again until the result is an index makes the shuffle one-to-one on indices. With a
+    matrix it stays within the agent's band, and serves only to break up mixing groups.
     """
+    start, size, width = 0, rules.agents, rules.index_bits
     if rules.has_matrix:
-        return agent
-    place = shuffled(rules.place_keys, rules.index_bits, agent)
-    while place >= rules.agents:
-        place = shuffled(rules.place_keys, rules.index_bits, place)
-    return place
+        if not rules.in_group:
+            return agent
+        band = tier_of(rules, agent)
+        start, width = rules.tier_start[band], rules.tier_bits[band]
+        size = rules.tier_start[band + np.uint64(1)] - start
+    place = shuffled(rules.place_keys, width, agent - start)
+    while place >= size:
+        place = shuffled(rules.place_keys, width, place)
+    return start + place
 
 
 @stage
@@ -79,6 +85,9 @@ def find_places(rules: Record, tally: Record, batch: Record) -> None:
         kept = -rules.has_matrix
         for row in rows(batch):
             batch.other[row] = batch.agent[row] & kept
+        if rules.has_matrix and rules.in_group:
+            for row in range(batch.count):
+                batch.other[row] = place_of(rules, batch.agent[row])
         return
     keys, width, everyone = rules.place_keys, rules.index_bits, rules.agents
     shuffle_all(keys, width, batch.agent, batch.other, rows(batch))

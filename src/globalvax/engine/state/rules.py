@@ -118,5 +118,6 @@ def build_rules(
     if demography.contacts is not None:
         _set_contacts(rules, demography, demography.contacts)
     starts = rules["tier_start"]
+    rules["tier_bits"] = [max(2, int(size - 1).bit_length()) for size in np.diff(starts)]
     rules["tier_stop"] = starts[:-1] + np.round(np.diff(starts) * uptake)
     return holder
