@@ -26,7 +26,7 @@ def check(
         typer.Option("--settings", metavar="FILE.yaml", help="Read it as this run would."),
     ] = None,
     everything: Annotated[
-        bool, typer.Option("--all", help="List every change and note, not one screen of them.")
+        bool, typer.Option("--all", help="List every change, note and region, not one screen.")
     ] = False,
     assignments: Assignments = None,
 ) -> None:

@@ -67,30 +67,41 @@ def _files(snapshot: Snapshot) -> Iterator[str]:
     yield from (f"Used for {what}: {files}" for what, files in others.items())
 
 
-def _burden(snapshot: Snapshot) -> Iterator[str]:
-    """How many regions have each kind of evidence, and how far it reaches."""
+def _burden(snapshot: Snapshot, everything: bool) -> Iterator[str]:
+    """Which regions have each kind of evidence, and how far it reaches."""
 
-    def reach(last_days: list[int], kinds: str = "") -> str:
+    def reach(last_days: dict[str, int], kinds: str = "") -> str:
         if not last_days:
             return "none"
-        first, last = (snapshot.dates[0] + day for day in (min(last_days), max(last_days)))
+        first, last = (snapshot.dates[0] + end(last_days.values()) for end in (min, max))
         until = f"{last}" if first == last else f"between {first} and {last}"
-        return f"{len(last_days)} regions{kinds}, until {until}"
+        named = ", ".join(last_days) if everything else some_of([*last_days], 4)
+        return f"{len(last_days)} regions{kinds}, until {until}: {named}"
 
-    months = [one.periods for one in snapshot.excess if one]
-    predicted = [[month.predicted for month in one] for one in months]
+    ids = snapshot.regions.ids
+    months = {region: one.periods for region, one in zip(ids, snapshot.excess, strict=True) if one}
+    predicted = [[month.predicted for month in one] for one in months.values()]
     some, wholly = sum(map(any, predicted)), sum(map(all, predicted))
     kinds = f" ({len(months) - some} counted, {some - wholly} in part, {wholly} predicted)"
-    surveys = [max(one.last_day for one in listed) for listed in snapshot.surveys if listed]
+    excess = {region: one[-1].last_day for region, one in months.items()}
+    surveys = {
+        region: max(one.last_day for one in listed)
+        for region, listed in zip(ids, snapshot.surveys, strict=True)
+        if listed
+    }
+    last_admitted = zip(ids, snapshot.admission_days[:, 1].tolist(), strict=True)
+    admissions = {region: day for region, day in last_admitted if day >= 0}
     lines = [
-        f"Excess deaths: {reach([one[-1].last_day for one in months], kinds)}",
+        f"Excess deaths: {reach(excess, kinds)}",
         f"Serosurveys: {reach(surveys)}",
-        f"Admissions: {reach([last for _, last in snapshot.admission_days.tolist() if last >= 0])}",
+        f"Admissions: {reach(admissions)}",
     ]
-    yield from [". ".join(lines)] if all(one.endswith("none") for one in lines) else lines
+    yield from lines if excess or surveys or admissions else [". ".join(lines)]
 
 
-def _summary(reports: Reports, snapshot: Snapshot, today: datetime.date) -> Iterator[str]:
+def _summary(
+    reports: Reports, snapshot: Snapshot, today: datetime.date, everything: bool
+) -> Iterator[str]:
     for series in SERIES:
         if rows := missing_regions(reports, series):
             yield f"Missing: {describe_missing(series, rows)}."
@@ -98,7 +109,7 @@ def _summary(reports: Reports, snapshot: Snapshot, today: datetime.date) -> Iter
     yield from (f"Warning: {warning}" for warning in warnings)
     rules = Counter(one.rule for one in _changes(snapshot)).most_common()
     yield f"Changes: {', '.join(f'{count} {rule}' for rule, count in rules) or 'none'}"
-    yield from _burden(snapshot)
+    yield from _burden(snapshot, everything)
     regions = ((snapshot.file_until >= 0).any(axis=1) | (snapshot.admission_days[:, 0] >= 0)).sum()
     yield f"{regions} regions, {snapshot.dates[0]} to {snapshot.dates[-1]}"
 
@@ -121,7 +132,7 @@ def describe(
 ) -> list[str]:
     """Changes, notes, files and warnings: on one screen, unless `everything` is asked for."""
     changes, notes = _changes(snapshot), [*_notes(reports, everything)]
-    files, summary = [*_files(snapshot)], [*_summary(reports, snapshot, today)]
+    files, summary = [*_files(snapshot)], [*_summary(reports, snapshot, today, everything)]
     lines = [*map(_line, changes)]
     if not everything:
         room = _SCREEN_ROWS - sum(_rows(summary))

@@ -9,22 +9,30 @@ from globalvax.errors import InputError
 
 RECORD = "snapshot.json"
 """Where `globalvax snapshot fetch` records what it downloaded."""
+BURDEN_FOLDER = "burden"
+"""The one subfolder of a snapshot that is read."""
 _PROSE = (".md", ".pdf", ".docx", ".yaml", ".yml", ".png", ".jpg")
 
 
+def _data_files(folder: Path) -> list[Path]:
+    return [
+        path
+        for path in (sorted(folder.iterdir()) if folder.is_dir() else ())
+        if path.is_file() and not is_hidden(path.name)
+        if path.name != RECORD and path.suffix.lower() not in _PROSE
+    ]
+
+
 def list_files(folder: Path, extra: Sequence[str] = ()) -> dict[str, Path]:
-    """By name. Subfolders are left out, since they often hold older snapshots or results."""
+    """By name. Subfolders but `burden` are left out: they often hold older snapshots or results."""
     if not folder.is_dir():
         raise InputError(
             f"The snapshot {folder} is not a folder. Check the name, or make one with "
             "`globalvax snapshot fetch DIR`."
         )
-    files = {
-        path.name: path
-        for path in sorted(folder.iterdir())
-        if path.is_file() and not is_hidden(path.name)
-        if path.name != RECORD and path.suffix.lower() not in _PROSE
-    }
+    files = {path.name: path for path in _data_files(folder)}
+    for path in _data_files(folder / BURDEN_FOLDER):
+        files[f"{BURDEN_FOLDER}/{path.name}" if path.name in files else path.name] = path
     for path in (Path(name).expanduser() for name in extra):
         if not path.is_file():
             raise InputError(f"Setting data.extra_files: {path} is not a file. Check the name.")
