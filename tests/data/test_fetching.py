@@ -1,8 +1,10 @@
 import gzip
 import hashlib
+import io
 import json
 import socket
 import threading
+import zipfile
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
@@ -14,8 +16,10 @@ from globalvax.cli import app
 from globalvax.cli.fetch import SourceName
 from globalvax.data import clean, fetching, read_reports
 from globalvax.data.checking.completeness import require_regions
-from globalvax.data.public_files import SOURCES
+from globalvax.data.public_files import BURDEN, SOURCES
 from globalvax.errors import InputError
+from globalvax.prepare.download import download_snapshot
+from tests.data.burden_samples import TRACKER, who_workbook
 from tests.data.samples import DAYS, LAYOUTS, as_csv
 from tests.workflow.running import Study
 
@@ -227,3 +231,54 @@ def test_a_run_without_a_snapshot_fetches_one_first(server, tmp_path):
     study = Study(tmp_path, environment={"GLOBALVAX_DATA_URL": server.address})
     printed = study.run("snapshot=null", "regions=[NAM]", fails=True)
     assert "snapshots/public/time_series_covid19_confirmed_global.csv ends on 2021-01-20" in printed
+
+
+WHO_ZIP, STATES = (one.name for one in BURDEN.values())
+
+
+def serve_burden(server):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("gem/ByCountry.xlsx", who_workbook())
+    server.paths = PATHS | {urlsplit(one.address).path: one.name for one in BURDEN.values()}
+    server.content = CONTENT | {WHO_ZIP: packed.getvalue(), STATES: TRACKER.encode()}
+
+
+def run_fetch(folder, server, *more):
+    result = CliRunner().invoke(
+        app, ["snapshot", "fetch", str(folder), "--mirror", server.address, *more]
+    )
+    assert result.exit_code == 0, result.output
+    return result.output
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_every_source_comes_with_excess_deaths(server, tmp_path, source):
+    serve_burden(server)
+    assert "Warning" not in run_fetch(tmp_path, server, "--source", source)
+    assert read_reports(tmp_path).burden.excess.keys() == {"KEN", "PER", "USA", "US-GA"}
+    assert {WHO_ZIP, STATES} <= json.loads((tmp_path / "snapshot.json").read_text())["files"].keys()
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [404, 503, "silent", -9, b"<html>\n", TRACKER.replace("2021-01-09", "soon").encode()],
+    ids=["absent", "down", "silent", "cut", "page", "unreadable"],
+)
+def test_excess_deaths_that_cannot_be_had_only_warn(server, tmp_path, fault):
+    serve_burden(server)
+    server.faults = {STATES: [fault] * 3}
+    printed = run_fetch(tmp_path, server, "--timeout", "1")
+    assert len(server.faults[STATES]) == 2, "it is tried once"
+    assert all(text in printed for text in ("built-in priors", BURDEN["US states"].address))
+    assert "Downloaded 7 files" in printed
+    assert not list(tmp_path.glob(f"*{STATES}*"))
+
+
+def test_the_command_tries_excess_deaths_again_and_a_run_does_not(server, tmp_path):
+    assert run_fetch(tmp_path, server).count("Warning") == 2
+    serve_burden(server)
+    assert download_snapshot(tmp_path, server.address) == []
+    (tmp_path / "burden").mkdir()
+    (tmp_path / "burden" / BURDEN["countries"].also_named).write_bytes(who_workbook())
+    assert "Downloaded 1 files" in run_fetch(tmp_path, server)

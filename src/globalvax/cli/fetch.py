@@ -36,10 +36,12 @@ def fetch(
     from globalvax.data.fetching import other_sources_in
     from globalvax.prepare.download import download_snapshot
 
-    if names := download_snapshot(folder, mirror, timeout, source):
+    if names := download_snapshot(folder, mirror, timeout, source, top_up=True):
         print(f"Downloaded {len(names)} files to {folder}. snapshot.json there has their licences.")
     else:
-        print(f"{folder} has all the files already. For newer ones, fetch into a new folder.")
+        print(
+            f"{folder} has all the files that a run needs. For newer ones, fetch into a new folder."
+        )
     if source == SourceName.ARCHIVE:
         print("The archive ends in March 2023. For later data: --source who, in a new folder.")
     if others := other_sources_in(folder, source):

@@ -5,6 +5,7 @@ import gzip
 import json
 import os
 import time
+import zipfile
 import zlib
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -14,9 +15,12 @@ import requests
 import urllib3
 from filelock import FileLock
 
+from globalvax.data.burden.excess import read_excess
+from globalvax.data.geography.places import Places
+from globalvax.data.geography.regions import builtin_regions
 from globalvax.data.options import DataOptions
-from globalvax.data.public_files import ARCHIVE, SOURCES, PublicFile
-from globalvax.data.reading.files import RECORD, hash_file
+from globalvax.data.public_files import ARCHIVE, BURDEN, SOURCES, PublicFile
+from globalvax.data.reading.files import BURDEN_FOLDER, RECORD, hash_file
 from globalvax.data.reading.finding import find_tables
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import require_size
@@ -26,6 +30,7 @@ from globalvax.errors import InputError
 FORMAT_VERSION = 1
 MIRROR_VARIABLE = "GLOBALVAX_DATA_URL"
 _ATTEMPTS, _CONNECT_SECONDS, _PAUSE_SECONDS = 3, 5, 0.5
+_LOCK = ".fetch.lock"
 _PIECE, _TAIL = 1 << 16, 1 << 18
 
 Progress = Callable[[str, int, int | None], None]
@@ -116,11 +121,17 @@ def _last_day_is_short(table: Table) -> bool:
 
 def _require_whole(path: Path, wanted: PublicFile, proven: bool) -> None:
     """Judge the content. Even a complete transfer may be of an error page, or of a cut copy."""
-    table = next(find_tables(path, wanted.name, LAYOUTS, DataOptions()), "it is empty")
+    found = list(find_tables(path, wanted.name, LAYOUTS, DataOptions()))
+    tables = (one for one in found if isinstance(one, Table))
+    table = next(tables, found[0] if found else "it is empty")
     if not isinstance(table, Table):
         raise _TryAgainError(table.rstrip("."))
     if table.layout != wanted.layout or not len(table):
         raise _TryAgainError(f"it holds no rows of the layout {wanted.layout}")
+    if wanted in BURDEN.values():  # A run needs none of these, so none may stop it later.
+        list(read_excess(table, Places(builtin_regions())))
+    if zipfile.is_zipfile(path):  # Its checksums have proved it whole.
+        return
     rows = _unended_row(path)
     is_short = rows and (len(rows[1]) < len(rows[0]) or _last_total_is_short(table))
     if is_short or table.cut_off or (rows and wanted.final_newline and not proven):
@@ -138,7 +149,8 @@ def _download(
         address, response = _request(wanted.addresses(mirror), seconds)
         return address, _receive(response, wanted.name, to, show)
 
-    for attempt in range(_ATTEMPTS):
+    attempts = 1 if wanted in BURDEN.values() else _ATTEMPTS  # Nobody should wait for those.
+    for attempt in range(attempts):
         time.sleep(_PAUSE_SECONDS * attempt)
         try:
             address, proven = receive()
@@ -152,7 +164,7 @@ def _download(
             return address
         except _TryAgainError as error:
             problem = error
-    raise InputError(f"{problem}, in {_ATTEMPTS} tries")
+    raise InputError(f"{problem}, in {attempts} tries" if attempts > 1 else str(problem))
 
 
 def _record(folder: Path, wanted: PublicFile, address: str, digest: str) -> None:
@@ -176,6 +188,25 @@ def other_sources_in(folder: Path, source: str) -> list[str]:
     return sorted(one.name for one in others if (folder / one.name).exists())
 
 
+def _is_in(folder: Path, wanted: PublicFile) -> bool:
+    names = filter(None, (wanted.name, wanted.also_named))
+    return any(
+        (folder / name).exists() or (folder / BURDEN_FOLDER / name).exists() for name in names
+    )
+
+
+def _get(
+    folder: Path, wanted: PublicFile, mirror: str | None, seconds: float, show: Progress
+) -> None:
+    partial = folder / f".{wanted.name}.partial"
+    try:
+        address = _download(wanted, mirror, partial, seconds, show)
+        _record(folder, wanted, address, hash_file(partial))
+        partial.replace(folder / wanted.name)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
 def fetch(
     folder: Path,
     show: Progress,
@@ -186,20 +217,36 @@ def fetch(
     """Download the files that `folder` lacks, and return their names. None is ever replaced."""
     mirror = mirror or os.environ.get(MIRROR_VARIABLE)
     folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder / ".fetch.lock"):
-        missing = [one for one in SOURCES[source] if not (folder / one.name).exists()]
+    with FileLock(folder / _LOCK):
+        missing = [one for one in SOURCES[source] if not _is_in(folder, one)]
         for number, wanted in enumerate(missing):
-            partial = folder / f".{wanted.name}.partial"
             try:
-                address = _download(wanted, mirror, partial, seconds, show)
-                _record(folder, wanted, address, hash_file(partial))
-                partial.replace(folder / wanted.name)
+                _get(folder, wanted, mirror, seconds, show)
             except InputError as error:
                 addresses = "".join(f"\n  {one.addresses(mirror)[0]}" for one in missing[number:])
                 raise InputError(
                     f"{wanted.name} was not downloaded: {error}. Try again, or get these files "
                     f"another way and put them in {folder}:{addresses}"
                 ) from None
-            finally:
-                partial.unlink(missing_ok=True)
     return [one.name for one in missing]
+
+
+def fetch_burden(
+    folder: Path, show: Progress, mirror: str | None = None, seconds: float = 30
+) -> tuple[list[str], list[str]]:
+    """As `fetch`, for excess deaths. Returns names, and a warning for each file that failed."""
+    mirror, names, warnings = mirror or os.environ.get(MIRROR_VARIABLE), [], []
+    with FileLock(folder / _LOCK):
+        for places, wanted in BURDEN.items():
+            if _is_in(folder, wanted):
+                continue
+            try:
+                _get(folder, wanted, mirror, min(seconds, _CONNECT_SECONDS), show)
+                names.append(wanted.name)
+            except InputError as error:
+                warnings.append(
+                    f"{wanted.name} was not downloaded: {error}. Unless another file gives the "
+                    f"excess deaths of {places}, built-in priors are used for them. Try again, or "
+                    f"get it by hand and put it in {folder}:\n  {wanted.address}"
+                )
+    return names, warnings

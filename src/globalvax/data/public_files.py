@@ -11,10 +11,12 @@ class PublicFile:
     publisher: str
     licence: str = "CC BY 4.0"
     final_newline: bool = True
+    also_named: str = ""
+    """The name that it has if it was got by hand."""
 
     @property
     def name(self) -> str:
-        return self.address.rpartition("/")[2]
+        return urlsplit(self.address).path.rpartition("/")[2]
 
     def addresses(self, mirror: str | None) -> list[str]:
         """A mirror may keep the publisher's path, or have all the files in one folder."""
@@ -64,3 +66,21 @@ SOURCES = {
     ),
     "owid": (PublicFile(f"{_OWID_CATALOGUE}/compact/compact.csv", "owid-cases", _OWID), _AGES),
 }
+BURDEN = {
+    "countries": PublicFile(
+        "https://cdn.who.int/media/docs/default-source/world-health-data-platform/"
+        "covid-19-excessmortality/2023-05-19_covid-19_gem.zip?sfvrsn=9a95fc1a_3",
+        "who-excess",
+        "World Health Organization",
+        "Copyright WHO; use needs no permission, and no endorsement may be implied",
+        also_named="WHO_COVID_Excess_Deaths_EstimatesByCountry.xlsx",
+    ),
+    "US states": PublicFile(
+        f"{_GITHUB}/TheEconomist/covid-19-excess-deaths-tracker/master/output-data/excess-deaths/"
+        "united_states_excess_deaths.csv",
+        "excess",
+        "The Economist",
+        also_named="economist-excess-us-states.csv",
+    ),
+}
+"""Excess deaths, by the places that they are of. They go with every source, and are optional."""

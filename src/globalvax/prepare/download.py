@@ -1,17 +1,28 @@
 """Fetch a snapshot, with its progress on the screen."""
 
+import sys
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TaskID, TextColumn
 
-from globalvax.data.fetching import fetch
+from globalvax.data.fetching import fetch, fetch_burden
 from globalvax.data.public_files import ARCHIVE
 
 
 def download_snapshot(
-    folder: Path, mirror: str | None = None, seconds: float = 30, source: str = ARCHIVE
+    folder: Path,
+    mirror: str | None = None,
+    seconds: float = 30,
+    source: str = ARCHIVE,
+    *,
+    top_up: bool = False,
 ) -> list[str]:
+    """Return the names of the files that came.
+
+    A folder that has the source's files is left as it is, so that a run neither waits for the
+    network nor finds its data changed. With `top_up`, excess deaths that it lacks are tried again.
+    """
     columns = TextColumn("{task.description}"), BarColumn(), DownloadColumn()
     bars = Progress(*columns, console=Console(stderr=True))
     rows: dict[str, TaskID] = {}
@@ -23,7 +34,13 @@ def download_snapshot(
         bars.update(rows[name], completed=done, total=size)
 
     try:
-        return fetch(folder, show, mirror, seconds, source)
+        names = fetch(folder, show, mirror, seconds, source)
+        more, warnings = (
+            fetch_burden(folder, show, mirror, seconds) if names or top_up else ([], [])
+        )
     finally:
         if rows:
             bars.stop()
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    return names + more
