@@ -11,6 +11,7 @@ from globalvax.report.page.rendering import render
 from globalvax.report.page.world_map import map_shapes
 from globalvax.report.tables import quality
 from globalvax.report.tables.findings import COVERAGE_BANDS, Findings
+from globalvax.report.tables.levels import level_counts
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import RESULTS
 
@@ -76,6 +77,7 @@ def write_report(found: Findings, backtest: StoredResults | None, path: Path) ->
         leads=[found.lead(ranked[0]["scenario"], name) for name in dict.fromkeys(rivals) if name],
         reported=quality.against_reported(results),
         validation=quality.validation_quality(results),
+        levels=level_counts(results),
         worst=_worst_fits(results),
         scores=quality.headline_scores(backtest) if backtest else [],
         changes=_changes(results),
