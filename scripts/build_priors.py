@@ -108,7 +108,9 @@ def main(snapshot: str) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["place", *(name + end for name in LEVELS for end in ("", "_deviation"))])
         for place, row in rows.items():
-            pairs = ([f"{v:.2f}" for v in row[name]] if name in row else ["", ""] for name in LEVELS)
+            pairs = (
+                [f"{v:.2f}" for v in row[name]] if name in row else ["", ""] for name in LEVELS
+            )
             writer.writerow([place, *(text for pair in pairs for text in pair)])
 
 

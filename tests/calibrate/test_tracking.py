@@ -3,44 +3,28 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from globalvax.calibrate.fit import History
+from globalvax.calibrate.tracking.curves import basis
 from globalvax.calibrate.tracking.draws import draw
 from globalvax.calibrate.tracking.ensemble import Ensemble
-from globalvax.calibrate.tracking.problem import Problem, Tracking
 from globalvax.calibrate.tracking.renewal import fit_renewal_model
-from globalvax.calibrate.tracking.smoothing import basis
 from globalvax.calibrate.tracking.summary import summarise
-from globalvax.config.tracking import TrackingSettings
 from globalvax.engine import Region, layout
-from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing, Variant
+from globalvax.model import Disease, Variant
 from globalvax.observe.delays import delayed, onset_delay
+from tests.calibrate.problems import AGENTS, MIXING, RULE, problem
 
-AGENTS, DAYS, USUAL = 500_000, 200, TrackingSettings()
-MIXING = Mixing(USUAL.group_size, USUAL.in_group, USUAL.sick_contacts)
-RULE = Tracking(
-    1, 28, MIXING, Disease(), DEFAULT_VACCINES, True, 1.0, None, (),
-    USUAL.infections, USUAL.fatality, USUAL.future_reversion, USUAL.spread, USUAL.shared_trend,
-    19, 42,
-)  # fmt: skip
-
-
-def problem(cases, deaths=None, courses=None, rule=RULE, population=AGENTS, share=1.0):
-    deaths = cases * 0.01 if deaths is None else deaths
-    courses = np.zeros(len(cases)) if courses is None else courses
-    reported = len(cases), len(cases)
-    history = History(
-        "AAA", population, Demography.default(), cases, deaths, courses, np.zeros(14), 0.0, reported
-    )
-    return Problem(rule, history, AGENTS, share, 0.0)
+DAYS = 200
 
 
 def members_of(known, count=8):
     ensemble = Ensemble(known)
     return [
-        one
-        for number in range(count // 8)
-        for one in ensemble.members_sharing_history(number, count)
+        one for first in range(0, count, 8) for one in ensemble.members(range(first, first + 8))
     ]
+
+
+def summary_of(known):
+    return summarise(known, fit_renewal_model(known))
 
 
 def simulated(seed):
@@ -80,7 +64,7 @@ def test_known_transmission_is_recovered_with_honest_coverage():
 def test_agents_follow_the_history_and_carry_it_on():
     cases = np.cumsum(200 * np.exp(np.sin(np.arange(DAYS) / 25)))
     members = members_of(problem(cases))
-    figures, series = summarise(members, cases, DAYS, 0.9)
+    figures, series = summary_of(problem(cases))
     assert figures["weekly_error"] < 0.05
     assert series["deaths"][-30:].sum() == pytest.approx(0.01 * (cases[-1] - cases[-31]), rel=0.2)
     weeks = []
@@ -93,14 +77,14 @@ def test_agents_follow_the_history_and_carry_it_on():
 
 def test_a_member_does_not_depend_on_the_others_made():
     known = simulated(1)[0]
-    alone, among = next(Ensemble(known).members_sharing_history(1, 9)), members_of(known, 16)[8]
+    alone, among = next(Ensemble(known).members(range(8, 9))), members_of(known, 16)[8]
     assert all(np.array_equal(alone[name], among[name]) for name in ("agent_bytes", "drivers"))
 
 
 def test_a_region_with_no_cases_fits_and_stays_quiet():
     members = members_of(problem(np.zeros(DAYS), population=50 * AGENTS))
     assert all(np.isfinite(member["drivers"]).all() for member in members)
-    assert np.median([member["cases"].sum() for member in members]) == 0
+    assert np.median([Region.restore(one).counts()[layout.CASES] for one in members]) == 0
 
 
 def test_a_low_reported_share_means_more_infections():
@@ -108,7 +92,8 @@ def test_a_low_reported_share_means_more_infections():
     all_, fifth = (members_of(problem(cases, share=share))[0] for share in (1, 0.2))
     infected = [Region.restore(one).counters()[layout.INFECTED] for one in (all_, fifth)]
     assert infected[1] / infected[0] == pytest.approx(5, rel=0.1)
-    assert fifth["cases"].sum() == pytest.approx(cases[-1], rel=0.05)
+    fitted = summary_of(problem(cases, share=0.2))[1]["cases"]
+    assert fitted.sum() == pytest.approx(cases[-1], rel=0.05)
 
 
 def test_reported_cases_past_half_the_people_fit_with_reinfection():
@@ -120,8 +105,10 @@ def test_reported_cases_past_half_the_people_fit_with_reinfection():
     rule = replace(
         RULE, disease=Disease(reinfection=True), immunity_half_life_days=540, variants=(omicron,)
     )
-    members = members_of(problem(cases, cases * 0.001, courses, rule))
-    assert summarise(members, cases, len(cases), 0.9)[0]["weekly_error"] < 0.1
+    known = problem(cases, cases * 0.001, courses, rule)
+    assert summary_of(known)[0]["weekly_error"] < 0.1
+    onsets = [Region.restore(one).counts()[layout.CASES] for one in members_of(known)]
+    assert np.median(onsets) == pytest.approx(cases[-1], rel=0.1)
 
 
 def test_a_foreseen_variant_changes_only_the_future():
@@ -140,7 +127,7 @@ def test_a_foreseen_variant_changes_only_the_future():
 def test_a_series_that_opens_late_with_a_total_is_fitted_from_there():
     known = problem(np.append(np.zeros(140), 30_000 + 100.0 * np.arange(60)))
     known = replace(known, history=replace(known.history, opening_days=(140, 140)))
-    assert Ensemble(known).smooth_cases()[-50:] == pytest.approx(100, rel=0.05)
+    assert Ensemble(known).likeliest()["cases"][-50:] == pytest.approx(100, rel=0.05)
 
 
 def new_outbreak(seed):
@@ -162,7 +149,7 @@ def test_intervals_from_a_few_weeks_of_a_new_outbreak_hold_the_next_four(days):
         cases = new_outbreak(seed)
         known = problem(cases[:days], rule=replace(RULE, seed=seed), population=100 * AGENTS)
         model = fit_renewal_model(known)
-        paths = [draw(known, model, member).infections for member in range(40)]
+        paths = draw(known, model, range(40)).infections
         ahead = [delayed(path, onset_delay(RULE.disease))[known.past_days :] for path in paths]
         weeks = np.reshape(ahead, (-1, 4, 7)).sum(axis=-1) * RULE.disease.symptomatic_share
         low, high = np.quantile(weeks, [0.05, 0.95], axis=0)
@@ -179,8 +166,8 @@ def test_a_history_of_three_months_has_the_usual_prior():
 def test_three_weeks_are_summarised_and_earlier_courses_protect_from_the_start():
     cases = np.cumsum(40 * 1.05 ** np.arange(21))
     known = problem(cases, courses=np.full(21, AGENTS / 2))
-    figures, series = summarise(members_of(known), cases, 21, 0.9)
+    figures, series = summary_of(known)
     assert figures["weekly_error"] < 0.25
     assert np.isnan(figures["mape_period1"])
     assert series["reproduction_low"][-1] < series["reproduction_high"][-1]
-    assert known.courses()[0] == AGENTS / 2
+    assert known.doses()[1, 0] == AGENTS / 2

@@ -1,14 +1,16 @@
 import numpy as np
 import pytest
 
-from globalvax.engine import Region
-from globalvax.engine.layout import CASES, VACCINATED
+from globalvax.engine import Region, layout
 from globalvax.model import Importation, Mixing
-from globalvax.project.meta import Coupling, Start, fixed_supply, project
+from globalvax.observe.outcomes import sources
+from globalvax.project.members import Start
+from globalvax.project.meta import Supply, fixed_supply, project
 from globalvax.project.replicates import assign_ranks
 from globalvax.project.world import World
 
-AGENTS, DAYS = 1_000_000, 40
+AGENTS, DAYS, SCALE = 1_000_000, 40, 10.0
+CASES, COURSES = 0, -1
 
 
 def source_and_sink():
@@ -17,24 +19,25 @@ def source_and_sink():
     return source, sink
 
 
-def run(weight, courses):
+def run(weight, supply, first_doses=0):
+    drivers, outcomes = layout.usual_drivers(DAYS), {"cases": sources(0.45)["cases"]}
+    drivers[:, layout.TRANSMISSION], drivers[:, layout.FIRST_DOSES] = 0.011, first_doses
+    counting = np.full((1, layout.TIERS), SCALE), np.ones((1, DAYS)), np.zeros((1, DAYS))
+    starts = {}
+    for number, region in enumerate(source_and_sink()):
+        region.prepare_to_drive()
+        starts[number] = Start(region, drivers, outcomes, SCALE, *counting, False)
     importation = Importation(np.array([[0, 0], [weight, 0.0]]), 6)
-    coupling = Coupling(
-        importation, np.ones(2), np.full(2, AGENTS), np.full(2, 10.0), np.ones(2), np.zeros(2)
-    )
-    starts = [
-        Start(n, one, np.tile([0.011, 0, 0, 1, 1, 0, 0], (DAYS, 1)))
-        for n, one in enumerate(source_and_sink())
-    ]
-    return project(World(), coupling, starts, fixed_supply(courses), len(courses), DAYS)
+    supply = supply if isinstance(supply, Supply) else fixed_supply(supply)
+    return project(World(), importation, np.zeros(2), starts, supply, (1, DAYS))
 
 
 def test_imports_follow_yesterdays_cases_elsewhere():
     cases = run(0.001, np.zeros((1, 2, DAYS)))[CASES][0]
-    imports = np.minimum(6, np.round(0.001 * (10.0 * np.append(0, cases[0, :-1]))))
+    imports = np.minimum(6, np.round(0.001 * np.append(0, cases[0, :-1])))
     assert len(set(imports)) > 3
-    alone = source_and_sink()[1].advance(DAYS, 0.011, imports=imports)[:, 5]
-    assert np.array_equal(cases[1].cumsum(), alone)
+    alone = source_and_sink()[1].advance(DAYS, 0.011, imports=imports)[:, layout.CASES]
+    assert np.array_equal(cases[1].cumsum(), alone * SCALE)
     assert alone[-1] > 0
 
 
@@ -46,11 +49,16 @@ def test_scenarios_stepped_together_do_not_touch_each_other():
     plans = np.zeros((2, 2, DAYS))
     plans[1, 0] = 100_003.3
     together = run(0.001, plans)
-    for counter, alone in run(0.001, plans[1:]).items():
-        assert np.array_equal(together[counter][1:], alone)
-    assert together[VACCINATED][1, 0].sum() * 10 == pytest.approx(plans[1, 0].sum(), abs=5)
+    assert np.array_equal(together[:, 1:], run(0.001, plans[1:]))
+    assert together[COURSES][1, 0].sum() == pytest.approx(plans[1, 0].sum(), abs=5)
     abroad = together[CASES][:, 1].sum(axis=-1)
     assert abroad[1] < abroad[0], "vaccine abroad lowers imports"
+
+
+def test_a_scenario_without_vaccine_has_no_first_doses_either():
+    supply = Supply(lambda day, _: np.zeros((2, 2)), np.array([False, True]))
+    found = run(0, supply, first_doses=AGENTS // 2)[CASES]
+    assert np.array_equal(found[1], run(0, np.zeros((1, 2, DAYS)))[CASES][0])
 
 
 def test_ranks_get_even_work_rather_than_even_counts():

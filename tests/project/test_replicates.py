@@ -1,29 +1,35 @@
 import numpy as np
 import pytest
 
+from globalvax.config import load_settings
 from globalvax.engine import Region
 from globalvax.model import Importation, Mixing
-from globalvax.observe.outcomes import RECORDED, Outcome
-from globalvax.project import members, replicates
+from globalvax.observe.outcomes import event_weights
 from globalvax.project.meta import fixed_supply
+from globalvax.project.regions import Regions
+from globalvax.project.replicates import Projector
 from globalvax.project.world import World
 from globalvax.store.fits import FitSummary
 
 AGENTS, DAYS = 200_000, 300
 
 
-def test_a_declared_outcome_is_projected_in_people(monkeypatch):
-    more = Outcome("infections", "", "infections"), Outcome("admissions", "", "onsets", 0.1, 7)
-    for module in (members, replicates):
-        monkeypatch.setattr(module, "RECORDED", (*RECORDED, *more))
-    figures = {"agents": AGENTS, "transmission": 0.03, "reported_share": 0.5}
-    fit = FitSummary(figures, {"cases": np.zeros(30)}, np.zeros(0), [])
-    region, no_travel = Region(AGENTS, Mixing(15, 0.5, 0.9), 1), Importation(np.zeros((1, 1)), 0)
+def test_a_declared_outcome_is_projected_in_people():
+    visits = {"source": "symptoms", "probability": 0.1, "mean_delay_days": 7}
+    settings = load_settings(["paper"], overrides={"outcomes": {"visits": visits}})
+    outcomes, people = settings.build_outcomes(), np.array([10.0 * AGENTS])
+    weights = event_weights(outcomes, settings.bands, np.full(9, 1 / 9), np.full(9, 20.0))
+    no_travel = Importation(np.zeros((1, 1)), 0)
+    regions = Regions(("AAA",), people, np.zeros((1, 1)), no_travel, outcomes, weights[None])
+    figures = {"agents": AGENTS, "transmission": 0.03, "import_chance": 1, "deaths_per_case": 0}
+    fit = FitSummary(figures, {"cases": np.zeros(30)}, [])
+    region = Region(AGENTS, Mixing(15, 0.5, 0.9), 1)
     region.start_outbreak()
-    people = np.array([10.0 * AGENTS])
-    projector = replicates.Projector(World(), ["AAA"], people, [fit], no_travel, DAYS)
-    daily = projector.run(lambda _: region.save(), 1, fixed_supply(np.zeros((1, 1, DAYS))), 1)
+    projector = Projector(World(), regions, [fit], DAYS)
+    daily = projector.run(lambda _: region.save(), 1, True, fixed_supply(np.zeros((1, 1, DAYS))))
     total = {name: values.sum() for name, values in daily.items()}
     assert 0.5 < total["infections"] / people[0] < 1
-    assert total["cases"] == pytest.approx(0.45 * 0.5 * total["infections"], rel=0.02)
-    assert total["admissions"] == pytest.approx(0.1 * total["cases"] / 0.5, rel=1e-3)
+    assert total["cases"] == pytest.approx(0.45 * total["infections"], rel=0.02)
+    assert total["visits"] == pytest.approx(0.1 * total["cases"], rel=1e-3)
+    assert total["true_deaths"] == total["deaths"] > 0
+    assert total["life_years_lost"] == pytest.approx(20 * total["true_deaths"], rel=0.1)

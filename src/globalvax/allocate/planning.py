@@ -43,6 +43,7 @@ def _optimise(
         return weekly_gains(responses["amounts"], np.asarray(averted), situation.days)
 
     objective, deaths = gains(planning.objective), gains({"deaths": (1,)})
+    true_deaths = gains({"true_deaths": (1,)})
     limits, budget = planning.constraints, planning.budget.daily(situation)
     plans = OptimalPlans(situation, limits, budget, objective, planning.gap)
     bounds = dict.fromkeys(planning.scenarios, np.nan)
@@ -59,6 +60,7 @@ def _optimise(
         "week": 1 + np.arange(weekly[0].shape[1]),
         "floor": floors,
         "frontier_deaths": [deaths.worth(solution.weekly) for solution in frontier],
+        "frontier_true_deaths": [true_deaths.worth(solution.weekly) for solution in frontier],
     }
     if ADAPTIVE in planning.scenarios:
         planner = plans.planner(forecast, responses["people_per_agent"])

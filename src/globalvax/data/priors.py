@@ -13,16 +13,16 @@ LEVELS = ("cases", "deaths", "fatality")
 
 
 def group_of(region: Facts) -> str:
-    """The regions from which one borrows: by income, with Africa and the US states apart."""
+    """The regions from which one borrows: by income, with US states and poorer Africa apart."""
     income = region.income_group.lower()
     if region.country == "USA":
         return "US states"
     if income.startswith("high"):
         return "high income"
-    if region.who_region.lower().startswith("afr"):
-        return "Africa"
     if income.startswith("upper"):
         return "upper middle income"
+    if region.who_region.lower().startswith("afr"):
+        return "Africa"
     return "lower income" if income.startswith("low") else ANYWHERE
 
 

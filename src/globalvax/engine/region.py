@@ -226,8 +226,8 @@ class Region:
         """Follow a path of daily `infections`, whose reproduction numbers are given too.
 
         Each day's transmission, up to `highest`, and its seeds are written into `drivers`. So is
-        more waning, while fewer than a share `least_susceptible` are left. Returns each day's
-        change in the counters.
+        more waning, if `least_susceptible` is above 0: while fewer than that share are left, or too
+        few to keep up. Returns each day's change in the counters.
         """
         self.prepare_to_drive()
         self.make_room(len(drivers))

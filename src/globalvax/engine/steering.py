@@ -47,6 +47,8 @@ def steer_days(
         most_seeds = 1 + 2 * target * (least_susceptible > 0)
         today[layout.SEEDS] = max(0.0, min(wanted - transmission * pressure, most_seeds))
         lacking = least_susceptible * holder[0].agents - totals[layout.SUSCEPTIBLE]
+        if least_susceptible > 0 and transmission >= highest and owed > target + 1:
+            lacking = max(lacking, owed)
         if lacking > 0 and holder[0].reinfection:
             lost = min(0.5, lacking / max(1, totals[layout.RECOVERED]))
             today[layout.WANING] = max(today[layout.WANING], lost)

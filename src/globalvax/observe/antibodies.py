@@ -7,7 +7,7 @@ import numpy as np
 from globalvax.arrays import Floats
 
 _DAYS_TO_ANTIBODIES = 7, 21
-SURVEY_ERROR = 0.55
+SURVEY_ERROR = 0.5
 """The standard deviation of a survey's log odds, beyond chance: whom it reaches, and its assay."""
 _SHARED = 0.5
 """The share of that variance which a region's surveys have in common."""

@@ -8,8 +8,11 @@ import numpy as np
 from globalvax import data, engine
 from globalvax.arrays import Floats
 from globalvax.config import Settings
+from globalvax.data.burden.writing import write_excess_deaths, write_serosurveys
+from globalvax.data.geography.regions import Facts
 from globalvax.engine.layout import CASES, DEAD, VACCINATED
 from globalvax.model import Demography, Mixing
+from globalvax.observe.evidence import ExcessDeaths, ExcessPeriod, Serosurvey
 from globalvax.seeds import derive_seed
 from globalvax.source_digest import source_digest
 from globalvax.store.values import digest_of
@@ -19,6 +22,13 @@ _VACCINES_FROM = datetime.date(2021, 2, 1)
 _AGENTS, _WEEK = 1_000_000, 7
 _DAILY_COVERAGE = {"high": 0.0025, "upper": 0.001, "lower": 0.0003}
 _LEAST_DAILY_COVERAGE = 0.00005
+# The shares of infections and of deaths that are reported.
+_REPORTED = {"high": (0.35, 0.85), "upper": (0.12, 0.5), "lower": (0.06, 0.2)}
+_MONTH, _MONTHLY_MORTALITY, _SURVEY_DAYS, _SAMPLE = 30, 0.0007, (150, 240), 4000
+
+
+def _income(group: str) -> str:
+    return group.lower()[:5].strip(" -")
 
 
 def _simulate(seed: int, shares: Floats, income_group: str) -> Floats:
@@ -31,7 +41,7 @@ def _simulate(seed: int, shares: Floats, income_group: str) -> Floats:
     )
     region.start_outbreak()
     tolerated, period, phase = chance.uniform([40, 150, 0], [200, 260, 2 * np.pi])
-    coverage = _DAILY_COVERAGE.get(income_group.lower()[:5].strip(" -"), _LEAST_DAILY_COVERAGE)
+    coverage = _DAILY_COVERAGE.get(_income(income_group), _LEAST_DAILY_COVERAGE)
     courses = round(coverage * chance.uniform(0.7, 1.3) * _AGENTS)
     neutral = 0.0095 / demography.mean_susceptibility
     counts, recent = [region.counts()[None]], 10.0
@@ -44,6 +54,30 @@ def _simulate(seed: int, shares: Floats, income_group: str) -> Floats:
         recent = max(1.0, (region.counts()[CASES] - before) / _WEEK)
     series = np.concatenate(counts)[: (_LAST - _FIRST).days + 1, [CASES, DEAD, VACCINATED]]
     return series.T.astype(np.float64)
+
+
+def _evidence(
+    seed: int, region: Facts, cases: Floats, deaths: Floats
+) -> tuple[ExcessDeaths | None, list[Serosurvey]]:
+    """What lies behind cumulative reports. As in life, the poorest regions have no evidence."""
+    if (income := _income(region.income_group)) not in _REPORTED:
+        return None, []
+    chance, (case_share, death_share) = np.random.default_rng(seed), _REPORTED[income]
+    expected = _MONTHLY_MORTALITY * region.population
+    excess = np.diff(deaths[::_MONTH]) / death_share
+    excess += chance.normal(0, 0.01 * expected, len(excess))
+    months = [
+        ExcessPeriod(number * _MONTH + 1, (number + 1) * _MONTH, round(count), round(expected))
+        for number, count in enumerate(excess)
+    ]
+    infected = np.minimum(0.9, cases / case_share / region.population)
+    surveys = [
+        Serosurvey(
+            day - 7, day + 7, chance.binomial(_SAMPLE, infected[day - 14]) / _SAMPLE, _SAMPLE
+        )
+        for day in _SURVEY_DAYS
+    ]
+    return ExcessDeaths(tuple(months)), surveys
 
 
 def synthetic_snapshot(settings: Settings, regions: data.RegionTable, parent: Path) -> Path:
@@ -59,6 +93,12 @@ def synthetic_snapshot(settings: Settings, regions: data.RegionTable, parent: Pa
         people = np.round(np.array(agents) * regions.population[:, None, None] / _AGENTS)
         dates = np.datetime64(_FIRST) + np.arange(people.shape[-1])
         folder.mkdir(parents=True, exist_ok=True)
+        seeds = [derive_seed(settings.seed, "evidence", region) for region in regions.ids]
+        found = map(_evidence, seeds, regions.rows, people[:, 0], people[:, 1])
+        excess, surveys = zip(*found, strict=True)
+        if any(excess):
+            write_excess_deaths(folder / "excess-deaths.csv", regions.ids, dates, excess)
+            write_serosurveys(folder / "serosurveys.csv", regions.ids, dates, surveys)
         partial = parent / f"{folder.name}.partial"
         data.write_plain_table(
             partial, regions.ids, dates, people[:, 0], people[:, 1], 2 * people[:, 2]

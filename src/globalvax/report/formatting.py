@@ -29,3 +29,8 @@ def short(value: float) -> str:
         if abs(value) >= size * 0.9995:
             return f"{value / size:.3g}{suffix}"
     return f"{round(value)}"
+
+
+def titled(name: str) -> str:
+    """An outcome's name as a heading."""
+    return name.replace("_", " ").capitalize()

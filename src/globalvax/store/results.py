@@ -140,6 +140,13 @@ class StoredResults:
     def scenarios(self) -> list[str]:
         return list(self.read("projection/scenario").tolist())
 
+    @property
+    def deaths(self) -> str:
+        """The outcome that plans are ranked by: true deaths, where the run tells them apart."""
+        told_apart = self.config.get("calibration", {}).get("tracking", {}).get("reported_share")
+        is_tracked = "calibration/true_deaths" in self
+        return "true_deaths" if is_tracked and told_apart == "estimate" else "deaths"
+
     @cached_property
     def outcomes(self) -> list[str]:
         """Those that this run recorded, which for an older run are fewer than today's."""

@@ -193,7 +193,11 @@ RESULTS: dict[str, dict[str, Variable]] = {
             marginal_deaths=("people", "Optimiser: deaths that one more course would avert"),
             marginal_objective=("1", "Optimiser: the same in the objective's units"),
         ),
-        **_over("floor", frontier_deaths=("people", "Optimiser: deaths averted by its best plan")),
+        **_over(
+            "floor",
+            frontier_deaths=("people", "Optimiser: reported deaths averted by its best plan"),
+            frontier_true_deaths=("people", "The same in true deaths"),
+        ),
     },
     **outcome_groups([*MEANINGS, COURSES]),
     "validation": {

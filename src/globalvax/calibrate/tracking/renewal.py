@@ -1,7 +1,7 @@
 """The renewal model: the agent model's mean behaviour, fitted to all the series that a region has.
 
 Cases are smoothed alone first. That gives a first guess of infections, and of who the infected are.
-Then all curves are fitted together, with those ages worked out again halfway.
+Then all curves are fitted together, with those ages worked out again on the way.
 """
 
 from collections.abc import Mapping
@@ -18,7 +18,11 @@ from globalvax.calibrate.tracking.series import FATALITY, INFECTIONS
 from globalvax.calibrate.tracking.smoothing import TRACE, Counts, Series, Smoother
 
 _VAGUE = 3.0
-_PERSISTENCE, _PRIOR_WEEKS = 0.4, 25
+# The steps that settle and that learn, before each time that the ages are worked out again.
+_ROUNDS, _LAST_STEPS = ((4, 0), (1, 0), (0, 2)), 10
+# A first guess with more of the people infected would start out with too many reinfections.
+_MOST_GUESSED = 0.5
+_PERSISTENCE, _PRIOR_WEEKS = 0.6, 25
 # Deaths per reported case change with testing, with fatality and with the reporting of deaths.
 # Each has this part of `fatality_shock`, and strays so far from its level.
 _PARTS = {
@@ -97,6 +101,9 @@ def _first_levels(
 def fit_renewal_model(problem: Problem) -> RenewalModel:
     spline, shock = basis(problem.past_days), problem.rule.fatality_shock
     infections = _reported_infections(problem, spline) - np.log(problem.case_share)
+    if problem.estimates_cases:
+        infected = np.exp(spline @ infections).sum() / problem.history.population
+        infections -= np.log(max(1, infected / _MOST_GUESSED))
     daily = np.exp(spline @ infections)
     series = observed.all_series(problem, _ages(problem, spline, infections))
     curves = {INFECTIONS: Curve(problem.growth, infections)}
@@ -109,10 +116,11 @@ def fit_renewal_model(problem: Problem) -> RenewalModel:
     shapes.append(spline.T @ (series["deaths"].values @ (series["deaths"].design > 0)))
     weights = sum(one / one.sum() for one in shapes if one.any())
     smoother = Smoother(curves, spline, np.asarray(weights / np.sum(weights)))
-    smoother.fit(list(series.values()), 5, 2)
-    mix = _ages(problem, spline, smoother.coefficients[0])
-    series = observed.all_series(problem, mix)
-    smoother.fit(list(series.values()), 0, 10)
+    for steps in _ROUNDS:
+        smoother.fit(list(series.values()), *steps)
+        mix = _ages(problem, spline, smoother.coefficients[0])
+        series = observed.all_series(problem, mix)
+    smoother.fit(list(series.values()), 0, _LAST_STEPS)
     return RenewalModel(
         {name: curve.dynamics for name, curve in curves.items()},
         smoother.coefficients,

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from globalvax.report.formatting import titled
 from globalvax.report.tables.findings import COLOURS, COVERAGE_BANDS, Findings
 from globalvax.report.tables.summary import Row
 from globalvax.store.atomic import write_atomically
@@ -26,7 +27,7 @@ def _scenarios(figure: Figure, found: Findings) -> None:
     figure.set_figheight(1.2 + 0.22 * max(4, len(rows)))
     for axes, outcome, (unit, size) in zip(
         figure.subplots(1, 2, sharey=True),
-        ("deaths", "cases"),
+        (found.deaths, "cases"),
         [("thousands", 1e3), ("millions", 1e6)],
         strict=True,
     ):
@@ -35,14 +36,12 @@ def _scenarios(figure: Figure, found: Findings) -> None:
         )
         axes.barh([row["scenario"] for row in rows], mean, color=COLOURS[4])
         axes.hlines(range(len(rows)), low, high, color="black", linewidth=1)
-        axes.set_xlabel(
-            f"{outcome.capitalize()} averted ({unit})\nMean and {found.interval:.0%} range"
-        )
+        axes.set_xlabel(f"{titled(outcome)} averted ({unit})\nMean and {found.interval:.0%} range")
 
 
 def _equity(figure: Figure, found: Findings) -> None:
     def point(row: Row) -> tuple[float, float]:
-        return 100 * row["minimum_coverage"], row["averted_deaths"] / 1e3
+        return 100 * row["minimum_coverage"], row[found.averted] / 1e3
 
     axes = figure.subplots()
     if found.frontier:
@@ -50,7 +49,8 @@ def _equity(figure: Figure, found: Findings) -> None:
         axes.plot(*line, "--", color=COLOURS[-1], label="frontier, as planned")
     for row, colour, marker in zip(found.judged, cycle(COLOURS), cycle("os^Dv")):
         axes.plot(*point(row), color=colour, marker=marker, linestyle="", label=row["scenario"])
-    axes.set(xlabel="Lowest coverage of any region (%)", ylabel="Deaths averted (thousands)")
+    averted = f"{titled(found.deaths)} averted (thousands)"
+    axes.set(xlabel="Lowest coverage of any region (%)", ylabel=averted)
     figure.legend(loc="outside right center", frameon=False)
 
 

@@ -11,7 +11,7 @@ from globalvax.report.page.rendering import render
 from globalvax.report.page.world_map import map_shapes
 from globalvax.report.tables import quality
 from globalvax.report.tables.findings import COVERAGE_BANDS, Findings
-from globalvax.report.tables.levels import level_counts
+from globalvax.report.tables.levels import level_counts, levels_by_region, strained_regions
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import RESULTS
 
@@ -43,6 +43,8 @@ def _page_data(found: Findings) -> dict[str, Any]:
         "scenarios": results.scenarios,
         "interval": f"{found.interval:.0%}",
         "outcomes": results.outcomes,
+        "deaths": found.deaths,
+        "levels": plain(levels_by_region(results), 4),
         "ids": ids,
         "names": [
             name if repeated[name] == 1 else f"{name} ({one})" for one, name in name_of.items()
@@ -78,6 +80,7 @@ def write_report(found: Findings, backtest: StoredResults | None, path: Path) ->
         reported=quality.against_reported(results),
         validation=quality.validation_quality(results),
         levels=level_counts(results),
+        strained=strained_regions(results),
         worst=_worst_fits(results),
         scores=quality.headline_scores(backtest) if backtest else [],
         changes=_changes(results),

@@ -2,11 +2,13 @@ const scenario = () => byId("scenario").selectedIndex;
 const range = (table, key, s, row) =>
   `${whole(table[key][s][row])} (${whole(table[`${key}_low`][s][row])} to ${whole(table[`${key}_high`][s][row])})`;
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
-let region = DATA.regions.deaths[0].indexOf(Math.max(...DATA.regions.deaths[0]));
+const titled = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+const AVERTED = `averted_${DATA.deaths}`, AVERTED_TITLE = `${titled(DATA.deaths)} averted`;
+let region = DATA.regions[DATA.deaths][0].indexOf(Math.max(...DATA.regions[DATA.deaths][0]));
 
 function drawEquity() {
   const symbols = ["circle", "square", "triangle-up", "diamond", "triangle-down"];
-  const at = (rows) => ({ x: rows.map((row) => 100 * row.minimum_coverage), y: rows.map((row) => row.averted_deaths) });
+  const at = (rows) => ({ x: rows.map((row) => 100 * row.minimum_coverage), y: rows.map((row) => row[AVERTED]) });
   const frontier = DATA.equity.filter((row) => row.source === "optimiser");
   const points = DATA.equity.filter((row) => row.source === "projection").map((row, n) => ({
     ...at([row]), name: label(row.scenario), mode: "markers",
@@ -14,14 +16,14 @@ function drawEquity() {
   }));
   const line = { ...at(frontier), name: "frontier, as planned", mode: "lines", line: { dash: "dash", color: "#666" } };
   const layout = isNarrow() ? { height: 380 + 24 * points.length } : { height: 430, legend: { x: 1.02, y: 1 } };
-  draw("equity", [line, ...points], "Lowest coverage of any region (%)", "Deaths averted", layout);
+  draw("equity", [line, ...points], "Lowest coverage of any region (%)", AVERTED_TITLE, layout);
 }
 
 function drawMap() {
   const measure = byId("measure").value;
-  const [per, unit] = { extra: [100, "extra courses per 100 people"], coverage: [100, "% vaccinated"], averted_deaths: [1e6, "deaths averted per million people"] }[measure];
-  const value = (s, row) => per * DATA.regions[measure][s][row] / (measure === "coverage" ? 1 : DATA.population[row]);
-  const edges = { extra: [0.1, 2, 5, 10, 25, 50], coverage: [5, 10, 20, 40, 60, 80], averted_deaths: [0.5, 3, 10, 30, 100, 300] }[measure];
+  const [per, unit] = { extra: [100, "extra courses per 100 people"], coverage: [100, "% vaccinated"], averted: [1e6, `${AVERTED_TITLE.toLowerCase()} per million people`] }[measure];
+  const value = (s, row) => per * DATA.regions[measure === "averted" ? AVERTED : measure][s][row] / (measure === "coverage" ? 1 : DATA.population[row]);
+  const edges = { extra: [0.1, 2, 5, 10, 25, 50], coverage: [5, 10, 20, 40, 60, 80], averted: [0.5, 3, 10, 30, 100, 300] }[measure];
   const shades = ["#fff7cf", "#cfeab4", "#8bd0ba", "#45b4c2", "#2589bd", "#24549f", "#0c2466"];
   for (const shape of byId("map").querySelectorAll("[data-row]")) {
     const row = Number(shape.dataset.row), found = value(scenario(), row);
@@ -40,19 +42,20 @@ function drawCountries() {
   const s = scenario(), table = DATA.byCountry;
   const bars = DATA.incomes.map(([name, counts]) => ({ type: "bar", name: label(name), x: DATA.bands, y: counts[s] }));
   draw("coverage", bars, "Coverage at the end", "Countries", { barmode: "stack", yaxis: { tickformat: ",d", dtick: DATA.countries.length < 30 ? 1 : undefined }, legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" } });
-  const order = DATA.countries.map((_, row) => row).sort((a, b) => table.averted_deaths[s][b] - table.averted_deaths[s][a]);
-  fillRows("gainers", order.slice(0, 10).map((row) => [DATA.countries[row], whole(table.extra[s][row]), range(table, "averted_deaths", s, row)]));
+  const order = DATA.countries.map((_, row) => row).sort((a, b) => table[AVERTED][s][b] - table[AVERTED][s][a]);
+  fillRows("gainers", order.slice(0, 10).map((row) => [DATA.countries[row], whole(table.extra[s][row]), range(table, AVERTED, s, row)]));
 }
 
 function drawRegion() {
-  const s = scenario(), outcome = byId("outcome").value, series = DATA.series[outcome], cumulative = byId("cumulative").checked;
+  const s = scenario(), outcome = byId("outcome").value, series = DATA.series[outcome];
+  const isShare = outcome === "seroprevalence", cumulative = byId("cumulative").checked && !isShare;
   const date = (day) => new Date(Date.parse(DATA.series.first) + day * 864e5).toISOString().slice(0, 10);
   const shown = (days, means, total = 0, before = -1) =>
     cumulative ? means.map((mean, n) => (total += mean * (days[n] - (n ? days[n - 1] : before)))) : means;
   const line = (name, days, y, style) => ({ name, x: days.map(date), y, mode: "lines", line: style });
   const traces = [];
   let start = 0;
-  if (series.reported) {
+  if (series.reported?.[1][region].some((value) => value !== null)) {
     const [days, reported] = series.reported, observed = shown(days, reported[region]);
     traces.push(line("reported", days, observed, { color: "#555", width: 3.5 }));
     start = observed[days.indexOf(DATA.series.past - 1)];
@@ -62,22 +65,46 @@ function drawRegion() {
     traces.push(line("fitted", series.fitted[0], fitted, { color: COLOURS[4], width: 2 }));
     start = fitted.at(-1);
   }
-  const [ahead, bands] = series.projected;
-  for (const number of new Set([0, s])) {
+  if (series.low && !cumulative) traces.push(band(series.low[0].map(date), series.low[1][region], series.high[1][region], COLOURS[4]));
+  if (series.evidence?.[region].length && !cumulative) {
+    const points = series.evidence[region];
+    traces.push({ name: isShare ? "surveys" : "excess deaths", x: points.map(([day]) => date(day)), y: points.map(([, value]) => value), mode: "markers", marker: { color: "#555" } });
+  }
+  const [ahead, bands] = series.projected ?? [];
+  for (const number of new Set(bands ? [0, s] : [])) {
     const [mean, low, high] = bands[number].map((byRegion) => byRegion[region]), colour = COLOURS[number ? 2 : 1];
     if (!cumulative) traces.push(band(ahead.map(date), low, high, colour));
     traces.push(line(label(DATA.scenarios[number]), ahead, shown(ahead, mean, start, DATA.series.past - 1), { color: colour, dash: number ? "dot" : "solid" }));
   }
   const validated = { type: "rect", yref: "paper", y0: 0, y1: 1, x0: date(DATA.series.past - 1), x1: date(DATA.series.past - 1 + DATA.validationDays), fillcolor: "#00000012", line: { width: 0 }, layer: "below" };
-  draw("history", traces, "", cumulative ? `Cumulative ${outcome}` : `Daily ${outcome}, weekly mean`, { shapes: [validated], yaxis: { rangemode: "tozero" } });
-  const table = DATA.regions, titled = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+  const name = outcome.replaceAll("_", " "), title = isShare ? "Share with antibodies" : cumulative ? `Cumulative ${name}` : `Daily ${name}, weekly mean`;
+  draw("history", traces, "", title, { shapes: [validated], yaxis: { rangemode: "tozero" } });
+  const table = DATA.regions;
   byId("region-title").textContent = `${DATA.names[region]}, under ${DATA.scenarios[s]}`;
   fillRows("region-numbers", [
     ["Extra courses", whole(table.extra[s][region])],
     ["Coverage at the end", percent(table.coverage[s][region])],
     ...DATA.outcomes.map((name) => [titled(name), range(table, name, s, region)]),
     ...DATA.outcomes.map((name) => [`${titled(name)} averted`, range(table, `averted_${name}`, s, region)]),
+    ...levelRows(),
   ]);
+}
+
+function levelRows() {
+  if (!DATA.levels.level_rests_on) return [];
+  const share = (value) => `${(100 * value).toPrecision(value < 0.995 ? 2 : 3)}%`;
+  const fitted = (key, shown) => {
+    const [middle, low, high] = ["", "_low", "_high"].map((end) => shown(DATA.levels[key + end][region]));
+    return `${middle} (${low} to ${high})`;
+  };
+  return [
+    ["Its level rests on", DATA.levels.level_rests_on[region]],
+    ["Infections so far", fitted("total_infections", whole)],
+    ["of which reported", fitted("infections_reported", share)],
+    ["of which fatal", fitted("infection_fatality", share)],
+    ["True deaths so far", fitted("total_true_deaths", whole)],
+    ["of which reported", fitted("deaths_reported", share)],
+  ];
 }
 
 function drawValidation() {
@@ -115,7 +142,7 @@ byId("map").onclick = ({ target }) => {
   byId("region-title").scrollIntoView({ behavior: "smooth", block: "center" });
 };
 if (DATA.ranked.length) {
-  rankedBars("averted-deaths", DATA.ranked, "averted_deaths", "Deaths averted");
+  rankedBars("averted-deaths", DATA.ranked, AVERTED, AVERTED_TITLE);
   rankedBars("averted-cases", DATA.ranked, "averted_cases", "Cases averted");
 }
 drawEquity();

@@ -7,6 +7,8 @@ from globalvax.report.tables.grouping import Grouping
 from globalvax.report.tables.summary import Row, totals
 from globalvax.store.results import StoredResults
 
+_DEATHS = ("deaths", "true_deaths", "life_years_lost")
+
 
 def gini(coverage: Floats, population: Floats) -> float:
     """The Gini index of people's coverage, with each person at their region's. 0 is even."""
@@ -31,8 +33,10 @@ def equity_rows(results: StoredResults, summaries: list[Row], coverages: Floats)
         row |= {"extra_courses_per_day": summary["extra_courses_per_day"]}
         row |= {"minimum_coverage": coverage.min(), "gini": gini(coverage, population)}
         row |= {
-            key: summary[key]
-            for key in ("averted_deaths", "averted_deaths_low", "averted_deaths_high")
+            f"averted_{name}{end}": summary[f"averted_{name}{end}"]
+            for name in _DEATHS
+            if name in results.outcomes
+            for end in ("", "_low", "_high")
         }
         for grouping in groupings:
             covered = sorted(zip(grouping.names, grouping.mean(coverage), strict=True))
@@ -46,5 +50,11 @@ def frontier_rows(results: StoredResults) -> list[Row]:
     if "plan/floor" not in results:
         return []
     facts = {"scenario": "frontier", "source": "optimiser", "data": results.data_kind}
-    points = zip(results.read("plan/floor"), results.read("plan/frontier_deaths"), strict=True)
-    return [facts | {"minimum_coverage": floor, "averted_deaths": most} for floor, most in points]
+    columns = {"minimum_coverage": results.read("plan/floor")} | {
+        f"averted_{name}": results.read(f"plan/frontier_{name}")
+        for name in _DEATHS
+        if f"plan/frontier_{name}" in results
+    }
+    return [
+        facts | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)
+    ]

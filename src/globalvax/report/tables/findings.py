@@ -8,6 +8,7 @@ import numpy as np
 from globalvax.arrays import Floats, Ints
 from globalvax.report.tables.equity import equity_rows, final_coverage, frontier_rows
 from globalvax.report.tables.grouping import Grouping
+from globalvax.report.tables.levels import evidence_by_region
 from globalvax.report.tables.summary import Row, scenario_table, totals, with_interval
 from globalvax.store.results import StoredResults
 
@@ -21,6 +22,7 @@ _INCOME_ORDER = ("Low income", "Lower middle income", "Upper middle income", "Hi
 class Findings:
     def __init__(self, results: StoredResults) -> None:
         self.results, self.interval = results, results.interval
+        self.deaths, self.averted = results.deaths, f"averted_{results.deaths}"
         self.rows, self.coverage = scenario_table(results), final_coverage(results)
         self.judged = equity_rows(results, self.rows, self.coverage)
         self.frontier = frontier_rows(results)
@@ -31,11 +33,11 @@ class Findings:
     @cached_property
     def ranked(self) -> list[Row]:
         """The scenarios but the baseline, those that avert most deaths first."""
-        return sorted(self.rows[1:], key=lambda row: -row["averted_deaths"])
+        return sorted(self.rows[1:], key=lambda row: -row[self.averted])
 
     def lead(self, one: str, other: str) -> Row:
         """How many fewer die under `one`, and in how many replicates."""
-        world = totals(self.results, "deaths").sum(axis=-1)
+        world = totals(self.results, self.deaths).sum(axis=-1)
         deaths = dict(zip(self.results.scenarios, world, strict=True))
         gaps = deaths[other] - deaths[one]
         return {
@@ -95,15 +97,23 @@ class Findings:
             return starts + lengths - 1, np.add.reduceat(daily, starts, axis=-1) / lengths
 
         found: dict[str, Any] = {"past": past, "first": str(results.read("observed/date")[0])}
-        for outcome in results.outcomes:
-            own = found[outcome] = {
-                label: weekly(results.read(f"{group}/{outcome}"), past % 7)
-                for label, group in (("reported", "observed"), ("fitted", "calibration"))
-                if f"{group}/{outcome}" in results
+        for name in (*results.outcomes, "seroprevalence"):
+            paths = {"fitted": f"calibration/{name}", "reported": f"calibration/reported_{name}"}
+            paths |= {end: f"calibration/{name}_{end}" for end in ("low", "high")}
+            if f"observed/{name}" in results:
+                paths["reported"] = f"observed/{name}"
+            found[name] = {
+                label: weekly(results.read(path), past % 7)
+                for label, path in paths.items()
+                if path in results
             }
+        for name, points in evidence_by_region(results).items():
+            if name in found:
+                found[name]["evidence"] = points
+        for outcome in results.outcomes:
             bands = []
             for scenario in range(len(results.scenarios)):
                 ends, runs = weekly(results.read(f"projection/{outcome}", scenario), 0)
                 bands.append([*with_interval("", runs, self.interval).values()])
-            own["projected"] = past + ends, np.array(bands)
+            found[outcome]["projected"] = past + ends, np.array(bands)
         return found

@@ -24,7 +24,9 @@ def level_counts(results: StoredResults) -> list[tuple[str, int]]:
 def levels_by_region(results: StoredResults) -> dict[str, Any]:
     if not level_counts(results):
         return {}
-    names = [name + end for name in (*_FIGURES, "infection_fatality") for end in ("", "_low", "_high")]
+    names = [
+        name + end for name in (*_FIGURES, "infection_fatality") for end in ("", "_low", "_high")
+    ]
     return {name: results.read(f"calibration/{name}") for name in (*names, "level_rests_on")}
 
 
@@ -48,6 +50,8 @@ def evidence_by_region(results: StoredResults) -> dict[str, list[list[tuple[int,
         for row in results.rows(group):
             days = (row["end"] - row["start"]).days + 1
             middle = (row["start"] - first).days + days // 2
-            points[row["region"]].append((middle, row[column] / (days if column == "deaths" else 1)))
+            points[row["region"]].append(
+                (middle, row[column] / (days if column == "deaths" else 1))
+            )
         found[series] = list(points.values())
     return found

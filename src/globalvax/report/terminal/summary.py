@@ -6,8 +6,9 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Table
 
-from globalvax.report.formatting import short
+from globalvax.report.formatting import short, titled
 from globalvax.report.tables import quality
+from globalvax.report.tables.levels import level_counts
 from globalvax.report.tables.local import HEADLINES, findings, strategy_table
 from globalvax.report.tables.summary import Row, scenario_table
 from globalvax.report.terminal.text import plain_table, print_if_synthetic, with_range
@@ -26,13 +27,13 @@ def _outcome_table(rows: list[Row], outcome: str) -> Table:
     columns = {
         "scenario": [row["scenario"] for row in rows],
         "extra\n/day": [short(row["extra_courses_per_day"]) for row in rows],
-        outcome: [short(row[outcome]) for row in rows],
+        "total": [short(row[outcome]) for row in rows],
         "averted": ["", *(with_range(row, averted) for row in others)],
         "%": ["", *(f"{percent:.1f}" if baseline[outcome] else "" for percent in percents)],
     }
     if any(row["comparator"] for row in rows):
         columns["vs com-\nparator"] = [short(row[f"{averted}_vs_comparator"]) for row in rows]
-    table = plain_table(list(columns), zip(*columns.values(), strict=True), outcome.capitalize())
+    table = plain_table(list(columns), zip(*columns.values(), strict=True), titled(outcome))
     table.columns[0].no_wrap = True
     return table
 
@@ -63,8 +64,11 @@ def _print_scenarios(results: StoredResults, console: Console) -> None:
         f"{len(results.regions)} regions, {dates[0]} to {dates[-1]}. Means and "
         f"{rows[0]['interval']:.0%} ranges of {rows[0]['replicates']} paired replicates.\n"
     )
-    for outcome in results.outcomes:
+    for outcome in (results.deaths, "cases"):
         console.print(_outcome_table(rows, outcome))
+    if counts := level_counts(results):
+        listed = "; ".join(f"{basis} in {count}" for basis, count in counts)
+        console.print(f"Regions' infections and true deaths rest on: {listed}.")
     for line in _quality_lines(results):
         console.print(line)
     for warning in results.attributes["warnings"]:

@@ -1,0 +1,135 @@
+"""Agents make an epidemic whose truth is known. The fit sees only what would be reported."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from globalvax.calibrate.tracking.draws import draw
+from globalvax.calibrate.tracking.renewal import fit_renewal_model
+from globalvax.calibrate.tracking.summary import summarise
+from globalvax.engine import Region, layout
+from globalvax.observe.delays import delayed, delayed_rows, gamma_delay
+from globalvax.observe.evidence import ExcessDeaths, ExcessPeriod, Levels, Serosurvey
+from tests.calibrate.problems import MIXING, RULE, problem
+
+AGENTS, PEOPLE, DAYS, AHEAD, MONTH = 200_000, 10_000_000, 210, 28, 30
+PRIORS = Levels(cases=(-2.0, 0.8), deaths=(-1.0, 0.4), fatality=(0.0, 0.4))
+
+
+def epidemic(seed):
+    """Daily infections, onsets and deaths at the literature's fatality, in people."""
+    chance, days = np.random.default_rng(seed), np.arange(DAYS + AHEAD)
+    region = Region(AGENTS, MIXING, seed)
+    region.start_outbreak(200, 150)
+    phase, period = chance.uniform([0, 90], [2 * np.pi, 160])
+    waves = 0.0098 * np.exp(days * 0.0015 + 0.2 * np.sin(phase + 2 * np.pi * days / period))
+    drivers, counters = layout.usual_drivers(len(days)), np.empty((len(days), layout.COUNTERS), int)
+    drivers[:, layout.TRANSMISSION], drivers[:, layout.IMPORTS] = waves, 2
+    before = region.counters()
+    region.drive(drivers, counters)
+    daily = np.diff(counters, axis=0, prepend=[before]) * PEOPLE / AGENTS
+    fatal = daily[:, layout.EXPECTED_DEATHS] / layout.DEATH_UNIT
+    return daily[:, layout.INFECTED], daily[:, layout.CASES], fatal
+
+
+def reported(seed, case_change=1.0, fatality_change=1.0):
+    """A problem with every series, the true levels, and the deaths reported later.
+
+    The changes come about over the two months that end two weeks before the data does.
+    """
+    chance, (infections, onsets, fatal) = np.random.default_rng([seed, 1]), epidemic(seed)
+    cases, deaths, fatality = (
+        np.exp(chance.normal(*prior)) for prior in (PRIORS.cases, PRIORS.deaths, PRIORS.fatality)
+    )
+    progress = np.interp(np.arange(DAYS + AHEAD), [DAYS - 74, DAYS - 14], [0, 1])
+    fatal = fatal * fatality * fatality_change**progress
+
+    def counted(expected, noise):
+        errors = np.repeat(np.exp(chance.normal(0, noise, len(expected))), 7)[: len(expected)]
+        return chance.poisson(expected * errors).astype(float)
+
+    share = np.minimum(1, cases / RULE.disease.symptomatic_share * case_change**progress)
+    true_deaths = delayed(fatal, gamma_delay(19))
+    cases, deaths = counted(onsets * share, 0.08), counted(true_deaths * min(1, deaths), 0.12)
+    usual = 0.0007 * PEOPLE
+    months = true_deaths[:DAYS].reshape(-1, MONTH).sum(axis=1)
+    months += chance.normal(0, 0.03 * usual, len(months))
+    excess = [ExcessPeriod(n * MONTH, n * MONTH + 29, one, usual) for n, one in enumerate(months)]
+    positive = delayed(infections / PEOPLE, RULE.antibodies.detectable(DAYS))[150]
+    odds = positive / (1 - positive) * np.exp(chance.normal(0, 0.3))
+    known = problem(cases[:DAYS].cumsum(), deaths[:DAYS].cumsum(), population=PEOPLE, share=None)
+    history = replace(
+        known.history,
+        excess=ExcessDeaths(tuple(excess), 0.03 * usual * len(months) ** 0.5),
+        surveys=(Serosurvey(143, 157, chance.binomial(3000, odds / (1 + odds)) / 3000, 3000),),
+    )
+    total, dead = infections[:DAYS].sum(), true_deaths[:DAYS].sum()
+    truth = {
+        "total_infections": total,
+        "total_true_deaths": dead,
+        "infections_reported": cases[:DAYS].sum() / total,
+        "deaths_reported": deaths[:DAYS].sum() / dead,
+        "infection_fatality": fatal[:DAYS].sum() / total,
+    }
+    rule = replace(RULE, seed=seed, members_per_history=1)
+    return replace(known, rule=rule, history=history, levels=PRIORS), truth, deaths[DAYS:].sum()
+
+
+def recovery(seeds, **left_out):
+    """By seed and level: the log of the estimate over the truth, and whether the range holds it."""
+    errors, inside = [], []
+    for seed in seeds:
+        known, truth, _ = reported(seed)
+        known = replace(known, history=replace(known.history, **left_out))
+        found = summarise(known, fit_renewal_model(known))[0]
+        errors.append([np.log(found[name] / value) for name, value in truth.items()])
+        inside.append([found[f"{n}_low"] <= v <= found[f"{n}_high"] for n, v in truth.items()])
+    return np.array(errors), np.array(inside)
+
+
+@pytest.mark.slow
+def test_levels_are_recovered_with_honest_ranges_and_evidence_sharpens_them():
+    errors, inside = recovery(range(40))
+    guesses, guessed_inside = recovery(range(40), excess=None, surveys=())
+    for found in (inside, guessed_inside):
+        assert found.mean(axis=0).min() >= 0.78, "a true 90% falls below this once in a hundred"
+    assert np.abs(errors.mean(axis=0)).max() < 0.15
+    assert (np.abs(errors).mean(axis=0) < 0.75 * np.abs(guesses).mean(axis=0)).all()
+
+
+def death_forecasts(seeds, **change):
+    """Four weeks' deaths: the log of the median over the outcome, and whether the range holds it."""
+    errors, inside = [], []
+    for seed in seeds:
+        known, _, later = reported(seed, **change)
+        model = fit_renewal_model(known)
+        paths = draw(known, model, range(60))
+        fatal = paths.infections * paths.severity * model.mix.fatality * paths.shares["deaths"]
+        totals = delayed_rows(fatal, RULE.delay("deaths"))[:, known.past_days :].sum(axis=1)
+        low, middle, high = np.quantile(totals, [0.05, 0.5, 0.95])
+        errors.append(np.log(middle / later))
+        inside.append(low <= later <= high)
+    return np.array(errors), np.array(inside)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("factor", [3, 1 / 3])
+@pytest.mark.parametrize("change", ["case_change", "fatality_change"])
+def test_death_forecasts_follow_a_threefold_change_within_two_months(change, factor):
+    errors, inside = death_forecasts(range(20), **{change: factor})
+    assert abs(np.median(errors)) < 0.25, "a forecast that missed the change would be off by 1.1"
+    assert inside.mean() >= 0.75
+
+
+def test_admissions_tell_of_a_wave_that_cases_miss():
+    steady = 200.0 * np.arange(1, DAYS + 1)
+    rising = np.cumsum(20 * 3 ** np.interp(np.arange(DAYS), [DAYS - 35, DAYS - 7], [0, 1]))
+    known = replace(problem(steady, population=PEOPLE, share=None), levels=PRIORS)
+    history = replace(known.history, admissions=rising, admission_days=(0, DAYS - 1))
+    fits = [
+        summarise(one, fit_renewal_model(one))[1]
+        for one in (known, replace(known, history=history))
+    ]
+    assert fits[1]["admissions"][-28:].sum() == pytest.approx(rising[-1] - rising[-29], rel=0.15)
+    assert fits[1]["true_deaths"][-1] > 1.1 * fits[0]["true_deaths"][-1]
