@@ -31,6 +31,7 @@ disease:
   variants:
     # Omicron. It is ignored by any fit that ends before it starts.
     - {start: 2021-12-01, takeover_days: 42, escape: 0.6, severity: 0.4}
+  variants_per_year: 1.5
 
 vaccination:
   uptake: 0.9

@@ -105,7 +105,7 @@ def death_forecasts(seeds, **change):
         known, _, later = reported(seed, **change)
         model = fit_renewal_model(known)
         paths = draw(known, model, range(60))
-        fatal = paths.infections * paths.severity * model.mix.fatality * paths.shares["deaths"]
+        fatal = paths.deaths * paths.shares["deaths"]
         totals = delayed_rows(fatal, RULE.delay("deaths"))[:, known.past_days :].sum(axis=1)
         low, middle, high = np.quantile(totals, [0.05, 0.5, 0.95])
         errors.append(np.log(middle / later))

@@ -70,11 +70,13 @@ class DiseaseSettings(Section):
     """Share of the risk of death that an earlier infection removes. It does not wane."""
     variants: tuple[VariantSettings, ...] = ()
     """Dated changes, each with the keys below. Several multiply."""
+    variants_per_year: Annotated[Amount, Field(le=12)] = 0
+    """How often an unknown variant emerges in the futures. Each brings a wave, and escapes 30%."""
 
     def build(self) -> Disease:
-        escapes = any(variant.escape for variant in self.variants)
+        escapes = self.variants_per_year > 0 or any(variant.escape for variant in self.variants)
         return Disease(
-            **self.model_dump(exclude={"immunity_half_life_days", "variants"}),
+            **self.model_dump(exclude={"immunity_half_life_days", "variants", "variants_per_year"}),
             reinfection=escapes or self.immunity_half_life_days is not None,
         )
 

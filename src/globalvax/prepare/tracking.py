@@ -39,6 +39,7 @@ def _rule(inputs: Inputs, horizon: int) -> Tracking:
         vaccination.uptake,
         settings.disease.immunity_half_life_days,
         tuple(variants),
+        settings.disease.variants_per_year,
         settings.antibodies.build(),
         {name: outcomes[name].lags for name in REPORTS},
         tracking.infections,

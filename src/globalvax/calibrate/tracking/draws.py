@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from globalvax.arrays import Floats
+from globalvax.calibrate.tracking.compartments import Steered
+from globalvax.calibrate.tracking.curves import WEEK
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.renewal import RenewalModel
 from globalvax.calibrate.tracking.series import FATALITY, INFECTIONS
@@ -16,6 +18,9 @@ from globalvax.seeds import derive_seed
 # Where nothing was reported for long, the posterior is far wider than any epidemic.
 _MOST_DEVIATION = 3.0
 _MOST_INFECTED_A_DAY, _MOST_IMMUNE = 0.05, 0.85
+_YEAR_WEEKS, _TRAVEL_WEEKS, _TAKEOVER_WEEKS = 52, 13, 6
+# An unknown variant adds so much to the weekly growth over its takeover, and escapes this share.
+_VARIANT_PUSH, _VARIANT_ESCAPE = 0.8, 0.3
 _HIGHEST_REPRODUCTION, _LEAST_LOCAL_SHARE = 5.0, 0.2
 WAVE_DEVIATION = 1.0
 """The standard deviation of the log of the level that a future's infections are pulled toward."""
@@ -25,13 +30,23 @@ WAVE_DEVIATION = 1.0
 class Paths:
     """By member and day of infection.
 
-    `infections` are in people, and `severity` is the factor on the literature's fatality. `shares`
-    has the reported share of infections (under `cases`), of `deaths` and of `admissions`.
+    `steered` is the compartmental model along each path. `severity` is the factor on its deaths.
+    `shares` has the reported share of infections (under `cases`), of `deaths` and of `admissions`.
+    `unescaped` is the share of protection from infection that unknown variants leave.
     """
 
-    infections: Floats
+    steered: Steered
     severity: Floats
     shares: dict[str, Floats]
+    unescaped: Floats
+
+    @property
+    def infections(self) -> Floats:
+        return self.steered.mix.infections
+
+    @property
+    def deaths(self) -> Floats:
+        return np.asarray(self.steered.mix.dying.sum(axis=-1) * self.severity)
 
 
 def _normals(shape: tuple[int, ...], members: Sequence[int | None], *names: int | str) -> Floats:
@@ -56,8 +71,33 @@ def _past(problem: Problem, model: RenewalModel, members: Sequence[int | None]) 
     return np.asarray(model.coefficients + level + course)
 
 
+def _variants(problem: Problem, members: Sequence[int | None], weeks: int) -> Floats:
+    """By member and week: how much of a new variant's takeover falls in it.
+
+    A variant emerges in the same week for all regions, perhaps already, and comes later to each.
+    """
+    rule, found = problem.rule, np.zeros((len(members), weeks + _TRAVEL_WEEKS + _TAKEOVER_WEEKS))
+    for row, member in enumerate(members):
+        if member is None or not rule.variants_per_year:
+            continue
+        emerging, travel = (
+            np.random.default_rng(derive_seed(rule.seed, "variants", place, member)).random(
+                _TRAVEL_WEEKS + weeks
+            )
+            for place in ("", problem.history.region)
+        )
+        for week in np.flatnonzero(emerging < rule.variants_per_year / _YEAR_WEEKS):
+            if (arrival := week - int(travel[week] * _TRAVEL_WEEKS)) >= 0:
+                found[row, arrival : arrival + _TAKEOVER_WEEKS] += 1 / _TAKEOVER_WEEKS
+    return found[:, :weeks]
+
+
 def _with_future(
-    problem: Problem, model: RenewalModel, members: Sequence[int | None], past: Floats
+    problem: Problem,
+    model: RenewalModel,
+    members: Sequence[int | None],
+    past: Floats,
+    variants: Floats,
 ) -> Floats:
     rule, known = problem.rule, past.shape[-1]
     values = np.pad(past, [(0, 0), (0, 0), (0, model.spline.shape[1] - known)])
@@ -72,6 +112,7 @@ def _with_future(
         if name == INFECTIONS:
             dynamics = replace(dynamics, reversion=rule.future_reversion)
             pushes += rule.future_reversion * WAVE_DEVIATION * shocks[:, :1, row]
+            pushes += _VARIANT_PUSH * variants
         for knot, push in enumerate(pushes.T, known):
             values[:, row, knot] = dynamics.next_value(values[:, row, :knot]) + push
     return values
@@ -86,7 +127,8 @@ def _possible(problem: Problem, infections: Floats) -> Floats:
 
 def draw(problem: Problem, model: RenewalModel, members: Sequence[int | None]) -> Paths:
     """The paths of these members. None stands for the most likely."""
-    values = _with_future(problem, model, members, _past(problem, model, members))
+    variants = _variants(problem, members, model.spline.shape[1] - model.coefficients.shape[1])
+    values = _with_future(problem, model, members, _past(problem, model, members), variants)
     logs = np.array([one @ model.spline.T for one in values]).swapaxes(0, 1)
     curves = dict(zip(model.dynamics, np.exp(logs), strict=True))
     drawn, ones = curves[INFECTIONS], np.ones(logs.shape[1:])
@@ -101,8 +143,14 @@ def draw(problem: Problem, model: RenewalModel, members: Sequence[int | None]) -
         "deaths": reported_deaths / true_deaths,
         "admissions": curves.get("admissions", ones) * deaths / true_deaths,
     }
+    taken_over = np.pad(variants.repeat(WEEK, axis=-1), [(0, 0), (problem.past_days, 0)])
+    unescaped = (1 - _VARIANT_ESCAPE) ** (taken_over[:, : problem.days].cumsum(axis=-1) / WEEK)
     most = _MOST_INFECTED_A_DAY * problem.history.population
-    return Paths(np.minimum(infections, most), true_deaths / infections, shares)
+    steered = model.compartments.steer(np.minimum(infections, most), unescaped)
+    # The past keeps the deaths that were fitted. From then on, each path's own immunity tells.
+    own = model.mix.fatality / steered.mix.fatality
+    own[:, problem.past_days :] = own[:, problem.past_days - 1, None]
+    return Paths(steered, true_deaths / infections * own, shares, unescaped)
 
 
 def reproduction(problem: Problem, infections: Floats) -> Floats:

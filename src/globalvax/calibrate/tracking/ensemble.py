@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
+from globalvax.calibrate.tracking.compartments import HIGHEST_IN_PAST, LEAST_SUSCEPTIBLE
 from globalvax.calibrate.tracking.draws import Paths, draw, reproduction
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.renewal import fit_renewal_model
@@ -21,10 +22,6 @@ from globalvax.observe.delays import LONGEST_DAYS, delayed, onset_delay
 from globalvax.observe.outcomes import REPORTS
 from globalvax.seeds import derive_seed
 
-# Basic reproduction numbers. The past did happen, so it may take what it needs. A future wave runs
-# out of people at the second, or at a little above the region's recent transmission.
-_HIGHEST_IN_PAST, _HIGHEST_IN_FUTURE, _ABOVE_RECENT, _RECENT_DAYS = 30.0, 8.0, 1.25, 28
-_LEAST_SUSCEPTIBLE = 0.05
 _CORRECTION_WINDOW, _CORRECTION_INFECTIONS = np.bartlett(43), 30
 
 
@@ -66,22 +63,21 @@ class Ensemble:
         drivers[:, layout.BOOSTERS] = np.diff(np.round(boosters), prepend=0)
         drivers[start:, layout.IMPORTS] = problem.imports()[start:] * problem.agents / MILLION
         drivers[:, layout.IMPORT_CHANCE] = problem.history.import_chance
+        drivers[:, layout.WANING] = daily_waning(problem.rule.immunity_half_life_days, np.ones(1))
         self._escape(drivers, problem.variant_factor("escape"))
         return drivers
 
-    def _escape(self, drivers: Floats, protection: Floats) -> None:
-        drivers[:, layout.ESCAPE] = 1 - protection
-        half_life = self._problem.rule.immunity_half_life_days
-        drivers[:, layout.WANING] = daily_waning(half_life, protection)
+    def _escape(self, drivers: Floats, unescaped: Floats) -> None:
+        """Add the escape of further variants."""
+        for column, lost in (
+            (layout.ESCAPE, 1 - unescaped),
+            (layout.WANING, daily_waning(None, unescaped)),
+        ):
+            drivers[:, column] += (1 - drivers[:, column]) * lost
 
     def _steer(self, region: Region, path: Paths, drivers: Floats, stop: int) -> Ints:
         """Steer up to day `stop`, filling in `drivers`. Returns each day's change in counters."""
         problem, first = self._problem, region.day
-        highest, least_susceptible = _HIGHEST_IN_PAST / self._basic, _LEAST_SUSCEPTIBLE
-        if first >= problem.past_days:
-            recent = np.median(drivers[max(0, first - _RECENT_DAYS) : first, layout.TRANSMISSION])
-            highest = max(_HIGHEST_IN_FUTURE / self._basic, _ABOVE_RECENT * float(recent))
-            least_susceptible = 0
         days, infections = slice(first, stop), path.infections[0]
         severity = delayed(infections * path.severity[0], self._onset) / self._onsets(infections)
         drivers[days, layout.SEVERITY] = (severity * problem.variant_factor("severity"))[days]
@@ -89,8 +85,8 @@ class Ensemble:
             drivers[days],
             infections[days] * problem.agents_per_person,
             reproduction(problem, infections)[days],
-            min(1.0, highest),
-            least_susceptible,
+            min(1.0, HIGHEST_IN_PAST / self._basic),
+            LEAST_SUSCEPTIBLE * (first < problem.past_days),
         )
 
     def _onsets(self, infections: Floats) -> Floats:
@@ -105,7 +101,7 @@ class Ensemble:
             drivers[:, column] *= problem.variant_factor(effect, foreseen=True)
         drivers[:, layout.TRANSMISSION] = drivers[:, layout.TRANSMISSION].clip(max=1)
         if (escape := problem.variant_factor("escape", foreseen=True)).min() < 1:
-            self._escape(drivers, problem.variant_factor("escape") * escape)
+            self._escape(drivers, escape)
         return drivers[problem.start :]
 
     def _correction(self, fatality: Floats, counts: Ints) -> Floats:
@@ -125,10 +121,7 @@ class Ensemble:
     def _reports(self, path: Paths) -> Floats:
         """The cases and the deaths that a path's infections lead to, up to the projection."""
         infections, rule = path.infections[0], self._problem.rule
-        events = {
-            "cases": infections,
-            "deaths": infections * path.severity[0] * self.model.mix.fatality,
-        }
+        events = {"cases": infections, "deaths": path.deaths[0]}
         daily = [
             delayed(one * path.shares[name][0], rule.delay(name)) for name, one in events.items()
         ]
@@ -144,8 +137,9 @@ class Ensemble:
 
     def _counting(self, path: Paths, counts: Ints) -> dict[str, Any]:
         """What turns the agents' events into outcomes: see `project.members.Start`."""
-        problem, mix, infections = self._problem, self.model.mix, path.infections[0]
-        fatality, start = path.severity[0] * mix.fatality, problem.start
+        problem, mix, infections = self._problem, path.steered.mix, path.infections[0]
+        fatality, start = path.severity[0] * mix.fatality[0], problem.start
+        ages = np.array([one[0, start - 1] for one in (mix.infected, mix.infected, mix.dying)])
         symptomatic, onsets = problem.rule.disease.symptomatic_share, self._onsets(infections)
         events = np.array(
             [infections, symptomatic * onsets, delayed(infections * fatality, self._onset)]
@@ -156,7 +150,7 @@ class Ensemble:
         return {
             "last_reports": self._reports(path)[:, -1],
             "recent_events": events[:, recent.clip(0)] * (recent >= 0),
-            "recent_ages": np.array([mix.infected, mix.infected, mix.dying])[:, start - 1],
+            "recent_ages": ages / np.maximum(ages.sum(axis=1, keepdims=True), 1e-300),
             "reported_shares": np.hstack([shares[:, recent.clip(0)], shares[:, start:]]),
             "death_correction": self._correction(fatality, counts)[start:],
         }
@@ -179,13 +173,14 @@ class Ensemble:
                 draw(problem, self.model, [member]),
             )
             region.reseed(derive_seed(seed, member))
+            self._escape(drivers, path.unescaped[0])
             past = self._steer(region, path, drivers, start)
             saved = region.save()
             daily = np.concatenate(
                 [*counts, past, self._steer(region, path, drivers, problem.days)]
             )
             recovered = daily[:, layout.RECOVERED].cumsum() / problem.agents
-            removed = (drivers - self._drivers)[:, layout.WANING] @ recovered
+            removed = ((drivers - self._drivers)[:, layout.WANING] * recovered)[:start].sum()
             yield {
                 "drivers": self._with_foreseen_variants(drivers),
                 "transmission": np.array(drivers[start - 7 : start, layout.TRANSMISSION].mean()),

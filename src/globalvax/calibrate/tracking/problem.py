@@ -38,6 +38,7 @@ class Tracking:
     uptake: float
     immunity_half_life_days: float | None
     variants: tuple[Variant, ...]
+    variants_per_year: float
     antibodies: Antibodies
     lags: dict[str, tuple[float, ...]]
     infections: Dynamics

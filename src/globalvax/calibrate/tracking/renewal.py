@@ -11,7 +11,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.calibrate.tracking import series as observed
-from globalvax.calibrate.tracking.age_mix import AgeMix, age_mix
+from globalvax.calibrate.tracking.compartments import AgeMix, Compartments
 from globalvax.calibrate.tracking.curves import WEEK, Curve, Dynamics, basis, coefficients_near
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.series import FATALITY, INFECTIONS
@@ -40,6 +40,7 @@ class RenewalModel:
     `root` is a square root of their posterior covariance, and `weights` give a curve's level.
     `spline` turns coefficients into daily logs, to the end of the horizon. `shocks` are the
     standard deviations of each curve's, and `noise` is the relative error of each series' counts.
+    `mix` is that of the likeliest path, for the days with data.
     """
 
     dynamics: dict[str, Dynamics]
@@ -50,6 +51,7 @@ class RenewalModel:
     noise: dict[str, float]
     spline: Floats
     mix: AgeMix
+    compartments: Compartments
 
 
 def _reported_infections(problem: Problem, spline: Floats) -> Floats:
@@ -65,12 +67,6 @@ def _reported_infections(problem: Problem, spline: Floats) -> Floats:
     smoother = Smoother({INFECTIONS: curve}, spline, np.zeros(spline.shape[1]))
     smoother.fit([cases], 3, 6)
     return np.array(smoother.coefficients[0])
-
-
-def _ages(problem: Problem, spline: Floats, infections: Floats) -> AgeMix:
-    """Infections are taken to stay as they are from the last day on."""
-    daily = np.exp(spline @ infections)
-    return age_mix(problem, np.pad(daily, (0, problem.days - len(daily)), "edge"))
 
 
 def _gap(series: Series, infections: Floats) -> float:
@@ -104,8 +100,13 @@ def fit_renewal_model(problem: Problem) -> RenewalModel:
     if problem.estimates_cases:
         infected = np.exp(spline @ infections).sum() / problem.history.population
         infections -= np.log(max(1, infected / _MOST_GUESSED))
-    daily = np.exp(spline @ infections)
-    series = observed.all_series(problem, _ages(problem, spline, infections))
+    daily, compartments = np.exp(spline @ infections), Compartments(problem)
+
+    def ages(coefficients: Floats) -> AgeMix:
+        path = np.pad(np.exp(spline @ coefficients), (0, problem.days - len(spline)), "edge")
+        return compartments.steer(path[None]).mix
+
+    series = observed.all_series(problem, ages(infections))
     curves = {INFECTIONS: Curve(problem.growth, infections)}
     for name, (guess, prior) in _first_levels(problem, series, daily).items():
         part, drift = _PARTS[name] if problem.levels or name != FATALITY else (1.0, None)
@@ -118,7 +119,7 @@ def fit_renewal_model(problem: Problem) -> RenewalModel:
     smoother = Smoother(curves, spline, np.asarray(weights / np.sum(weights)))
     for steps in _ROUNDS:
         smoother.fit(list(series.values()), *steps)
-        mix = _ages(problem, spline, smoother.coefficients[0])
+        mix = ages(smoother.coefficients[0])
         series = observed.all_series(problem, mix)
     smoother.fit(list(series.values()), 0, _LAST_STEPS)
     return RenewalModel(
@@ -130,4 +131,5 @@ def fit_renewal_model(problem: Problem) -> RenewalModel:
         {name: one.noise for name, one in series.items() if isinstance(one, Counts)},
         basis(problem.past_days, problem.days - problem.past_days),
         mix,
+        compartments,
     )

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.calibrate.tracking.age_mix import AgeMix
+from globalvax.calibrate.tracking.compartments import AgeMix
 from globalvax.calibrate.tracking.curves import WEEK
 from globalvax.calibrate.tracking.problem import LEAD_DAYS, Problem
 from globalvax.calibrate.tracking.smoothing import Ceiling, Counts, Series
@@ -121,7 +121,7 @@ def immunity_ceiling(problem: Problem) -> Ceiling:
 
 def all_series(problem: Problem, mix: AgeMix) -> dict[str, Series]:
     """Whichever the region has. Only a fit that estimates levels has a use for their evidence."""
-    past = slice(problem.past_days)
+    past = 0, slice(problem.past_days)
     found: dict[str, Series] = {
         "cases": reported(problem, "cases", 1.0 if problem.estimates_cases else problem.case_share),
         "deaths": reported(problem, "deaths", mix.fatality[past]),
@@ -131,6 +131,6 @@ def all_series(problem: Problem, mix: AgeMix) -> dict[str, Series]:
     if problem.levels:
         evidence = excess_deaths(problem, mix.fatality[past])
         found |= zip(("excess", "monthly excess"), evidence, strict=False)
-        found |= zip(("surveys",), serosurveys(problem, mix.first[past]), strict=False)
+        found |= zip(("surveys",), serosurveys(problem, mix.first_share[past]), strict=False)
         found["ceiling"] = immunity_ceiling(problem)
     return found

@@ -6,7 +6,6 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.calibrate.scoring import mape
-from globalvax.calibrate.tracking.age_mix import by_day, follow_ages
 from globalvax.calibrate.tracking.curves import LEVEL_WEEKS, WEEK
 from globalvax.calibrate.tracking.draws import draw, reproduction
 from globalvax.calibrate.tracking.problem import LEAD_DAYS, Problem
@@ -41,23 +40,20 @@ def _seroprevalence(problem: Problem, first_infections: Floats) -> Floats:
 def daily_draws(problem: Problem, model: RenewalModel) -> dict[str, Floats]:
     """Series by draw and date of the history. The first row is the most likely."""
     paths, rule = draw(problem, model, [None, *range(_DRAWS)]), problem.rule
-    infections, severe = paths.infections, paths.infections * paths.severity
-    new, first = (one.sum(axis=-1) for one in follow_ages(problem, infections))
-    firsts = by_day(problem, first / new) * infections / problem.history.population
-    admitted = severe * model.mix.admission * paths.shares["admissions"]
+    infections, deaths, mix = paths.infections, paths.deaths, paths.steered.mix
+    firsts = mix.first / problem.history.population
+    admitted = deaths * model.mix.admission / model.mix.fatality * paths.shares["admissions"]
     found = {
         "cases": delayed_rows(infections * paths.shares["cases"], rule.delay("cases")),
-        "deaths": delayed_rows(
-            severe * model.mix.fatality * paths.shares["deaths"], rule.delay("deaths")
-        ),
+        "deaths": delayed_rows(deaths * paths.shares["deaths"], rule.delay("deaths")),
         "admissions": delayed_rows(admitted[:1], rule.delay("admissions")),
         "infections": infections,
-        "true_deaths": delayed_rows(severe * model.mix.fatality, rule.delay("deaths")),
+        "true_deaths": delayed_rows(deaths, rule.delay("deaths")),
         "ever_infected": np.minimum(1, firsts.cumsum(axis=-1)),
         "seroprevalence": _seroprevalence(problem, firsts),
         "reproduction": np.array([reproduction(problem, path) for path in infections]),
         "case_share": paths.shares["cases"][:1],
-        "fatal_infections": severe * model.mix.fatality,
+        "fatal_infections": deaths,
     }
     return {name: values[:, LEAD_DAYS : problem.past_days] for name, values in found.items()}
 

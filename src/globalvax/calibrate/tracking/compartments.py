@@ -1,0 +1,157 @@
+"""A region's compartmental model, led along paths of infections.
+
+It tells who the infected are, and so how many die. Infections move to the young as the old are
+vaccinated, and fall more and more on people whom a vaccine or an earlier infection protects. It
+also ends a wave that runs out of people, and tells what other doses would have changed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.calibrate.tracking.coverage import vaccination_by_band
+from globalvax.calibrate.tracking.problem import Problem
+from globalvax.engine import compartments as model
+from globalvax.model import MILLION
+from globalvax.model.pathogen import daily_waning
+
+HIGHEST_IN_PAST, LEAST_SUSCEPTIBLE = 30.0, 0.05
+"""The past did happen, so it may take this basic reproduction number, and keeps this share."""
+# A future wave runs out of people at this one, or at a little above the region's recent one.
+_HIGHEST_IN_FUTURE, _ABOVE_RECENT, _RECENT_DAYS = 8.0, 1.25, 28
+_WEIGHT_CLASSES, _MOST_IMPORTED = 5, 0.8
+
+State = tuple[Floats, Floats, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class AgeMix:
+    """By path and day, in people: `infected` and `dying` by band, and the `first` infections.
+
+    Deaths are at the literature's fatality, and on the day of infection.
+    """
+
+    infected: Floats
+    dying: Floats
+    first: Floats
+    admissions_per_death: Floats
+
+    def _per_infection(self, values: Floats) -> Floats:
+        return np.asarray(values / np.maximum(self.infections, 1e-300))
+
+    @property
+    def infections(self) -> Floats:
+        return np.asarray(self.infected.sum(axis=-1))
+
+    @property
+    def fatality(self) -> Floats:
+        return np.maximum(self._per_infection(self.dying.sum(axis=-1)), 1e-12)
+
+    @property
+    def admission(self) -> Floats:
+        return self._per_infection(self.dying @ self.admissions_per_death)
+
+    @property
+    def first_share(self) -> Floats:
+        return self._per_infection(self.first)
+
+
+@dataclass(frozen=True, eq=False)
+class Steered:
+    """The `drivers` that it took, and the state as the projection starts."""
+
+    mix: AgeMix
+    drivers: Floats
+    state: State
+
+
+class Compartments:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._vaccination = problem, vaccination_by_band(problem, problem.doses())
+        people, disease = problem.history.demography, problem.rule.disease
+        shares, exposed = people.band_shares, people.band_mean(people.susceptibility)
+        fatality = people.band_mean(people.susceptibility * people.fatality)
+        self._fatality = disease.symptomatic_share * fatality / np.maximum(exposed, 1e-12)
+        self._weights = np.arange(_WEIGHT_CLASSES) + 0.5 + 2.5 / disease.most_contacts
+        contacts = np.tile(shares, (len(shares), 1)) if people.contacts is None else people.contacts
+        met = contacts.T * (exposed / np.maximum(shares, 1e-9))[:, None]
+        # So scaled, transmission is the basic reproduction number of a typical infector.
+        unit = shares @ met @ shares * (self._weights**2).mean() * problem.rule.infectiousness.sum()
+        self._met = np.ascontiguousarray(met / unit)
+
+    def _nobody_infected(self, paths: int) -> State:
+        problem = self._problem
+        groups = np.array([1 - problem.rule.uptake, problem.rule.uptake, 0]) / _WEIGHT_CLASSES
+        people = np.outer(problem.history.demography.band_shares, groups)
+        susceptible = np.zeros((2, *people.shape, _WEIGHT_CLASSES, paths))
+        susceptible[model.NEVER_INFECTED] = people[..., None, None]
+        return susceptible, people, np.zeros((problem.days, len(people), paths))
+
+    def _run(self, state: State, first_day: int, drivers: Floats, vaccination: Floats) -> Floats:
+        rule = self._problem.rule
+        infectiousness = np.trim_zeros(rule.infectiousness.round(3), "b")
+        given = self._met, self._weights, infectiousness, float(rule.disease.against_death)
+        return model.run_compartments(*state, first_day, drivers, vaccination, *given)
+
+    def _mix(self, counts: Floats, severity: Floats) -> AgeMix:
+        people = counts.transpose(1, 3, 0, 2) * self._problem.history.population
+        return AgeMix(
+            people[model.INFECTED],
+            people[model.AT_RISK] * self._fatality * severity[:, None],
+            people[model.FIRST].sum(axis=-1),
+            self._problem.admissions_per_death,
+        )
+
+    def _escape(self, drivers: Floats, unescaped: Floats) -> None:
+        """Add the escape of further variants, which is by path and day."""
+        drivers[:, model.UNESCAPED] *= unescaped.T
+        drivers[:, model.WANING] = 1 - (1 - drivers[:, model.WANING]) * (
+            1 - daily_waning(None, unescaped).T
+        )
+
+    def steer(self, infections: Floats, unescaped: Floats | None = None) -> Steered:
+        """`infections` are by path and day, in people, and `unescaped` is as in `Paths`."""
+        problem, history = self._problem, self._problem.history
+        drivers = np.zeros((problem.days, len(model.DRIVERS), len(infections)))
+        drivers[:, model.TARGET] = target = infections.T / history.population
+        imported = problem.imports()[:, None] * history.import_chance / MILLION
+        drivers[:, model.SEEDS] = np.minimum(imported, _MOST_IMPORTED * target)
+        drivers[:, model.UNESCAPED] = 1
+        drivers[:, model.WANING] = daily_waning(problem.rule.immunity_half_life_days, np.ones(1))
+        self._escape(drivers, problem.variant_factor("escape")[None] * (1 if unescaped is None else unescaped))
+        past, state, counts = problem.past_days, self._nobody_infected(len(infections)), []
+        drivers[:past, model.HIGHEST] = HIGHEST_IN_PAST
+        drivers[:past, model.LEAST_SUSCEPTIBLE] = LEAST_SUSCEPTIBLE
+
+        def run(days: slice) -> None:
+            counts.append(self._run(state, days.start, drivers[days], self._vaccination[days]))
+
+        run(slice(0, problem.start))
+        at_start = state[0].copy(), state[1].copy(), state[2]
+        run(slice(problem.start, past))
+        recent = np.median(drivers[max(0, past - _RECENT_DAYS) : past, model.TRANSMISSION], axis=0)
+        drivers[past:, model.HIGHEST] = np.maximum(_HIGHEST_IN_FUTURE, _ABOVE_RECENT * recent)
+        run(slice(past, problem.days))
+        mix = self._mix(np.concatenate(counts), problem.variant_factor("severity"))
+        return Steered(mix, drivers, at_start)
+
+    def project(self, steered: Steered, doses: Floats) -> AgeMix:
+        """From the projection's first day, on the same transmission but with other `doses`.
+
+        The variants that the settings foresee come on top, as they do for the agents.
+        """
+        problem, start = self._problem, self._problem.start
+        transmission, escape, severity = (
+            problem.variant_factor(effect, foreseen=True)[start:]
+            for effect in ("transmission", "escape", "severity")
+        )
+        drivers = steered.drivers[start:].copy()
+        drivers[:, model.HIGHEST] = 0
+        drivers[:, model.TRANSMISSION] *= transmission[:, None]
+        if escape.min() < 1:
+            self._escape(drivers, escape[None])
+        susceptible, people, spreading = (one.copy() for one in steered.state)
+        vaccination = vaccination_by_band(problem, doses, start)
+        counts = self._run((susceptible, people, spreading), start, drivers, vaccination)
+        return self._mix(counts, severity * problem.variant_factor("severity")[start:])

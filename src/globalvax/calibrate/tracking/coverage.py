@@ -1,0 +1,43 @@
+"""Each age band's doses and mean protection, from a region's place in the vaccination queue."""
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.calibrate.tracking.problem import Problem
+from globalvax.engine import compartments
+from globalvax.model.priority import places_in_queue
+from globalvax.model.vaccines import protection
+
+_PLACES, _EVERY_DAYS = 12, 3
+
+
+def vaccination_by_band(problem: Problem, doses: Floats, first_day: int = 0) -> Floats:
+    """`compartments.VACCINATION` by day from `first_day`, and band. `doses` is as `Problem.doses`."""
+    rule, people = problem.rule, problem.history.population
+    shares, days = problem.history.demography.band_shares, np.arange(first_day, problem.days)
+    before, alongside = places_in_queue(shares, rule.priority, rule.uptake)
+    dosed = np.clip((doses[0, :, None] / people - before) / (alongside + 1e-12), 0, rule.uptake)
+    # Protection is averaged over some evenly spaced people among those with a dose.
+    knots = np.append(days[:-1:_EVERY_DAYS], days[-1])
+    places = dosed[knots, :, None] * (np.arange(_PLACES) + 0.5) / _PLACES
+    places = (before[:, None] + alongside[:, None] * places) * people
+    reached = [np.searchsorted(given, places) for given in doses]
+    since = [knots[:, None, None] - np.where(day < problem.days, day, 1 << 20) for day in reached]
+    # A death is decided as symptoms start, by when protection has grown.
+    incubation = round(float(np.exp(rule.disease.incubation_days[0])))
+    terms = np.zeros((len(compartments.VACCINATION), len(knots), len(shares)))
+    for vaccine in rule.vaccines:
+        waned = vaccine.strength(*since)[1]
+        lasting = vaccine.strength(*(one + incubation for one in since))[0]
+        caught = protection(vaccine.efficacy, waned)
+        spread = protection(vaccine.against_transmission, waned)
+        death = protection(vaccine.against_death, lasting)
+        own = caught, caught + spread, caught * spread, death, caught * (1 - death)
+        terms[compartments.INFECTION :] += vaccine.share * np.mean(own, axis=-1)
+    position = np.interp(days, knots, np.arange(len(knots)))
+    earlier = position.astype(np.int64)
+    later, along = np.minimum(earlier + 1, len(knots) - 1), (position - earlier)[:, None]
+    daily = terms[:, earlier] * (1 - along) + terms[:, later] * along
+    # The day's doses are given after its meetings.
+    daily[compartments.DOSED_SHARE] = dosed[np.maximum(days - 1, 0)]
+    return np.ascontiguousarray(daily.transpose(1, 2, 0))
