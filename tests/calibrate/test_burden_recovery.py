@@ -77,7 +77,7 @@ def reported(seed, case_change=1.0, fatality_change=1.0):
 
 
 def recovery(seeds, **left_out):
-    """By seed and level: the log of the estimate over the truth, and whether the range holds it."""
+    """By seed and level: the log of the estimate over the truth, and if the range holds it."""
     errors, inside = [], []
     for seed in seeds:
         known, truth, _ = reported(seed)
@@ -99,7 +99,7 @@ def test_levels_are_recovered_with_honest_ranges_and_evidence_sharpens_them():
 
 
 def death_forecasts(seeds, **change):
-    """Four weeks' deaths: the log of the median over the outcome, and whether the range holds it."""
+    """Four weeks' deaths: the log of the median over the outcome, and if the range holds it."""
     errors, inside = [], []
     for seed in seeds:
         known, _, later = reported(seed, **change)

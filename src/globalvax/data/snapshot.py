@@ -4,6 +4,7 @@ import datetime
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -183,8 +184,10 @@ def _clean_admissions(
     if source:
         totals, last, done = clean_parts(_on_dates(source, region, dates), is_doses=False)
         if len(done.days):
-            events = sorted(done.events)
-            changes = [Change(region, dates[day].item(), ADMISSIONS, *why) for day, *why in events]
+            changes = [
+                Change(region, dates[day].item(), ADMISSIONS, rule, amount, detail)
+                for day, rule, amount, detail in sorted(done.events)
+            ]
             return totals, (int(done.days[0]), last), changes
     return np.full(len(dates), np.nan), (-1, -1), []
 
@@ -205,7 +208,7 @@ def _surveys(
     changes = [
         Change(
             region.id,
-            row.last.item(),
+            row.last.astype(datetime.date),
             SEROSURVEYS,
             "vaccine antibodies",
             row.seroprevalence,
@@ -259,7 +262,7 @@ def clean(reports: Reports, until: np.datetime64) -> Snapshot:
     regions = reports.regions
     chosen = [sources_of(reports, region, until) for region in regions.ids]
     admitting = [_admissions_source(reports, region, until) for region in regions.ids]
-    used = Counter(source for sources in (*chosen, admitting) for source in sources if source)
+    used = Counter(source for source in chain(*chosen, admitting) if source)
     dates = _dates(reports, deciding(used), until)
     cleaned = (
         _clean_region(reports, *one, dates) for one in zip(regions.rows, chosen, strict=True)

@@ -73,7 +73,9 @@ def _risks(vaccination: Floats, unescaped: Floats, out: Floats) -> None:
             spread = 1 - left * terms[SPREAD] + left * left * terms[SPREAD_TWICE]
             out[0, band, DOSED, path] = risk
             out[1, band, DOSED, path] = spread / risk
-            out[2, band, DOSED, path] = (1 - terms[DEATH] - left * terms[INFECTION_AND_DEATH]) / risk
+            out[2, band, DOSED, path] = (
+                1 - terms[DEATH] - left * terms[INFECTION_AND_DEATH]
+            ) / risk
 
 
 @stage

@@ -91,8 +91,11 @@ class Compartments:
     def _run(self, state: State, first_day: int, drivers: Floats, vaccination: Floats) -> Floats:
         rule = self._problem.rule
         infectiousness = np.trim_zeros(rule.infectiousness.round(3), "b")
-        given = self._met, self._weights, infectiousness, float(rule.disease.against_death)
-        return model.run_compartments(*state, first_day, drivers, vaccination, *given)
+        against_death = float(rule.disease.against_death)
+        mixing = self._met, self._weights
+        return model.run_compartments(
+            *state, first_day, drivers, vaccination, *mixing, infectiousness, against_death
+        )
 
     def _mix(self, counts: Floats, severity: Floats) -> AgeMix:
         people = counts.transpose(1, 3, 0, 2) * self._problem.history.population
@@ -119,7 +122,10 @@ class Compartments:
         drivers[:, model.SEEDS] = np.minimum(imported, _MOST_IMPORTED * target)
         drivers[:, model.UNESCAPED] = 1
         drivers[:, model.WANING] = daily_waning(problem.rule.immunity_half_life_days, np.ones(1))
-        self._escape(drivers, problem.variant_factor("escape")[None] * (1 if unescaped is None else unescaped))
+        self._escape(
+            drivers,
+            problem.variant_factor("escape")[None] * (1 if unescaped is None else unescaped),
+        )
         past, state, counts = problem.past_days, self._nobody_infected(len(infections)), []
         drivers[:past, model.HIGHEST] = HIGHEST_IN_PAST
         drivers[:past, model.LEAST_SUSCEPTIBLE] = LEAST_SUSCEPTIBLE

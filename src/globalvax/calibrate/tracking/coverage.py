@@ -12,7 +12,7 @@ _PLACES, _EVERY_DAYS = 12, 3
 
 
 def vaccination_by_band(problem: Problem, doses: Floats, first_day: int = 0) -> Floats:
-    """`compartments.VACCINATION` by day from `first_day`, and band. `doses` is as `Problem.doses`."""
+    """`compartments.VACCINATION` by day from `first_day`, and band, for `Problem.doses`."""
     rule, people = problem.rule, problem.history.population
     shares, days = problem.history.demography.band_shares, np.arange(first_day, problem.days)
     before, alongside = places_in_queue(shares, rule.priority, rule.uptake)

@@ -22,7 +22,9 @@ class Futures:
         self._problem, self._model, self._doses = problem, model.compartments, problem.doses()
         self._paths = paths = draw(problem, model, members)
         self._days, window = days, slice(problem.start, problem.start + days)
-        in_time = {name: chance_within(problem.rule.delay(name), days) for name in ("cases", "deaths")}
+        in_time = {
+            name: chance_within(problem.rule.delay(name), days) for name in ("cases", "deaths")
+        }
         self._cases = paths.shares["cases"][:, window] * in_time["cases"]
         self._true_deaths = paths.severity[:, window] * in_time["deaths"]
         self._deaths = self._true_deaths * paths.shares["deaths"][:, window]
