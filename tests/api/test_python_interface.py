@@ -44,7 +44,7 @@ def test_tracking_and_the_optimiser_give_the_workflows_numbers(resumed, tmp_path
 
 
 def test_a_saved_fit_needs_neither_its_snapshot_nor_the_grid(finished, tmp_path, monkeypatch):
-    [table] = finished.out.glob("work/synthetic/*/*.csv")
+    [table] = finished.out.glob("work/synthetic/*/synthetic.csv")
     (mine := tmp_path / "data").mkdir()
     (mine / "counts.csv").write_bytes(table.read_bytes())
     made = globalvax.Study(

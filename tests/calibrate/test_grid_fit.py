@@ -10,13 +10,14 @@ from globalvax.calibrate.two_periods import PeriodTwo, deaths_per_case, fit_two_
 from globalvax.calibrate.windows import Window
 from globalvax.engine import COLUMNS, Region
 from globalvax.model import DEFAULT_VACCINES, Demography, Disease, Mixing
-from globalvax.observe.fatality import coverage_by_group, with_fatality
+from globalvax.model.priority import coverage_by_band
+from globalvax.observe.fatality import with_fatality
 
 AGENTS, DEFAULT = 200_000, Demography.default()
 GRID = Grid(
     (5, 15), (0.5,), (0.9,), (0.008, 0.01, 0.011), 3, 120, AGENTS, 1, Disease(), DEFAULT, (610, 500)
 )
-TWO = PeriodTwo((0.4, 0.7, 1.0, 1.3), 30, 15, 56, 14, DEFAULT_VACCINES, True)
+TWO = PeriodTwo((0.4, 0.7, 1.0, 1.3), 30, 15, 56, 14, DEFAULT_VACCINES, (1, 1, 0))
 
 
 def history(cases, deaths=None, courses=None, demography=DEFAULT):
@@ -99,7 +100,7 @@ def test_deaths_per_case_follow_recent_and_lagged_counts():
 
 
 def test_a_vaccinated_region_dies_at_the_target_rate():
-    at_risk = 1 - 0.804 * coverage_by_group(DEFAULT.shares, 0.2, seniors_first=True)
+    at_risk = 1 - 0.804 * coverage_by_band(DEFAULT.band_shares, (1, 1, 0), 1, 0.2)[:, None]
     demography = with_fatality(DEFAULT, at_risk, at_risk, 0.02)
     region = Region(4_000_000, Mixing(15, 0.3, 0.9), 3, demography=demography, seniors_first=True)
     region.advance(1, 0, courses=800_000)

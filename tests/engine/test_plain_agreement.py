@@ -236,7 +236,7 @@ SETTINGS = {
         in_group=0.0,
         transmission=0.06,
         priority=(5, 1, 3, 1),
-        courses=20,
+        courses=10,
         uptake=0.8,
     ),
     # Were a group's members vaccinated or unwilling together, the others would infect more.

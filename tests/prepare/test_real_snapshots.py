@@ -68,7 +68,7 @@ def test_the_engines_fully_protected_track_the_reported_fully_vaccinated(real_da
     inputs = load_inputs(settings, folder)
     days = np.arange(len(inputs.seen.dates))
     for row, problem in enumerate(tracking_problems(inputs, 92)):
-        begun, reported = problem.courses()[LEAD_DAYS:], inputs.seen.courses[row]
+        begun, reported = problem.doses()[1, LEAD_DAYS:], inputs.seen.courses[row]
         protected = due = lagged_twice = 0
         for one in problem.rule.vaccines:
             protected += one.share * begun[np.maximum(0, days - one.full_days)]

@@ -12,9 +12,8 @@ from tests.workflow.running import finish, read_numbers
 
 
 def copy_snapshot(study, name):
-    [table] = study.out.glob("work/synthetic/*/*.csv")
-    (study.folder / name).mkdir()
-    return shutil.copy(table, study.folder / name)
+    [table] = study.out.glob("work/synthetic/*/synthetic.csv")
+    return str(shutil.copytree(table.parent, study.folder / name) / table.name)
 
 
 def test_the_same_data_runs_no_job_whatever_its_file_times(resumed):

@@ -9,7 +9,6 @@ import numpy as np
 from globalvax.allocate.adaptive import ADAPTIVE
 from globalvax.allocate.limits import Constraints
 from globalvax.allocate.own_policies import PolicyFunction, own_scenario
-from globalvax.allocate.policies import NO_VACCINE
 from globalvax.allocate.response import Gains, weekly_gains
 from globalvax.allocate.scenarios import Budget, Scenario, optimised
 from globalvax.allocate.situation import Situation
@@ -95,12 +94,3 @@ def make_plans(
         "scenario": np.array(planning.scenarios),
         "extra_courses": np.array([extra[name] for name in planning.scenarios]),
     }
-
-
-def extra_given(plans: Mapping[str, Any], own: Floats) -> Floats:
-    """The extra courses of `make_plans`, when the regions' `own` turn out to be these.
-
-    No region gives up more than it has, and under `no-vaccine` each gives up all.
-    """
-    withheld = (plans["scenario"] == NO_VACCINE)[:, None, None]
-    return np.where(withheld, -own, np.maximum(plans["extra_courses"], -own))

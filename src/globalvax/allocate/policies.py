@@ -7,10 +7,9 @@ from typing import Literal
 import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE
+from globalvax.allocate.given import BASELINE, NO_VACCINE
 from globalvax.allocate.situation import Situation, fill
 from globalvax.arrays import Floats
-
-BASELINE, NO_VACCINE = "baseline", "no-vaccine"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.allocate.policies import BASELINE, POLICIES, Policy, Terms
+from globalvax.allocate.given import BASELINE
+from globalvax.allocate.policies import POLICIES, Policy, Terms
 from globalvax.allocate.situation import Situation
 from globalvax.arrays import Floats
 

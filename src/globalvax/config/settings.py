@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from globalvax.allocate.policies import BASELINE, POLICIES
+from globalvax.allocate.given import BASELINE
+from globalvax.allocate.policies import POLICIES
 from globalvax.allocate.scenarios import PAPER_SCENARIOS, Scenario
 from globalvax.caches import default_cache
 from globalvax.config.allocation import AllocationSettings

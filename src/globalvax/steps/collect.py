@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE
-from globalvax.allocate.planning import extra_given
+from globalvax.allocate.given import extra_given
 from globalvax.arrays import Floats
 from globalvax.backtest.metrics import validate
 from globalvax.observe.outcomes import COURSES

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE, Adaptive, Planner
-from globalvax.allocate.planning import extra_given
-from globalvax.allocate.policies import BASELINE, NO_VACCINE
+from globalvax.allocate.given import BASELINE, NO_VACCINE, extra_given
 from globalvax.arrays import Floats
 from globalvax.observe.outcomes import COURSES
 from globalvax.project.regions import Regions

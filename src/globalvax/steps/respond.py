@@ -9,7 +9,6 @@ from globalvax.allocate.response import trial_days
 from globalvax.arrays import Floats
 from globalvax.engine import layout
 from globalvax.model import MILLION
-from globalvax.project.members import start_of
 from globalvax.project.regions import Regions
 from globalvax.seeds import derive_seed
 from globalvax.steps.project import Replicates
@@ -29,6 +28,7 @@ def respond(
     settings: Replicates, regions: Regions, trials: Trials, fit: Path, forecast: Path, output: Path
 ) -> None:
     """Run the members of the baseline forecast again with extra courses, under its imports."""
+    from globalvax.project.members import start_of
     from globalvax.project.response import averted
 
     summary, row, days, found = read_fit(fit), trials.row, settings.days, []
