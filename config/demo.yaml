@@ -18,6 +18,7 @@ calibration:
   tracking:
     members: 16
     reported_share: estimate
+    usual_infections: 0.0015
     in_group: 0
     most_agents_factor: 4
 
@@ -57,6 +58,9 @@ vaccination:
 
 allocation:
   objective: true_deaths
+  days: 92
+  capacity: best-month
+  boosters: true
   priority_countries: 4
 
 scenarios:
@@ -76,6 +80,6 @@ scenarios:
   - adaptive
 
 projection:
-  days: 92
+  days: 184
   replicates: 12
   planning_replicates: 4

@@ -10,6 +10,7 @@ calibration:
   tracking:
     members: 32
     reported_share: estimate
+    usual_infections: 0.0015
     in_group: 0
     most_people_per_agent: 2000
     most_agents_factor: 32
@@ -50,6 +51,9 @@ vaccination:
 
 allocation:
   objective: true_deaths
+  days: 92
+  capacity: best-month
+  boosters: true
 
 scenarios:
   - baseline
@@ -70,6 +74,6 @@ scenarios:
   - optimal-20
 
 projection:
-  days: 92
+  days: 365
   replicates: 24
   planning_replicates: 8

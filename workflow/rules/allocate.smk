@@ -33,44 +33,16 @@ rule baseline_forecast:
         " --ranks {params.ranks} >{log:q} 2>&1"
 
 
-rule respond:
-    """Measure what extra courses avert in one region."""
-    input:
-        regions=OUT / "inputs/regions.jsonl",
-        trials=OUT / "inputs/{region}/trials.jsonl",
-        fit=OUT / "calibration/{region}/fit.h5",
-        members=MEMBERS,
-        forecast=rules.baseline_forecast.output.forecast,
-        kernels=rules.compile_kernels.output,
-        stamp=study.stamp("respond"),
-    output:
-        response=OUT / "allocation/responses/{region}.h5",
-    log:
-        OUT / "logs/respond/{region}.log",
-    benchmark:
-        OUT / "logs/respond/{region}.tsv"
-    group:
-        study.pack("respond")
-    conda:
-        study.conda_env
-    resources:
-        **study.resources("respond"),
-    params:
-        settings=study.settings("respond"),
-        code=study.code("respond"),
-        step=study.step,
-    shell:
-        "{params.step} respond.respond --settings {params.settings:q} --regions {input.regions:q}"
-        " --trials {input.trials:q} --fit {input.fit:q} --forecast {input.forecast:q}"
-        " --output {output.response:q} >{log:q} 2>&1"
-
-
 rule plan:
     """Turn scenarios into courses by region and day."""
     input:
         known=OUT / "inputs/situation.jsonl",
         forecast=branch(study.needs("baseline_forecast"), rules.baseline_forecast.output),
         responses=branch(study.needs("respond"), expand(rules.respond.output, region=REGIONS)),
+        in_hindsight=branch(
+            study.needs("hindsight_respond"),
+            expand(OUT / "hindsight/{region}/response.h5", region=REGIONS),
+        ),
         stamp=study.stamp("plan"),
     output:
         plan=OUT / "allocation/plan.h5",
@@ -87,8 +59,8 @@ rule plan:
         step=study.step,
     shell:
         "{params.step} plan.plan --settings {params.settings:q} --known {input.known:q}"
-        " --forecast {input.forecast:q} --responses {input.responses:q} --output {output.plan:q}"
-        " >{log:q} 2>&1"
+        " --forecast {input.forecast:q} --responses {input.responses:q}"
+        " --in_hindsight {input.in_hindsight:q} --output {output.plan:q} >{log:q} 2>&1"
 
 
 rule pack:

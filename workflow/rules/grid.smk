@@ -87,3 +87,35 @@ rule select_fit:
 
 # The files that hold a region's agents.
 MEMBERS = rules.select_fit.output.fit
+
+
+rule respond:
+    """Measure what extra courses avert in one region, by paired runs of its agents."""
+    input:
+        regions=OUT / "inputs/regions.jsonl",
+        trials=OUT / "inputs/{region}/trials.jsonl",
+        fit=OUT / "calibration/{region}/fit.h5",
+        members=MEMBERS,
+        forecast=OUT / "projection/baseline-forecast.h5",
+        kernels=rules.compile_kernels.output,
+        stamp=study.stamp("respond"),
+    output:
+        response=OUT / "allocation/responses/{region}.h5",
+    log:
+        OUT / "logs/respond/{region}.log",
+    benchmark:
+        OUT / "logs/respond/{region}.tsv"
+    group:
+        study.pack("respond")
+    conda:
+        study.conda_env
+    resources:
+        **study.resources("respond"),
+    params:
+        settings=study.settings("respond"),
+        code=study.code("respond"),
+        step=study.step,
+    shell:
+        "{params.step} respond.by_agents --settings {params.settings:q} --regions {input.regions:q}"
+        " --trials {input.trials:q} --fit {input.fit:q} --forecast {input.forecast:q}"
+        " --output {output.response:q} >{log:q} 2>&1"

@@ -36,3 +36,25 @@ use rule join_fit as join_hindsight with:
         fit=JUDGING_FIT,
     log:
         OUT / "logs/join_hindsight/{region}.log",
+
+
+use rule respond as hindsight_respond with:
+    input:
+        region=OUT / "inputs/{region}/hindsight.jsonl",
+        trials=OUT / "inputs/{region}/trials.jsonl",
+        kernels=rules.compile_kernels.output,
+        stamp=study.stamp("hindsight_respond"),
+    output:
+        response=OUT / "hindsight/{region}/response.h5",
+    log:
+        OUT / "logs/hindsight_respond/{region}.log",
+    benchmark:
+        OUT / "logs/hindsight_respond/{region}.tsv"
+    group:
+        study.pack("hindsight_respond")
+    resources:
+        **study.resources("hindsight_respond"),
+    params:
+        settings=study.settings("hindsight_respond"),
+        code=study.code("hindsight_respond"),
+        step=study.step,

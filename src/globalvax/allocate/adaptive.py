@@ -2,24 +2,28 @@
 
 Each week has three steps:
 
-1. Compare each region's reported cases with the baseline forecast. Where cases are twice the
-   forecast, a course is taken to avert twice what the optimiser expected.
+1. Set each region's reported cases, and their growth, beside those of the optimiser's futures. A
+   regression over those futures says how much more or less its courses are then worth. A region
+   that has vaccinated faster than expected is taken to be further along its queue.
 2. By dynamic programming over the remaining weeks, find what it is worth to a region to have had
    any number of courses by the end of this week. Later courses are charged at the optimal plan's
    shadow prices, which stand for the other regions' claims on them.
 3. Find the price at which the courses that regions would buy this week equal the week's supply.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from globalvax.allocate.weeks import week_lengths
+from globalvax.allocate.learning import Lessons
+from globalvax.allocate.response import Gains
+from globalvax.allocate.weeks import Calendar, week_lengths
 from globalvax.arrays import Floats
 
 ADAPTIVE = "adaptive"
 STEPS = 40
-_TREND_WEEKS, _MOST_TREND = 1.5, 2.0
+# A region's own supply is expected to keep last week's pace for so many more weeks.
+_PACE_WEEKS = 4
 
 
 def amount_grid(most: Floats) -> Floats:
@@ -38,8 +42,7 @@ class Planner:
         supply: By week, the courses left to decide on after `owed`.
         capacity: By region and week, the courses that can be given after `owed`.
         owed: By region and week, the courses that floors and earmarks require.
-        expected: By region and day, the baseline forecast's cases.
-        chance_cases: By region, a weekly count of cases too small to show a trend.
+        own: By region, the courses a day that it was expected to have of its own.
     """
 
     amounts: Floats
@@ -48,19 +51,17 @@ class Planner:
     supply: Floats
     capacity: Floats
     owed: Floats
-    expected: Floats
-    chance_cases: Floats
+    own: Floats
 
-    def _case_ratio(self, seen: Floats) -> Floats:
-        """Reported over forecast cases, carried along its trend. `seen` is by day and region."""
-        days, ratios = len(seen), []
-        for stop in (days, days - 7):
-            week = slice(max(0, stop - 7), max(0, stop))
-            expected = self.expected[:, week].sum(axis=1) + self.chance_cases
-            ratios.append((seen[week].sum(axis=0) + self.chance_cases) / expected)
-        trend = np.clip(ratios[0] / ratios[1], 1 / _MOST_TREND, _MOST_TREND)
-        ratio: Floats = ratios[0] * trend**_TREND_WEEKS
-        return ratio
+    def _further_along(self, own_given: Floats) -> "Planner":
+        """`own_given` is by region and day so far."""
+        surplus = own_given - self.own[:, None]
+        ahead = surplus.sum(axis=1) + _PACE_WEEKS * surplus[:, -7:].sum(axis=1)
+        if not (ahead > 0).any():
+            return self
+        moved = self.amounts + ahead.clip(0)[:, None]
+        values = Gains(self.amounts, self.values).at(moved[:, None].repeat(len(self.prices), 1))
+        return replace(self, values=values)
 
     def _value_to_go(self, week: int, ratio: Floats) -> Floats:
         """By region and amount: the worth of ending this week there, and buying well later."""
@@ -78,9 +79,12 @@ class Planner:
             worth += ratio[:, None] * self.values[:, later - 1]
         return worth
 
-    def decide(self, week: int, seen: Floats, so_far: Floats) -> Floats:
-        """This week's courses, besides `owed`. `so_far` is those of earlier weeks."""
-        value = self._value_to_go(week, self._case_ratio(seen))
+    def decide(self, week: int, ratio: Floats, own_given: Floats, so_far: Floats) -> Floats:
+        """This week's courses, besides `owed`. `so_far` is those of earlier weeks.
+
+        `ratio` is how many times more than expected each region's courses now seem to be worth.
+        """
+        value = self._further_along(own_given)._value_to_go(week, ratio)
         reach = np.minimum(self.amounts[:, -1], so_far + self.capacity[:, week])
         choices = np.clip(self.amounts, so_far[:, None], np.maximum(so_far, reach)[:, None])
         worth = np.array([*map(np.interp, choices, self.amounts, value)])
@@ -101,17 +105,26 @@ class Planner:
 
 
 class Adaptive:
-    """One replicate's extra courses, decided a week at a time."""
+    """One replicate's extra courses, decided a week at a time and given after the lead time.
 
-    def __init__(self, planner: Planner, days: int) -> None:
-        self._planner, self._lengths = planner, week_lengths(days)
+    `own` is the regions' own supply by day, of which a decision sees only the past.
+    """
+
+    def __init__(self, planner: Planner, lessons: Lessons, calendar: Calendar, own: Floats) -> None:
+        self._planner, self._lessons, self._own = planner, lessons, own
+        self._lengths, self._lead = week_lengths(calendar.supply_days), calendar.lead_days
         self._decided = np.zeros_like(planner.owed)
-        self.daily = np.zeros((len(planner.owed), days))
+        self.daily = np.zeros(own.shape)
 
     def today(self, day: int, seen: Floats) -> Floats:
-        if day % 7 == 0:
-            week = day // 7
-            self._decided[:, week] = self._planner.decide(week, seen, self._decided.sum(axis=1))
-            courses = self._decided[:, week] + self._planner.owed[:, week]
-            self.daily[:, day : day + 7] = courses[:, None] / self._lengths[week]
+        """`seen` has the cases reported before this day, by day and region."""
+        if day % 7 == 0 and (week := day // 7) < len(self._lengths):
+            ratio = self._lessons.ratio(seen.T.reshape(len(self._own), week, 7).sum(axis=-1))
+            so_far, own = self._decided.sum(axis=1), self._own[:, :day]
+            self._decided[:, week] = self._planner.decide(week, ratio, own, so_far)
+            courses, length = (
+                self._decided[:, week] + self._planner.owed[:, week],
+                self._lengths[week],
+            )
+            self.daily[:, day + self._lead :][:, :length] = courses[:, None] / length
         return self.daily[:, day]

@@ -8,6 +8,7 @@ import numpy as np
 from globalvax.arrays import Floats
 
 BASELINE, NO_VACCINE = "baseline", "no-vaccine"
+OPTIMAL, FORESIGHT = "optimal", "foresight"
 
 
 def extra_given(plans: Mapping[str, Any], own: Floats) -> Floats:

@@ -1,12 +1,12 @@
 """What an optimised plan must respect, and what to say when it cannot."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from globalvax.allocate.situation import Situation
 from globalvax.allocate.weeks import to_weeks, week_lengths
-from globalvax.arrays import Floats
+from globalvax.arrays import Bools, Floats
 from globalvax.errors import InputError
 
 _SLACK = 1 + 1e-9
@@ -14,23 +14,39 @@ _SLACK = 1 + 1e-9
 
 @dataclass(frozen=True)
 class Constraints:
-    """The settings of these names. Places are ids of regions or countries."""
+    """The settings of these names. Places are ids of regions or countries.
+
+    The minimum coverage is due after `floor_weeks` of supply, or else at its end.
+    """
 
     minimum_coverage: float = 0.0
     capacity: float = 1.0
     capacities: dict[str, float] = field(default_factory=dict)
     earmarks: dict[str, float] = field(default_factory=dict)
     exclude: tuple[str, ...] = ()
+    floor_weeks: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Extra courses: by week the `supply`, by region and week the `capacity`, by region in all."""
+    """Extra courses: by week the `supply`, by region and week the `capacity`, by region in all.
+
+    `early` has a number of weeks, and what each region must have had by then. With `boosters`, the
+    second half of the rows are the same regions' boosters, which share their capacity.
+    """
 
     supply: Floats
     capacity: Floats
     least: Floats
     most: Floats
+    early: tuple[int, Floats] | None = None
+    boosters: bool = False
+
+    def with_boosters(self, wanted: Floats) -> "Limits":
+        """`wanted` is by region, and counted in courses."""
+        early = self.early and (self.early[0], np.append(self.early[1], 0 * wanted))
+        least, most = np.append(self.least, 0 * wanted), np.append(self.most, wanted)
+        return Limits(self.supply, np.tile(self.capacity, (2, 1)), least, most, early, True)
 
 
 def _name_clash(situation: Situation, wants: dict[str, Floats], allows: dict[str, Floats]) -> None:
@@ -61,24 +77,47 @@ def supply_needed(limits: Limits, shape: Floats) -> float:
     return float(factors.max())
 
 
+def deliverable(situation: Situation, rule: Constraints) -> Floats:
+    """The courses a day that each region can give, its own included."""
+    most = (
+        rule.capacity * situation.population if situation.capacity is None else situation.capacity
+    )
+    for place, courses in rule.capacities.items():
+        part = situation.part_of(place, situation.population)
+        most = np.where(part > 0, part * courses, most)
+    return most
+
+
+def excluded(situation: Situation, rule: Constraints) -> Bools:
+    none = np.zeros(len(situation.regions))
+    return np.asarray(sum((situation.part_of(place, none) for place in rule.exclude), none) > 0)
+
+
+def _require_supply(limits: Limits, asked: str, daily_budget: Floats) -> None:
+    if (factor := supply_needed(limits, limits.supply)) > _SLACK:
+        steady = np.ceil(limits.least.sum() / len(daily_budget))
+        scaled = np.isfinite(factor) and np.ptp(daily_budget) > 0
+        raise InputError(
+            f"{asked} clashes with the supply of {daily_budget.mean():,.0f} extra courses a day. "
+            f"A steady {steady:,.0f} a day would do"
+            f"{f', or {factor:.2f} times each week of allocation.weekly_budget' if scaled else ''}."
+        )
+
+
 def build_limits(situation: Situation, rule: Constraints, daily_budget: Floats) -> Limits:
     """Raises InputError if no plan meets them all."""
     days, none = situation.days, np.zeros(len(situation.regions))
-    deliverable = rule.capacity * situation.population
-    for place, courses in rule.capacities.items():
-        part = situation.part_of(place, situation.population)
-        deliverable = np.where(part > 0, part * courses, deliverable)
-    spare = np.maximum(0, deliverable - situation.supply)
-    excluded = sum((situation.part_of(place, none) for place in rule.exclude), none) > 0
-    demand = situation.unmet_demand
+    spare = np.maximum(0, deliverable(situation, rule) - situation.supply)
+    demand, due = situation.unmet_demand, min(days, 7 * (rule.floor_weeks or days))
     earmarked = (situation.part_of(place, demand) * n for place, n in rule.earmarks.items())
+    floor = f"A minimum coverage of {rule.minimum_coverage:.1%}"
+    floor += " by allocation.floor_days" if due < days else ""
     wants = {
-        f"A minimum coverage of {rule.minimum_coverage:.1%}": days
-        * situation.shortfall(rule.minimum_coverage),
+        floor: due * replace(situation, days=due).shortfall(rule.minimum_coverage),
         "allocation.earmarks": sum(earmarked, none),
     }
     allows = {
-        "allocation.exclude": np.where(excluded, 0, np.inf),
+        "allocation.exclude": np.where(excluded(situation, rule), 0, np.inf),
         "uptake": days * demand,
         "delivery capacity": days * spare,
     }
@@ -90,13 +129,12 @@ def build_limits(situation: Situation, rule: Constraints, daily_budget: Floats) 
         np.minimum(most, np.max(list(wants.values()), axis=0)),
         most,
     )
-    if (factor := supply_needed(limits, limits.supply)) > _SLACK:
-        asked = " together with ".join(name for name, least in wants.items() if least.any())
-        steady = np.ceil(limits.least.sum() / days)
-        scaled = np.isfinite(factor) and np.ptp(daily_budget) > 0
-        raise InputError(
-            f"{asked} clashes with the supply of {daily_budget.mean():,.0f} extra courses a day. "
-            f"A steady {steady:,.0f} a day would do"
-            f"{f', or {factor:.2f} times each week of allocation.weekly_budget' if scaled else ''}."
-        )
+    if due < days:
+        weeks, early = due // 7, np.minimum(most, wants[floor])
+        _name_clash(situation, {floor: early}, {"delivery capacity": due * spare})
+        until = Limits(limits.supply[:weeks], limits.capacity[:, :weeks], early, most)
+        _require_supply(until, floor, daily_budget[:due])
+        limits = replace(limits, early=(weeks, early))
+    asked = " together with ".join(name for name, least in wants.items() if least.any())
+    _require_supply(limits, asked, daily_budget)
     return limits

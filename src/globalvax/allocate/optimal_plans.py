@@ -1,46 +1,72 @@
-"""The plans that rest on measured responses: `optimal`, the equity frontier, and `adaptive`."""
+"""The plans that rest on measured responses: `optimal`, its neighbours, and `adaptive`."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from globalvax.allocate.adaptive import Planner, amount_grid
-from globalvax.allocate.limits import Constraints, build_limits
+from globalvax.allocate.learning import Lessons, learn
+from globalvax.allocate.limits import Constraints, Limits, build_limits, excluded
 from globalvax.allocate.optimiser import Solution, least_plan, optimise
-from globalvax.allocate.response import Gains
+from globalvax.allocate.response import Gains, Responses
 from globalvax.allocate.situation import Situation
 from globalvax.arrays import Floats
 from globalvax.errors import InputError
 
-_FRONTIER_POINTS = 6
-# So many agents' cases in a week are too few to tell a trend by.
-_CHANCE_AGENTS = 20
+_FRONTIER_POINTS, _SEVERITIES, _WORST_SHARE = 6, 4, 0.2
+_BUDGET_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
+_NO_GAP = math.inf
+"""Stops the optimiser at its linear programme."""
+
+
+def future_weights(world_deaths: Floats, risk_aversion: float) -> Floats:
+    """`risk_aversion` of the weight goes to the worst fifth, and the rest to all alike."""
+    weights = np.full(len(world_deaths), (1 - risk_aversion) / len(world_deaths))
+    worst = np.argsort(-world_deaths, kind="stable")[: math.ceil(_WORST_SHARE * len(weights))]
+    weights[worst] += risk_aversion / len(worst)
+    return weights
 
 
 @dataclass(frozen=True, eq=False)
 class OptimalPlans:
+    """Plans for the objective, summed over the futures of `responses` with these `weights`."""
+
     situation: Situation
     constraints: Constraints
     budget: Floats
-    gains: Gains
+    responses: Responses
+    weights: Floats
     gap: float
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "solve", cache(self.solve))
 
-    def _with(self, floor: float) -> Constraints:
-        return replace(self.constraints, minimum_coverage=floor)
+    @property
+    def gains(self) -> Gains:
+        return self.responses.gains("objective", self.weights)
+
+    @property
+    def best(self) -> Solution:
+        return self.solve(self.constraints.minimum_coverage)
+
+    def limits(self, floor: float | None = None) -> Limits:
+        rule = self.constraints
+        rule = rule if floor is None else replace(rule, minimum_coverage=floor)
+        limits = build_limits(self.situation, rule, self.budget)
+        if not len(boosters := self.responses.amounts[len(limits.most) :, -1]):
+            return limits
+        return limits.with_boosters(boosters * ~excluded(self.situation, rule))
 
     def solve(self, floor: float) -> Solution:
-        limits = build_limits(self.situation, self._with(floor), self.budget)
-        return optimise(self.gains, limits, self.gap)
+        return optimise(self.gains, self.limits(floor), self.gap)
 
     def highest_floor(self) -> float:
         low, high = 0.0, 1.0
         for _ in range(30):
             try:
-                build_limits(self.situation, self._with((low + high) / 2), self.budget)
+                self.limits((low + high) / 2)
                 low = (low + high) / 2
             except InputError:
                 high = (low + high) / 2
@@ -49,19 +75,54 @@ class OptimalPlans:
     def frontier(self) -> tuple[Floats, list[Solution]]:
         """The best plans for floors from none to the highest that the supply allows."""
         floors = np.unique(np.linspace(0, self.highest_floor(), _FRONTIER_POINTS))
-        return floors, [self.solve(float(floor)) for floor in floors]
+        quickly, own = replace(self, gap=_NO_GAP), self.constraints.minimum_coverage
+        return floors, [(self if floor == own else quickly).solve(floor) for floor in floors]
 
-    def planner(self, expected: Floats, people_per_agent: Floats) -> Planner:
-        limits = build_limits(self.situation, self.constraints, self.budget)
-        owed = least_plan(limits)
-        amounts = amount_grid(np.maximum(0, limits.most - owed.sum(axis=1)))
+    def by_budget(self) -> dict[float, Solution]:
+        """The best plans for smaller and larger budgets in all, of those that meet the limits."""
+        found = {}
+        for factor in _BUDGET_FACTORS:
+            other = self if factor == 1 else replace(self, budget=self.budget * factor, gap=_NO_GAP)
+            try:
+                found[float(other.budget.sum())] = other.best
+            except InputError:
+                continue
+        return found
+
+    def by_severity(self) -> list[Solution]:
+        """The best plan for each quarter of the futures, from the mildest to the worst."""
+        used = np.flatnonzero(self.weights)
+        order = used[np.argsort(self.responses.baseline[:, used].sum(axis=0), kind="stable")]
+        groups = np.array_split(order, min(_SEVERITIES, len(order)))
+        each = (np.bincount(group, minlength=len(self.weights)) / len(group) for group in groups)
+        return [replace(self, weights=weights, gap=_NO_GAP).best for weights in each]
+
+    def planner(self) -> Planner:
+        """Boosters stay as `optimal` has them."""
+        regions, limits = len(self.situation.regions), self.limits()
+        courses, gains = slice(regions), self.gains
+        boosters = self.best.weekly[regions:] if limits.boosters else 0 * limits.capacity
+        left = replace(
+            build_limits(self.situation, self.constraints, self.budget),
+            supply=np.maximum(0, limits.supply - boosters.sum(axis=0)),
+            capacity=np.maximum(0, limits.capacity[courses] - boosters),
+        )
+        owed = least_plan(left)
+        amounts = amount_grid(np.maximum(0, left.most - owed.sum(axis=1)))
+        totals = owed.cumsum(axis=1)[..., None] + amounts[:, None]
         return Planner(
             amounts,
-            self.gains.at(owed.cumsum(axis=1)[..., None] + amounts[:, None]),
-            self.solve(self.constraints.minimum_coverage).prices,
-            np.maximum(0, limits.supply - owed.sum(axis=0)),
-            np.maximum(0, limits.capacity - owed),
+            Gains(gains.amounts[courses], gains.values[courses]).at(totals),
+            self.best.prices,
+            np.maximum(0, left.supply - owed.sum(axis=0)),
+            np.maximum(0, left.capacity - owed),
             owed,
-            expected,
-            _CHANCE_AGENTS * np.maximum(1, people_per_agent),
+            self.situation.supply,
         )
+
+    def lessons(self) -> Lessons:
+        """From the worth of a middling amount, in the futures that the plans rest on."""
+        responses, used = self.responses, np.flatnonzero(self.weights)
+        averted = responses.averted["objective"][: len(self.situation.regions), used]
+        worth = averted[..., averted.shape[-1] // 2] @ responses.by_week
+        return learn(responses.weekly_cases[:, used], worth, responses.chance_cases)

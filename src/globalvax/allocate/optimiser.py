@@ -13,6 +13,7 @@ from scipy import optimize, sparse
 from globalvax.allocate.limits import Limits
 from globalvax.allocate.response import Gains
 from globalvax.arrays import Bools, Floats
+from globalvax.errors import InputError
 
 _MOST_ROUNDS, _MOST_NEW_CURVES, _MOST_NODES = 6, 30, 200
 
@@ -43,16 +44,22 @@ class _Programme:
         own = sparse.diags(np.repeat(1 / size, weeks)) @ weekly
         totals = sparse.diags(1 / size) @ self.so_far[weeks - 1 :: weeks]
         supply = sparse.kron(np.ones((1, regions)), sparse.eye(weeks)) @ weekly / self.course_unit
-        self.rows = sparse.vstack([supply, own, -own, totals, -totals], "csr")
-        self.upper = np.concatenate(
-            [
-                limits.supply / self.course_unit,
-                (limits.capacity / size[:, None]).ravel(),
-                np.zeros(regions * weeks),
-                limits.most / size,
-                -limits.least / size * (1 - 1e-9),
-            ]
-        )
+        bounded = [
+            (supply, limits.supply / self.course_unit),
+            (own, (limits.capacity / size[:, None]).ravel()),
+            (-own, np.zeros(regions * weeks)),
+            (totals, limits.most / size),
+            (-totals, -limits.least / size * (1 - 1e-9)),
+        ]
+        if limits.early:
+            by_then = sparse.diags(1 / size) @ self.so_far[limits.early[0] - 1 :: weeks]
+            bounded.append((-by_then, -limits.early[1] / size * (1 - 1e-9)))
+        if limits.boosters:
+            half, both = regions // 2, np.repeat(size.reshape(2, -1).max(axis=0), weeks)
+            together = sparse.diags(1 / both) @ (weekly[: half * weeks] + weekly[half * weeks :])
+            bounded.append((together, limits.capacity[:half].ravel() / both))
+        self.rows = sparse.vstack([rows for rows, _ in bounded], "csr")
+        self.upper = np.concatenate([upper for _, upper in bounded])
 
     def relax(self) -> optimize.OptimizeResult:
         ones = np.ones(self.mixes.shape[0])
@@ -105,7 +112,10 @@ def optimise(gains: Gains, limits: Limits, gap: float) -> Solution:
     programme = _Programme(gains, limits)
     solved = programme.relax()
     if solved.x is None:
-        raise RuntimeError(f"HiGHS found no plan: {solved.message}")
+        raise InputError(
+            "No plan meets the minimum coverage and the earmarks together. Ease one of them, or "
+            f"raise the budget. HiGHS said: {solved.message}"
+        )
     duals = solved.ineqlin.marginals[: len(limits.supply)]
     prices = programme.in_worth(duals) / programme.course_unit
     bound, (best, overstated) = programme.in_worth(solved.fun), programme.read(solved)

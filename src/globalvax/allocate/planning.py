@@ -1,69 +1,84 @@
 """Make the plans of all scenarios: extra courses by scenario, region and day."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE
+from globalvax.allocate.given import FORESIGHT
 from globalvax.allocate.limits import Constraints
 from globalvax.allocate.own_policies import PolicyFunction, own_scenario
-from globalvax.allocate.response import Gains, weekly_gains
+from globalvax.allocate.response import Responses
 from globalvax.allocate.scenarios import Budget, Scenario, optimised
 from globalvax.allocate.situation import Situation
-from globalvax.allocate.weeks import to_days, to_weeks
+from globalvax.allocate.weeks import Calendar, to_days, to_weeks
 from globalvax.arrays import Floats
 
 
 @dataclass(frozen=True)
 class Planning:
-    """`objective` has the weight of some outcomes: one number, or one for each age band."""
+    """`objective` has the weight of some outcomes: one number, or one for each of the three ages.
+
+    Plans are made from the first `futures` of the responses, and their worth is given for the
+    `judged`. A `booster` costs so many courses.
+    """
 
     scenarios: tuple[str, ...]
+    calendar: Calendar
     budget: Budget
     constraints: Constraints
     objective: dict[str, tuple[float, ...]]
+    risk_aversion: float
     gap: float
+    booster: float
+    futures: int
+    judged: tuple[int, ...]
 
 
 def _optimise(
     planning: Planning,
     situation: Situation,
-    forecast: Floats,
-    responses: Mapping[str, Floats],
+    responses: Responses,
+    in_hindsight: Responses | None,
     extra: dict[str, Floats],
 ) -> dict[str, Any]:
-    """Adds the optimised plans to `extra`. Returns what the responses say of all the plans."""
-    from globalvax.allocate.optimal_plans import OptimalPlans
+    """Adds the optimised plans to `extra`. Returns their boosters, and what explains them."""
+    from globalvax.allocate.explaining import explain
+    from globalvax.allocate.optimal_plans import OptimalPlans, future_weights
 
-    def gains(weights: Mapping[str, tuple[float, ...]]) -> Gains:
-        averted = sum((responses[name] * weight).sum(axis=-1) for name, weight in weights.items())
-        return weekly_gains(responses["amounts"], np.asarray(averted), situation.days)
-
-    objective, deaths = gains(planning.objective), gains({"deaths": (1,)})
-    true_deaths = gains({"true_deaths": (1,)})
-    limits, budget = planning.constraints, planning.budget.daily(situation)
-    plans = OptimalPlans(situation, limits, budget, objective, planning.gap)
-    bounds = dict.fromkeys(planning.scenarios, np.nan)
-    for name, scenario in optimised(planning.scenarios).items():
-        solution = plans.solve(scenario.coverage(limits.minimum_coverage))
-        extra[name], bounds[name] = to_days(solution.weekly, situation.days), solution.bound
-    floors, frontier = plans.frontier()
-    weekly = [to_weeks(extra[name]) for name in planning.scenarios]
-    arrays: dict[str, Any] = {
-        "objective": [*map(objective.worth, weekly)],
-        "objective_bound": list(bounds.values()),
-        "marginal_deaths": [*map(deaths.marginal, weekly)],
-        "marginal_objective": [*map(objective.marginal, weekly)],
-        "week": 1 + np.arange(weekly[0].shape[1]),
-        "floor": floors,
-        "frontier_deaths": [deaths.worth(solution.weekly) for solution in frontier],
-        "frontier_true_deaths": [true_deaths.worth(solution.weekly) for solution in frontier],
+    calendar, limits, regions = planning.calendar, planning.constraints, len(situation.regions)
+    deaths = responses.baseline.sum(axis=0)
+    weights = future_weights(deaths[: planning.futures], planning.risk_aversion)
+    weights = np.pad(weights, (0, len(deaths) - planning.futures))
+    budget = planning.budget.daily(situation)
+    plans = OptimalPlans(situation, limits, budget, responses, weights, planning.gap)
+    others = [(0, len(responses.amounts) - regions), (0, 0)]
+    weekly = {
+        name: np.pad(to_weeks(one[:, calendar.supplied]), others) for name, one in extra.items()
     }
+    slack = dict.fromkeys(planning.scenarios, np.nan)
+    for name, scenario in optimised(planning.scenarios).items():
+        if name == FORESIGHT and in_hindsight:
+            alike = future_weights(in_hindsight.baseline.sum(axis=0), 0)
+            solution = replace(plans, responses=in_hindsight, weights=alike).best
+        else:
+            solution = plans.solve(scenario.coverage(limits.minimum_coverage))
+            slack[name] = solution.bound / solution.worth if solution.worth > 0 else 1
+        weekly[name], extra[name] = solution.weekly, calendar.spread(solution.weekly[:regions])
+    each = [weekly[name] for name in planning.scenarios]
+    arrays = explain(plans, each, planning.judged, planning.booster)
+    # Responses were measured for the days of supply alone, which a user's plan may overrun.
+    outside = [np.delete(extra[name], calendar.supplied, 1).any() for name in planning.scenarios]
+    arrays["objective"][outside] = np.nan
+    arrays["objective_bound"] = arrays["objective"] * list(slack.values())
+    if len(responses.amounts) > regions:
+        arrays["extra_boosters"] = calendar.spread(np.array(each)[:, regions:]) / planning.booster
     if ADAPTIVE in planning.scenarios:
-        planner = plans.planner(forecast, responses["people_per_agent"])
-        arrays |= {f"planner/{name}": values for name, values in asdict(planner).items()}
+        parts = {"planner": plans.planner(), "lessons": plans.lessons(), "calendar": calendar}
+        for group, part in parts.items():
+            arrays |= {f"{group}/{name}": values for name, values in vars(part).items()}
     return arrays
 
 
@@ -72,24 +87,20 @@ def make_plans(
     situation: Situation,
     own_plans: Mapping[str, Floats],
     own_policies: Mapping[str, PolicyFunction],
-    forecast: Floats | None,
-    responses: Mapping[str, Floats],
+    responses: Responses | None = None,
+    in_hindsight: Responses | None = None,
 ) -> dict[str, Any]:
-    """The arrays of `/plan`.
+    """The arrays of `/plan`. `own_plans` are by region and week of the projection.
 
-    `own_plans` are by region and week, and `forecast` is the baseline's cases by region and day.
-    `responses` has the region first, and is empty unless a scenario is optimised.
+    Optimised scenarios need `responses`, and `foresight` those measured `in_hindsight` too.
     """
-    if forecast is not None:
-        situation = replace(situation, projected_cases=forecast.sum(axis=-1))
-    extra = {name: to_days(weekly, situation.days) for name, weekly in own_plans.items()}
+    calendar = planning.calendar
+    extra = {name: to_days(weekly, calendar.days) for name, weekly in own_plans.items()}
     own = {name: own_scenario(name, function) for name, function in own_policies.items()}
     for name in planning.scenarios:
         if name not in extra and (scenario := own.get(name) or Scenario.named(name)).policy.rule:
-            extra[name] = scenario.extra_courses(situation, planning.budget)
-    arrays = {}
-    if responses and forecast is not None:
-        arrays = _optimise(planning, situation, forecast, responses, extra)
+            extra[name] = calendar.place(scenario.extra_courses(situation, planning.budget))
+    arrays = _optimise(planning, situation, responses, in_hindsight, extra) if responses else {}
     return arrays | {
         "scenario": np.array(planning.scenarios),
         "extra_courses": np.array([extra[name] for name in planning.scenarios]),

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE
-from globalvax.allocate.given import BASELINE, NO_VACCINE
+from globalvax.allocate.given import BASELINE, FORESIGHT, NO_VACCINE, OPTIMAL
 from globalvax.allocate.situation import Situation, fill
 from globalvax.arrays import Floats
 
@@ -74,7 +74,7 @@ def no_vaccine(situation: Situation, terms: Terms) -> Floats:
 @policy("minimum-T", spends_budget=False, comparator="minimum-T-comparator")
 def minimum(situation: Situation, terms: Terms) -> Floats:
     """Each region gets what it needs to end at the coverage."""
-    return np.minimum(situation.unmet_demand, situation.shortfall(terms.coverage))
+    return np.minimum(situation.room, situation.shortfall(terms.coverage))
 
 
 @policy("minimum-T-comparator", spends_budget=False)
@@ -91,7 +91,7 @@ def _register_priority(when: Literal["recent", "projected"], what: str) -> None:
         need = situation.by_country(getattr(situation, f"{when}_cases"))
         if what == "prevalence":
             need = need / situation.by_country(situation.population)
-        demand, own = map(situation.by_country, (situation.unmet_demand, situation.supply))
+        demand, own = map(situation.by_country, (situation.room, situation.supply))
         order = np.argsort(-need, kind="stable")
         # Further countries join only if the neediest cannot use the whole budget.
         enough = int(np.searchsorted(np.cumsum(demand[order]), terms.budget)) + 1
@@ -118,10 +118,19 @@ def by_seniors(situation: Situation, terms: Terms) -> Floats:
 @policy("covax")
 def covax(situation: Situation, terms: Terms) -> Floats:
     """By population until each region reaches 20%, and the rest by recent cases."""
-    nothing, demand = np.zeros_like(situation.supply), situation.unmet_demand
+    nothing, demand = np.zeros_like(situation.supply), situation.room
     to_a_fifth = np.minimum(demand, situation.shortfall(0.2))
     first = fill(terms.budget, situation.population, nothing, to_a_fifth)
     return first + fill(terms.budget - first.sum(), situation.recent_cases, nothing, demand - first)
+
+
+@policy("shortfall-T")
+def by_shortfall(situation: Situation, terms: Terms) -> Floats:
+    """The budget toward the coverage, by what each region lacks, and any rest by population."""
+    nothing, lacking = np.zeros_like(situation.supply), minimum(situation, terms)
+    first = fill(terms.budget, lacking, nothing, lacking)
+    rest = terms.budget - first.sum()
+    return first + fill(rest, situation.population, nothing, situation.room - first)
 
 
 @policy("redistribute", spends_budget=False)
@@ -133,4 +142,4 @@ def redistribute(situation: Situation, terms: Terms) -> Floats:
     return pooled - situation.supply
 
 
-POLICIES |= dict.fromkeys(("optimal", "optimal-T", ADAPTIVE), Policy(None, needs_forecast=True))
+POLICIES |= dict.fromkeys((OPTIMAL, "optimal-T", ADAPTIVE, FORESIGHT), Policy(None))

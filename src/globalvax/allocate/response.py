@@ -5,25 +5,35 @@ to depend on its place in the queue and its day. A plan that has delivered C(w) 
 then averts the sum over weeks of F(C(w), w) - F(C(w), w + 1), which has one term for each week.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.allocate.weeks import week_lengths, week_starts
+from globalvax.allocate.weeks import Calendar, week_lengths, week_starts
 from globalvax.arrays import Floats, Ints
 
-_SHARES_OF_DEMAND = (0.03, 0.1, 0.2, 0.35, 0.6, 1.0)
-_SHARES_OF_HORIZON = (0.0, 0.15, 0.35, 0.6)
+_SHARES_OF_DEMAND = (0.015, 0.04, 0.08, 0.13, 0.2, 0.3, 0.45, 0.7, 1.0)
+_SHARES_OF_BOOSTERS = (0.15, 0.4, 1.0)
+_SHARES_OF_SUPPLY_DAYS = (0.0, 0.15, 0.35, 0.62, 1.0)
 
 
 def trial_amounts(demand: float, seniors_left: float) -> Floats:
     """From none to all that a region can use, with one amount at which its seniors run out."""
-    knee = seniors_left if 0 < seniors_left < demand else 0.01 * demand
+    knee = seniors_left if 0 < seniors_left < demand else 0.005 * demand
     return np.sort([0.0, knee, *(share * demand for share in _SHARES_OF_DEMAND)])
 
 
-def trial_days(days: int) -> Ints:
-    return np.unique(np.array(_SHARES_OF_HORIZON) * days // 1).astype(np.int64)
+def trial_boosters(demand: float) -> Floats:
+    """Fewer amounts, of which the last is repeated until they are as many as `trial_amounts`."""
+    shares = np.array([0, *_SHARES_OF_BOOSTERS])
+    return np.pad(demand * shares, (0, len(_SHARES_OF_DEMAND) + 2 - len(shares)), "edge")
+
+
+def trial_days(calendar: Calendar) -> Ints:
+    """From the projection's first day to the end of supply. On its last, courses avert nothing."""
+    days = np.unique(np.array(_SHARES_OF_SUPPLY_DAYS) * calendar.supplied.stop // 1)
+    return days[days < calendar.days].astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +65,52 @@ class Gains:
         return slopes[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 
-def weekly_gains(amounts: Floats, averted: Floats, days: int) -> Gains:
-    """`averted` is by region, trial day and amount. A week's courses arrive at its middle."""
-    middles = np.append(week_starts(days) + (week_lengths(days) - 1) / 2, days)
-    knots = np.append(trial_days(days), days)
-    between = np.array([np.interp(middles, knots, unit) for unit in np.eye(len(knots))[:-1]])
-    return Gains(amounts, -np.diff(np.einsum("tw,rtk->rwk", between, averted), axis=1))
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """What was measured, for each future.
+
+    A row is a region's courses. Where boosters are on offer, as many rows again follow for them,
+    with amounts counted in the courses that their price would buy.
+
+    Attributes:
+        amounts: By row, the extra courses that were tried.
+        averted: For the `objective`, `deaths` and `true_deaths`: by row, future, trial day and
+            amount.
+        baseline: True deaths without extra courses, by region and future.
+        weekly_cases: Reported cases without them, by region, future and week of supply.
+        chance_cases: By region, a weekly count of cases too small to show a trend.
+    """
+
+    calendar: Calendar
+    amounts: Floats
+    averted: Mapping[str, Floats]
+    baseline: Floats
+    weekly_cases: Floats
+    chance_cases: Floats
+
+    @property
+    def by_week(self) -> Floats:
+        """By trial day and week, its weight in F. A week's courses arrive at its middle."""
+        days, calendar = self.calendar.supply_days, self.calendar
+        middles = calendar.lead_days + week_starts(days) + (week_lengths(days) - 1) / 2
+        knots = np.append(trial_days(calendar), calendar.days)
+        return np.array([np.interp(middles, knots, unit) for unit in np.eye(len(knots))[:-1]])
+
+    @property
+    def _terms(self) -> Floats:
+        return -np.diff(self.by_week, axis=1, append=0)
+
+    def gains(self, outcome: str, weights: Floats) -> Gains:
+        """The sum over futures with these `weights`."""
+        mean = np.einsum("f,rftk->rtk", weights, self.averted[outcome])
+        return Gains(self.amounts, np.einsum("tw,rtk->rwk", self._terms, mean))
+
+    def worth(self, outcome: str, weekly: Floats) -> Floats:
+        """What a plan averts, by row and future."""
+        units = np.eye(self.amounts.shape[1])
+        mixes = [
+            [np.interp(path, amounts, unit) for unit in units]
+            for path, amounts in zip(weekly.cumsum(axis=1), self.amounts, strict=True)
+        ]
+        weights = np.einsum("tw,rkw->rtk", self._terms, mixes)
+        return np.asarray(np.einsum("rtk,rftk->rf", weights, self.averted[outcome]))

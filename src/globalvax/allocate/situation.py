@@ -21,7 +21,8 @@ class Situation:
         vaccinated: Courses given by `fit_until`.
         supply: The region's own courses a day.
         recent_cases: Mean reported cases a day, over `allocation.recent_days`.
-        projected_cases: The baseline forecast's cases, summed over `days`.
+        projected_cases: The baseline forecast's cases, summed to the end of supply.
+        capacity: Courses a day that the region can give in all, if that limits every policy.
 
     Example:
         ```python
@@ -40,6 +41,7 @@ class Situation:
     supply: Floats
     recent_cases: Floats
     projected_cases: Floats | None = None
+    capacity: Floats | None = None
 
     @property
     def unmet_demand(self) -> Floats:
@@ -48,8 +50,9 @@ class Situation:
 
     @property
     def room(self) -> Floats:
-        """Another name for `unmet_demand`."""
-        return self.unmet_demand
+        """The extra courses a day that it can take: `unmet_demand`, within its capacity."""
+        spare = np.inf if self.capacity is None else np.maximum(0, self.capacity - self.supply)
+        return np.minimum(self.unmet_demand, spare)
 
     def shortfall(self, coverage: float) -> Floats:
         """The extra courses a day with which each region ends at `coverage`, a share, or above."""
@@ -59,10 +62,10 @@ class Situation:
     def share_out(self, budget: float, weights: Floats) -> Floats:
         """Split `budget`, in courses a day, in proportion to one weight for each region.
 
-        No region gets more than its unmet demand. The rest is shared out again.
+        No region gets more than it has `room` for. The rest is shared out again.
         """
         need = np.asarray(weights, np.float64)
-        return fill(budget, need, np.zeros(len(need)), self.unmet_demand)
+        return fill(budget, need, np.zeros(len(need)), self.room)
 
     @property
     def country_index(self) -> Ints:
@@ -73,10 +76,10 @@ class Situation:
         return np.bincount(self.country_index, values).astype(np.float64)
 
     def to_regions(self, country_courses: Floats) -> Floats:
-        """Split each country's courses over its regions, by their unmet demand."""
-        demand = self.by_country(self.unmet_demand)
+        """Split each country's courses over its regions, by their room."""
+        demand = self.by_country(self.room)
         used = np.divide(country_courses, demand, out=np.zeros_like(demand), where=demand > 0)
-        return used[self.country_index] * self.unmet_demand
+        return used[self.country_index] * self.room
 
     def part_of(self, place: str, weights: Floats) -> Floats:
         """Each region's share of a region or a country, by `weights` or else by population."""

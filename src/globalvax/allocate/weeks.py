@@ -1,4 +1,6 @@
-"""The weeks of a projection, which start on its first day. The last may be short."""
+"""Weeks, of which the last may be short, and the days of a projection that supply falls on."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,3 +21,26 @@ def to_weeks(daily: Floats) -> Floats:
 
 def to_days(weekly: Floats, days: int) -> Floats:
     return np.repeat(weekly / week_lengths(days), week_lengths(days), axis=-1)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Of a projection's `days`, extra courses are given on `supply_days`, after `lead_days`."""
+
+    days: int
+    supply_days: int
+    lead_days: int = 0
+
+    @property
+    def supplied(self) -> slice:
+        return slice(self.lead_days, self.lead_days + self.supply_days)
+
+    def place(self, daily: Floats) -> Floats:
+        """From the days of supply to those of the projection."""
+        placed = np.zeros((*daily.shape[:-1], self.days))
+        placed[..., self.supplied] = daily
+        return placed
+
+    def spread(self, weekly: Floats) -> Floats:
+        """From the weeks of supply to the days of the projection."""
+        return self.place(to_days(weekly, self.supply_days))

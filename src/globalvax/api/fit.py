@@ -192,6 +192,7 @@ class Fit:
         agents, members = add_fit(fit := Work(inputs.settings), inputs)
         add_projection(work := Work(inputs.settings), inputs, agents, members, functions)
         add_results(work, inputs)
+        work.inputs |= fit.inputs
         files = sequence.calibrate(fit, inputs.settings, self._folder)
         return sequence.results_in(
             out, lambda at: sequence.project(work, inputs.settings, files, at, out is not None)

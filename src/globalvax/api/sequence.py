@@ -92,6 +92,25 @@ def _in_hindsight(work: Work, ids: Sequence[str], parent: Path) -> list[Path]:
     ]
 
 
+def _responses(
+    work: Work, rule: str, history: str, fits: list[Path], forecast: Path | None, fitted: Path
+) -> list[Path]:
+    """Those of the `rule`, if the work has it. `history` names a tracked region's input."""
+    regions, found = _given(work, "regions.jsonl"), []
+    for row in _shown(range(len(fits) if rule in work.settings else 0), "Measuring responses"):
+        settings, region = work.settings[rule], regions.ids[row]
+        trials = _given(work, f"{region}/trials.jsonl")
+        if isinstance(settings, respond.Drawing):
+            given = settings, _given(work, f"{region}/{history}"), trials
+            found.append(_made(fitted / f"{digest_of(*given)}.h5", respond.by_compartments, *given))
+        else:
+            path = fitted / f"{digest_of(settings, regions, trials)}.h5"
+            found.append(
+                _made(path, respond.by_agents, settings, regions, trials, fits[row], forecast)
+            )
+    return found
+
+
 def calibrate(work: Work, settings: Settings, parent: Path) -> Path:
     """Fit all regions into a folder named after all that the fit rests on, and return that."""
     folder, given = parent / digest_of(MODEL_VERSION, work.settings, work.inputs), work.settings
@@ -120,18 +139,21 @@ def calibrate(work: Work, settings: Settings, parent: Path) -> Path:
 
 def project(work: Work, settings: Settings, fitted: Path, out: Path, with_report: bool) -> Path:
     """Plan and project the fit in the folder `fitted`, which keeps what other budgets can use."""
-    given, regions, cases, responses = work.settings, _given(work, "regions.jsonl"), None, []
+    given, regions, cases = work.settings, _given(work, "regions.jsonl"), None
     fits = [fitted / f"calibration/{region}/fit.h5" for region in regions.ids]
     if replicates := given.get("baseline_forecast"):
-        kept = fitted / digest_of(replicates, regions)
-        cases = _made(kept / "forecast.h5", projecting.project, replicates, regions, fits)
-    for row in _shown(range(len(fits) if "respond" in given else 0), "Measuring responses"):
-        trials = work.inputs[f"{regions.ids[row]}/trials.jsonl"]
-        arguments = given["respond"], regions, trials, fits[row], cases
-        responses.append(_made(kept / f"{digest_of(trials)}.h5", respond.respond, *arguments))
+        kept = fitted / f"forecast-{digest_of(replicates, regions)}.h5"
+        cases = _made(kept, projecting.project, replicates, regions, fits)
+    responses = [
+        _responses(work, rule, history, fits, cases, fitted)
+        for rule, history in (
+            ("respond", "history.jsonl"),
+            ("hindsight_respond", "hindsight.jsonl"),
+        )
+    ]
     with tempfile.TemporaryDirectory(dir=fitted) as scratch:
         known = work.inputs["situation.jsonl"]
-        plans = _made(Path(scratch, "plan.h5"), plan.plan, given["plan"], known, cases, responses)
+        plans = _made(Path(scratch, "plan.h5"), plan.plan, given["plan"], known, cases, *responses)
         projection, future = Path(scratch, "projection.h5"), _given(work, "future.jsonl")
         judges = _in_hindsight(work, regions.ids, fitted) if settings.in_hindsight else fits
         _made(projection, projecting.project, given["project"], future, judges, plan=plans)

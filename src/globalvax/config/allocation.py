@@ -1,18 +1,19 @@
 """Settings of the policies and the optimiser."""
 
 import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from globalvax.allocate.limits import Constraints
-from globalvax.allocate.planning import Planning
 from globalvax.allocate.scenarios import PERCENT, Budget, Scenario
-from globalvax.model.demography import AGES, band_of
+from globalvax.allocate.weeks import Calendar
+from globalvax.config.model import VaccinationSettings
+from globalvax.model.demography import AGES
 from globalvax.observe.outcomes import LIFE_YEARS
-from globalvax.values import Amount, Count, Listed, Section, Share, or_word
+from globalvax.values import Amount, Count, Listed, NotEmpty, Section, Share, Whole, or_word
 
+BEST_MONTH = "best-month"
 _PAPERS_YEARS_LOST = 70, 35, 13
 
 
@@ -48,10 +49,24 @@ _Plan = Annotated[PlanSettings, BeforeValidator(lambda v: {"file": v} if isinsta
 
 
 class AllocationSettings(Section):
+    days: Count | None = None
+    """Days on which extra courses are given. They end with the projection at the latest."""
+    lead_days: Whole = 0
+    """Days from a decision until its first course is given."""
     budget: Annotated[float | str, or_word(Amount, f"minimum-{PERCENT}")] = "minimum-26"
     """Extra courses a day to share out, or the `minimum-T` whose total it is."""
     weekly_budget: Annotated[tuple[Amount, ...], Listed] = ()
     """Extra courses in each week, in place of `budget`. The last holds from then on."""
+    money: Amount | None = None
+    """What can be spent in all, in place of either. It is spread evenly over the days."""
+    dose_prices: Annotated[tuple[Amount, ...], Listed, NotEmpty] = (7,)
+    """Price of a dose: one for all of `vaccination.products`, or one for each. Any currency."""
+    delivery_price: Amount = 1.5
+    """Price of giving a dose. The defaults are round figures in US dollars of 2021."""
+    wastage: Annotated[Share, Field(lt=1)] = 0
+    """Share of the extra doses that are bought and never given."""
+    boosters: bool = False
+    """Whether the optimiser may spend the budget on boosters too. The grid method has none."""
     priority_countries: Count = 35
     """How many of the neediest countries the papers' priority rules share it among."""
     recent_days: Count = 14
@@ -60,10 +75,20 @@ class AllocationSettings(Section):
     years_lost: tuple[Amount, Amount, Amount] | None = None
     """Years of life that the objective counts for a child, an adult and a senior. By default
     `[70, 35, 13]`, or with ten-year bands the country's life table."""
+    futures: Annotated[Count, Field(le=1000)] = 64
+    """With tracking, how many futures the optimiser weighs. None of them judges a plan."""
+    risk_aversion: Share = 0
+    """Share of the optimiser's weight that goes to the fifth of the futures with most deaths."""
     minimum_coverage: Share = 0
-    """Coverage that `optimal` and `adaptive` give every region. The next four bind them too."""
-    capacity: Share = 0.02
-    """Share of its people that a region can vaccinate in a day, own supply included."""
+    """Coverage that `optimal` and `adaptive` give every region."""
+    floor_days: Count | None = None
+    """Days after `fit_until` by which it is due, as is the T of `optimal-T`. By default, when
+    supply ends."""
+    capacity: Annotated[float | Literal["best-month"], or_word(Share, BEST_MONTH)] = 0.02
+    """Share of its people that a region can vaccinate in a day, own supply included. This and the
+    next four bind the optimiser. `best-month` is the region's own best, and binds every policy."""
+    capacity_growth: Share = 0.004
+    """Share of its people that a region can vaccinate in a day beyond its best month's."""
     capacities: dict[str, Amount] = Field(default_factory=dict)
     """Courses a day that a country or region can give, where that differs."""
     earmarks: dict[str, Amount] = Field(default_factory=dict)
@@ -86,26 +111,53 @@ class AllocationSettings(Section):
                 raise ValueError(f"{name!r} is a built-in scenario; rename it")
         return self
 
-    def _weights(self, bands: tuple[int, ...]) -> dict[str, tuple[float, ...]]:
+    def weights(self, bands: tuple[int, ...]) -> dict[str, tuple[float, ...]]:
+        """Of each outcome in the objective: one number, or one for each of the three ages."""
         aims, years = self.objective, self.years_lost
         weights = {name: (getattr(aims, name),) for name in ("cases", "deaths", "true_deaths")}
         if not years and len(bands) > len(AGES):
             return weights | {LIFE_YEARS: (aims.years_of_life,)}
-        by_band = np.take(years or _PAPERS_YEARS_LOST, band_of(bands, [*AGES.values()]))
-        return weights | {
-            "true_deaths": (*(aims.true_deaths + aims.years_of_life * by_band).tolist(),)
-        }
+        by_age = (
+            aims.true_deaths + aims.years_of_life * one for one in years or _PAPERS_YEARS_LOST
+        )
+        return weights | {"true_deaths": tuple(by_age)}
 
-    def build_budget(self) -> Budget:
-        return Budget(self.budget, self.priority_countries, self.weekly_budget)
+    def calendar(self, projected_days: int) -> Calendar:
+        """Raises ValueError unless supply starts within the projection, and before its floor."""
+        days = min(self.days or projected_days, projected_days - self.lead_days)
+        if days < 1:
+            raise ValueError("allocation.lead_days must be fewer than projection.days")
+        if self.floor_days and self.floor_days < self.lead_days + 7:
+            raise ValueError("allocation.floor_days must be a week or more after lead_days")
+        return Calendar(projected_days, days, self.lead_days)
 
-    def build(self, scenarios: tuple[str, ...], bands: tuple[int, ...]) -> Planning:
-        return Planning(
-            scenarios,
-            self.build_budget(),
-            Constraints(
-                self.minimum_coverage, self.capacity, self.capacities, self.earmarks, self.exclude
-            ),
-            self._weights(bands),
-            self.gap,
+    def prices(self, vaccination: VaccinationSettings) -> tuple[float, float]:
+        """Of a course and of a booster that are given, with what is wasted on the way."""
+        products, prices = vaccination.products, self.dose_prices
+        if len(prices) not in (1, len(products)):
+            raise ValueError(
+                f"allocation.dose_prices has {len(prices)} prices for {len(products)} products; "
+                "give one for each, or one for all"
+            )
+        if not (any(prices) or self.delivery_price):
+            raise ValueError("allocation.dose_prices and delivery_price are all zero; set one")
+        doses = [
+            (one.share * (price / (1 - self.wastage) + self.delivery_price), one.doses)
+            for one, price in zip(products, prices * len(products), strict=False)
+        ]
+        return sum(price * count for price, count in doses), sum(price for price, _ in doses)
+
+    def build_budget(self, calendar: Calendar, course_price: float) -> Budget:
+        """In courses that are given. A `minimum-T` is a number of those already."""
+        if self.money is not None:
+            return Budget(self.money / course_price / calendar.supply_days, self.priority_countries)
+        kept = 1 - self.wastage
+        courses = self.budget if isinstance(self.budget, str) else self.budget * kept
+        return Budget(courses, self.priority_countries, tuple(n * kept for n in self.weekly_budget))
+
+    def build_constraints(self) -> Constraints:
+        share = 1.0 if isinstance(self.capacity, str) else self.capacity
+        weeks = self.floor_days and (self.floor_days - self.lead_days) // 7
+        return Constraints(
+            self.minimum_coverage, share, self.capacities, self.earmarks, self.exclude, weeks
         )

@@ -8,9 +8,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from globalvax.allocate.given import BASELINE
+from globalvax.allocate.given import BASELINE, FORESIGHT
 from globalvax.allocate.policies import POLICIES
-from globalvax.allocate.scenarios import PAPER_SCENARIOS, Scenario
+from globalvax.allocate.scenarios import PAPER_SCENARIOS, Budget, Scenario
+from globalvax.allocate.weeks import Calendar
 from globalvax.caches import default_cache
 from globalvax.config.allocation import AllocationSettings
 from globalvax.config.calibration import CalibrationSettings
@@ -165,8 +166,19 @@ class Settings(Section):
         for name, value in wanted.items():
             if value and self.calibration.method == "grid":
                 raise ValueError(f"{name} needs calibration.method: tracking; set that, or drop it")
+        if FORESIGHT in self.scenarios and not self.in_hindsight:
+            raise ValueError("foresight needs projection.future: observed; set that, or drop it")
         self.vaccination.priority(self.bands)
+        self.build_budget()
         return self
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.allocation.calendar(self.projection.days)
+
+    def build_budget(self) -> Budget:
+        course_price, _ = self.allocation.prices(self.vaccination)
+        return self.allocation.build_budget(self.calendar, course_price)
 
     @property
     def in_hindsight(self) -> bool:

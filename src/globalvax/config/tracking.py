@@ -32,6 +32,9 @@ class TrackingSettings(Section):
     """Weekly pull of log infections toward their mean over the last 26 weeks."""
     future_reversion: Annotated[Share, Field(le=0.5)] = 0.07
     """The same after `fit_until`, where no data holds a wave in check."""
+    usual_infections: Annotated[float, Field(gt=0, le=0.05)] | None = None
+    """Share of the people infected each day, over months, where little holds the pathogen back.
+    Futures drift toward it. Without it, they drift toward the region's own last year."""
     growth_shock: Positive = 0.17
     """Prior standard deviation of the weekly change in growth."""
     case_noise: Positive = 0.1

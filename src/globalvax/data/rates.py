@@ -5,6 +5,7 @@ import numpy as np
 from globalvax.arrays import Floats, Ints
 from globalvax.data.snapshot import COUNTED, Snapshot
 
+_MONTH_DAYS = 28
 _STALE_DAYS = 90
 _MOST_VACCINATED_A_DAY = 0.1
 
@@ -45,6 +46,12 @@ def booster_supply(seen: Snapshot, days: int) -> Floats:
     last = seen.reported_until[:, COUNTED.index("courses")]
     rate = _mean_rise(np.nan_to_num(seen.boosters), last - days, last)
     return rate * (last >= len(seen.dates) - _STALE_DAYS)
+
+
+def best_month(courses: Floats) -> Floats:
+    """Each region's courses a day in its best four weeks, from its totals by date."""
+    totals = np.pad(courses, [(0, 0), (_MONTH_DAYS, 0)], "edge")
+    return np.asarray((courses - totals[:, :-_MONTH_DAYS]).max(axis=1) / _MONTH_DAYS)
 
 
 def courses_begun(seen: Snapshot, course_days: float, own_supply: Floats) -> Floats:

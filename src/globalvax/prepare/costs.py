@@ -51,6 +51,16 @@ def responding(runs: int, agents: int, days: int) -> Cost:
     return Cost(seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + agents * 4 / 1e6)
 
 
+def drawing(trials: int, futures: int, days: int) -> Cost:
+    """A region's renewal model, and then each trial in all futures at once."""
+    seconds = 0.4 + trials * days * (2e-5 + futures * 4e-7)
+    return Cost(seconds=NUMBA_SECONDS + seconds, mb=_NUMBA_MB + futures * (days + 700) * 1e-3)
+
+
+def planning(regions: int, futures: int) -> Cost:
+    return Cost(seconds=1 + 0.3 * regions * bool(futures), mb=800 + regions * futures * 5e-3)
+
+
 def outcomes_mb(runs: int, regions: int, days: int) -> float:
     return runs * regions * days * 4 * 8 / 1e6
 

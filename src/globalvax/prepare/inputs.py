@@ -208,7 +208,7 @@ class Inputs:
         return Situation(
             self.seen.regions.ids,
             self.seen.regions.countries,
-            self.settings.projection.days,
+            self.settings.calendar.supply_days,
             self.population,
             self.population * self.seen.regions.shares[:, :, SENIOR].sum(axis=(1, 2)),
             self.population * self.settings.vaccination.uptake,

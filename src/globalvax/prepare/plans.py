@@ -6,26 +6,34 @@ from pathlib import Path
 
 import numpy as np
 
-from globalvax.allocate.limits import build_limits
+from globalvax.allocate.given import FORESIGHT
+from globalvax.allocate.limits import build_limits, deliverable
 from globalvax.allocate.own_policies import PolicyFile, PolicyFunction, own_scenario
 from globalvax.allocate.planning import Planning
-from globalvax.allocate.response import trial_amounts, trial_days
+from globalvax.allocate.response import trial_amounts, trial_boosters, trial_days
 from globalvax.allocate.scenarios import Scenario, optimised
 from globalvax.allocate.situation import Situation
-from globalvax.allocate.weeks import week_lengths
+from globalvax.allocate.weeks import to_weeks, week_lengths
 from globalvax.arrays import Floats
+from globalvax.config import Settings
+from globalvax.config.allocation import BEST_MONTH
+from globalvax.data import rates
 from globalvax.data.geography.places import Places
 from globalvax.data.plans import read_plan
 from globalvax.errors import InputError
+from globalvax.observe.outcomes import LIFE_YEARS
 from globalvax.prepare import costs
 from globalvax.prepare.inputs import Inputs
-from globalvax.prepare.tracking import add_hindsight_fit
+from globalvax.prepare.tracking import add_hindsight_fit, forecasting_rule
 from globalvax.prepare.work import Work
 from globalvax.seeds import derive_seed
 from globalvax.steps.plan import Known
 from globalvax.steps.project import Replicates
-from globalvax.steps.respond import Trials
-from globalvax.store.manifest import Cost
+from globalvax.steps.respond import Drawing, Trials
+
+# No ensemble has members of such numbers, so no plan is judged on a future that it was made from.
+_FIRST_FUTURE = 1_000_000
+_DAYS_BEFORE_BOOSTER = 120
 
 
 def _planners_situation(inputs: Inputs) -> Situation:
@@ -40,17 +48,28 @@ def _planners_situation(inputs: Inputs) -> Situation:
     for place, uptake in allocation.uptakes.items():
         inside = situation.part_of(place, situation.population) > 0
         willing = np.where(inside, np.minimum(willing, uptake * situation.population), willing)
-    return replace(situation, willing=willing)
+    situation = replace(situation, willing=willing)
+    if allocation.capacity == BEST_MONTH:
+        best = (
+            rates.best_month(inputs.courses_begun) + allocation.capacity_growth * inputs.population
+        )
+        situation = replace(situation, capacity=np.maximum(best, situation.supply))
+        situation = replace(
+            situation, capacity=deliverable(situation, allocation.build_constraints())
+        )
+    return situation
 
 
 def _own_plan(inputs: Inputs, situation: Situation, name: str) -> Floats:
-    given, lengths = inputs.settings.allocation.plans[name], week_lengths(situation.days)
+    """By region and week of the projection. Courses without a week go to the weeks of supply."""
+    given, calendar = inputs.settings.allocation.plans[name], inputs.settings.calendar
+    lengths, steady = week_lengths(calendar.days), to_weeks(calendar.place(np.ones(situation.days)))
     places, weekly = Places(inputs.seen.regions), np.zeros((len(situation.regions), len(lengths)))
     path = Path(given.file).expanduser()
     for place, week, courses in read_plan(
         path, given.scenario, places, len(lengths), inputs.reports.options
     ):
-        when = np.eye(len(lengths))[week - 1] if week else lengths / situation.days
+        when = np.eye(len(lengths))[week - 1] if week else steady / situation.days
         weekly += courses * np.outer(situation.part_of(place, situation.unmet_demand), when)
     return weekly
 
@@ -80,17 +99,67 @@ def _require_possible(
         own_scenario(name, function).rates(trial, budget)
 
 
-def _add_responses(work: Work, inputs: Inputs, forecast: Replicates, agents: list[int]) -> None:
-    """They hold no budget or limit, so that changing those only solves again."""
-    situation, responding = inputs.situation(), {}
-    seniors_left = situation.seniors * inputs.settings.vaccination.uptake - situation.vaccinated
+def _planning(settings: Settings, replicates: Replicates) -> Planning:
+    """A grid fit's responses are those of its planning replicates, which also judge them."""
+    allocation, futures = settings.allocation, settings.allocation.futures
+    judged = tuple(futures + member for member in replicates.members)
+    if settings.calibration.method == "grid":
+        judged = tuple(range(futures := settings.projection.planning_replicates))
+    course, booster = allocation.prices(settings.vaccination)
+    return Planning(
+        settings.scenarios,
+        settings.calendar,
+        settings.build_budget(),
+        allocation.build_constraints(),
+        allocation.weights(settings.bands),
+        allocation.risk_aversion,
+        allocation.gap,
+        booster / course,
+        futures,
+        judged,
+    )
+
+
+def _add_trials(work: Work, inputs: Inputs) -> int:
+    """They hold no budget or limit, so that changing those only solves again. Returns how many."""
+    settings, situation = inputs.settings, inputs.situation()
+    seniors_left = situation.seniors * settings.vaccination.uptake - situation.vaccinated
+    due = inputs.courses_begun[:, -1 - _DAYS_BEFORE_BOOSTER :][:, 0]
+    due = due - np.nan_to_num(inputs.seen.boosters[:, -1])
+    due -= inputs.recent("boosters") * situation.days
+    boosting = settings.allocation.boosters and settings.calibration.method == "tracking"
+    years = inputs.event_weights[:, [*settings.build_outcomes()].index(LIFE_YEARS)]
     for row, region in enumerate(situation.regions):
-        amounts = trial_amounts(situation.unmet_demand[row] * situation.days, seniors_left[row])
-        work.inputs[f"{region}/trials.jsonl"] = Trials(row, amounts)
-        runs = len(forecast.members) * len(amounts) * len(trial_days(situation.days))
-        responding[region] = costs.responding(runs, agents[row], situation.days)
-    seed = derive_seed(inputs.settings.seed, "respond")
-    work.add("respond", "respond", replace(forecast, seed=seed), responding)
+        amounts = [trial_amounts(situation.unmet_demand[row] * situation.days, seniors_left[row])]
+        amounts += [trial_boosters(max(0, due[row]))] * boosting
+        trials = Trials(row, settings.calendar, np.array(amounts), years[row])
+        work.inputs[f"{region}/trials.jsonl"] = trials
+    return sum(len(set(one)) for one in amounts) * len(trial_days(settings.calendar))
+
+
+def _add_baseline_forecast(
+    work: Work, settings: Settings, agents: list[int], members: int, days: int
+) -> Replicates:
+    """From the ensemble's end, so that no plan is judged on the futures that it was made from."""
+    count, seed = settings.projection.planning_replicates, derive_seed(settings.seed, "outlook")
+    forecast = Replicates(days, tuple((-1 - n) % members for n in range(count)), seed)
+    work.add("baseline_forecast", "project", forecast, costs.projection(1, count, agents, days))
+    return forecast
+
+
+def _add_paired_runs(work: Work, inputs: Inputs, agents: list[int], members: int) -> None:
+    settings, days = inputs.settings, inputs.settings.projection.days
+    forecast = _add_baseline_forecast(work, settings, agents, members, days)
+    runs = len(forecast.members) * _add_trials(work, inputs)
+    each = [costs.responding(runs, count, days) for count in agents]
+    forecast = replace(forecast, seed=derive_seed(settings.seed, "respond"))
+    work.add("respond", "respond", forecast, dict(zip(inputs.seen.regions.ids, each, strict=True)))
+
+
+def _add_futures(work: Work, inputs: Inputs, rule: str, drawing: Drawing) -> None:
+    days = inputs.settings.projection.days
+    cost = costs.drawing(_add_trials(work, inputs), len(drawing.members), days)
+    work.add(rule, "respond", drawing, dict.fromkeys(inputs.seen.regions.ids, cost))
 
 
 def add_projection(
@@ -107,22 +176,26 @@ def add_projection(
         name: (functions or {}).get(name) or _policy_file(name, setting)
         for name, setting in allocation.policies.items()
     }
-    planning = allocation.build(names, settings.bands)
+    count, seed = settings.projection.replicates, derive_seed(settings.seed, "project")
+    replicates = Replicates(days, tuple(n % members for n in range(count)), seed)
+    planning = _planning(settings, replicates)
     _require_possible(planning, situation, policies)
     plans = {name: _own_plan(inputs, situation, name) for name in allocation.plans}
     work.inputs["situation.jsonl"] = Known(situation, plans, policies)  # type: ignore[arg-type]
     work.inputs["regions.jsonl"] = regions = inputs.regions()
     work.inputs["future.jsonl"] = replace(regions, supply=inputs.own_courses())
-    if policies or any(one and one.policy.needs_forecast for one in map(Scenario.find, names)):
-        # From the ensemble's end, so that no plan is judged on the futures it was made from.
-        count, seed = settings.projection.planning_replicates, derive_seed(settings.seed, "outlook")
-        forecast = Replicates(days, tuple((-1 - n) % members for n in range(count)), seed)
-        work.add("baseline_forecast", "project", forecast, costs.projection(1, count, agents, days))
-        if optimised(names):
-            _add_responses(work, inputs, forecast, agents)
-    work.add("plan", "plan", planning, Cost(1 + 0.15 * len(agents) * bool(optimised(names)), 800))
-    count, seed = settings.projection.replicates, derive_seed(settings.seed, "project")
+    if optimised(names) and settings.calibration.method == "grid":
+        _add_paired_runs(work, inputs, agents, members)
+    elif policies or any(one and one.policy.needs_forecast for one in map(Scenario.find, names)):
+        _add_baseline_forecast(work, settings, agents, members, settings.calendar.supplied.stop)
+    if optimised(names) and settings.calibration.method == "tracking":
+        futures = *range(_FIRST_FUTURE, _FIRST_FUTURE + allocation.futures), *range(members)
+        _add_futures(work, inputs, "respond", Drawing(forecasting_rule(inputs, days), futures))
+    weighed = planning.futures * bool(optimised(names))
+    work.add("plan", "plan", planning, costs.planning(len(agents), weighed))
     if settings.in_hindsight:
         agents = add_hindsight_fit(work, inputs)
-    replicates = Replicates(days, tuple(n % members for n in range(count)), seed)
+    if FORESIGHT in names:
+        drawing = Drawing(work.settings["hindsight_chunk"].rule, replicates.members[:members])
+        _add_futures(work, inputs, "hindsight_respond", drawing)
     work.add("project", "project", replicates, costs.projection(len(names), count, agents, days))

@@ -78,7 +78,7 @@ def _level_rests_on(inputs: Inputs, row: int) -> str:
 def _comparator(inputs: Inputs, name: str) -> str:
     """A user's policy spends the budget, like most built-in ones. A user's plan does not."""
     settings, scenario = inputs.settings, Scenario.find(name) or Scenario(Policy(None))
-    found = scenario.comparator(settings.allocation.build_budget())
+    found = scenario.comparator(settings.build_budget())
     return found if found in settings.scenarios and name not in settings.allocation.plans else ""
 
 
@@ -94,6 +94,7 @@ def add_results(work: Work, inputs: Inputs) -> None:
         {name: getattr(seen, name).tolist() for name in series},
         {"cases": observed.cases, "deaths": observed.deaths, "courses": observed.courses},
         {name: inputs.recent(name) for name in ("cases", "deaths")},
+        np.array([one.demography.band_shares * one.population for one in inputs.histories]),
     )
     if given := settings.report.backtest:
         backtest = StoredResults(Path(given).expanduser(), "backtest").path
@@ -101,7 +102,16 @@ def add_results(work: Work, inputs: Inputs) -> None:
     runs = len(settings.scenarios) * settings.projection.replicates
     cost = costs.collecting(runs, len(seen.regions), settings.projection.days)
     comparators = tuple(_comparator(inputs, name) for name in settings.scenarios)
-    collecting = Collecting(comparators, settings.projection.validation_days)
+    vaccination = settings.vaccination
+    collecting = Collecting(
+        comparators,
+        settings.projection.validation_days,
+        settings.calendar,
+        settings.allocation.prices(vaccination),
+        settings.bands,
+        vaccination.priority(settings.bands),
+        vaccination.uptake,
+    )
     work.add("collect", "collect", collecting, cost)
     work.name_run(observed.dates[-1], settings)
     work.add("summarise", "summarise", {}, cost)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from globalvax.calibrate.tracking.problem import Problem, Tracking
+from globalvax.calibrate.tracking.problem import Problem, TrackedRegion, Tracking
 from globalvax.config.settings import LEAST_AGENTS, POPULATION
 from globalvax.config.tracking import ESTIMATE
 from globalvax.model import Mixing, Variant
@@ -11,7 +11,7 @@ from globalvax.observe.outcomes import REPORTS
 from globalvax.prepare import costs
 from globalvax.prepare.inputs import Inputs
 from globalvax.prepare.work import Work
-from globalvax.steps.tracking import Ensembles, TrackedRegion
+from globalvax.steps.tracking import Ensembles
 from globalvax.store.manifest import Cost
 
 # Members get their future in whole quarters, so that most changes of `days` refit nothing.
@@ -47,12 +47,17 @@ def _rule(inputs: Inputs, horizon: int) -> Tracking:
         tracking.case_noise,
         tracking.death_noise,
         tracking.future_reversion,
+        tracking.usual_infections,
         tracking.spread,
         tracking.shared_trend,
         # Members that differ in their levels differ from the first day on.
         1 if settings.estimates_burden else _MEMBERS_PER_HISTORY,
         tracking.own_days,
     )
+
+
+def forecasting_rule(inputs: Inputs, days: int) -> Tracking:
+    return _rule(inputs, math.ceil(days / _HORIZON_STEP) * _HORIZON_STEP)
 
 
 def _agents(inputs: Inputs, population: int, daily_onsets: float) -> int:
@@ -72,8 +77,8 @@ def _agents(inputs: Inputs, population: int, daily_onsets: float) -> int:
 
 def tracking_problems(inputs: Inputs, days: int, observed_days: int = 0) -> list[Problem]:
     """With `observed_days`, the projection starts so many days before the data ends."""
-    horizon = observed_days or math.ceil(days / _HORIZON_STEP) * _HORIZON_STEP
-    rule, tracking, problems = _rule(inputs, horizon), inputs.settings.calibration.tracking, []
+    rule = _rule(inputs, observed_days) if observed_days else forecasting_rule(inputs, days)
+    tracking, problems = inputs.settings.calibration.tracking, []
     per_death = inputs.event_weights[:, [*inputs.settings.build_outcomes()].index("admissions")]
     cases, supply, boosters = map(inputs.recent, ("cases", "courses", "boosters"))
     for row, history in enumerate(inputs.histories):

@@ -16,11 +16,13 @@ from globalvax.project.world import World
 class Supply:
     """`courses` gives a day's by scenario and region, from the day and the cases reported before.
 
-    In a scenario that is `withheld`, there are no first doses or boosters either.
+    In a scenario that is `withheld`, there are no first doses or boosters either. Extra `boosters`
+    are by scenario, region and day.
     """
 
     courses: Callable[[int, Floats], Floats]
     withheld: Bools
+    boosters: Floats | None = None
 
 
 def fixed_supply(courses: Floats) -> Supply:
@@ -63,8 +65,11 @@ def project(
     dead, vaccinated = np.empty((2, days, scenarios, len(own)), np.int64)
     reported = np.zeros((days + 1, scenarios, len(last_cases)))
     reported[0], supplied = last_cases, np.zeros((scenarios, len(own)))
+    boosters = np.zeros((1, 1, days)) if supply.boosters is None else supply.boosters[:, own]
+    boosters = np.diff(np.round(boosters.cumsum(axis=-1) / scale[:, None]), prepend=0)
     for day in range(days):
         today[:] = ahead[day]
+        today[..., layout.BOOSTERS] += boosters[..., day]
         today[supply.withheld, :, layout.FIRST_DOSES : layout.BOOSTERS + 1] = 0
         today[..., layout.IMPORTS] = (
             importation.per_million(reported[day])[:, own] * agents / MILLION

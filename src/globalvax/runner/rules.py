@@ -17,7 +17,8 @@ from globalvax.store.manifest import Cost, Manifest
 
 OUT_VARIABLE = "GLOBALVAX_PREPARED"
 """Tells the Snakefile, also inside cluster jobs, the output folder that is already prepared."""
-PACKED = ("fit_chunk", "select_fit", "track_chunk", "hindsight_chunk", "respond")
+PACKED: tuple[str, ...] = ("fit_chunk", "select_fit", "track_chunk", "respond")
+PACKED += ("hindsight_chunk", "hindsight_respond")
 _WILDCARDS = ("region", "date", "strategy", "block", "chunk")
 # Each cluster job also holds two Snakemake processes, and spends time starting them.
 _OVERHEAD_MB, _OVERHEAD_MINUTES = 400, 5

@@ -8,6 +8,8 @@ import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE
 from globalvax.allocate.given import extra_given
+from globalvax.allocate.recipients import courses_by_band
+from globalvax.allocate.weeks import Calendar
 from globalvax.arrays import Floats
 from globalvax.backtest.metrics import validate
 from globalvax.observe.outcomes import COURSES
@@ -38,12 +40,20 @@ class Observed:
     seen: dict[str, list[list[float | None]]]
     whole: dict[str, Floats]
     recent: dict[str, Floats]
+    people_by_band: Floats
 
 
 @dataclass(frozen=True)
 class Collecting:
+    """`prices` are those of a course and of a booster. `priority` ranks the age bands."""
+
     comparators: tuple[str, ...]
     validation_days: int
+    calendar: Calendar
+    prices: tuple[float, float]
+    bands: tuple[int, ...]
+    priority: tuple[int, ...]
+    uptake: float
 
 
 def _daily(cumulative: Any) -> Floats:
@@ -71,6 +81,25 @@ def _table(group: str, columns: dict[str, list[Any]]) -> dict[str, Any]:
     return found
 
 
+def _delivery(settings: Collecting, data: Observed, plans: dict[str, Any]) -> dict[str, Any]:
+    """To whom the plans' courses go, when, and at what cost."""
+    own, extra, (course, booster) = plans["own_courses"], plans["extra_courses"], settings.prices
+    queue, people = (settings.priority, settings.uptake), data.people_by_band
+    by_band = [
+        courses_by_band(people[row], *queue, vaccinated, own[row], extra[:, row])
+        for row, vaccinated in enumerate(data.regions["vaccinated"])
+    ]
+    boosters = plans["extra_boosters"].sum(axis=-1) if "extra_boosters" in plans else 0
+    ends = [f"-{age - 1}" for age in settings.bands[1:]] + ["+"]
+    return {
+        "age": np.array([f"{age}{end}" for age, end in zip(settings.bands, ends, strict=True)]),
+        "people": people,
+        "courses_by_age": np.stack(by_band, axis=1),
+        "cost": course * extra.sum(axis=-1) + booster * boosters,
+        "is_supplied": settings.calendar.place(np.ones(settings.calendar.supply_days)).astype("i1"),
+    }
+
+
 def _groups(
     settings: Collecting,
     data: Observed,
@@ -92,6 +121,7 @@ def _groups(
     if ADAPTIVE in projected:
         plans["extra_courses"][plans["scenario"] == ADAPTIVE] = projected[ADAPTIVE][()]
     plans |= {"own_courses": own, "extra_courses": extra_given(plans, own)}
+    plans |= _delivery(settings, data, plans)
     calibration = _calibration(fits, data, first)
     validation = validate(
         calibration["cases"].sum(axis=1),

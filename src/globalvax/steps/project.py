@@ -13,6 +13,8 @@ import numpy as np
 
 from globalvax.allocate.adaptive import ADAPTIVE, Adaptive, Planner
 from globalvax.allocate.given import BASELINE, NO_VACCINE, extra_given
+from globalvax.allocate.learning import Lessons
+from globalvax.allocate.weeks import Calendar
 from globalvax.arrays import Floats
 from globalvax.observe.outcomes import COURSES
 from globalvax.project.regions import Regions
@@ -58,9 +60,11 @@ def _is_finished(path: Path) -> bool:
         return False
 
 
-def _supply(names: list[str], own: Floats, extra: Floats, adaptive: Adaptive | None) -> "Supply":
-    """The scenario that decides as it goes sees only its own past cases."""
+def _supply(plan: dict[str, Any], part: slice, own: Floats, adaptive: Adaptive | None) -> "Supply":
+    """For a `part` of the scenarios. The one that decides as it goes sees its own past cases."""
     from globalvax.project.meta import Supply
+
+    names, extra = list(plan["scenario"][part]), extra_given(plan, own)[part]
 
     def courses(day: int, reported: Floats) -> Floats:
         today = extra[..., day].copy()
@@ -68,16 +72,16 @@ def _supply(names: list[str], own: Floats, extra: Floats, adaptive: Adaptive | N
             today[names.index(ADAPTIVE)] = adaptive.today(day, reported[:, names.index(ADAPTIVE)])
         return np.asarray(own[:, day] + today)
 
-    return Supply(courses, np.array(names) == NO_VACCINE)
+    boosters = plan["extra_boosters"][part] if "extra_boosters" in plan else None
+    return Supply(courses, np.array(names) == NO_VACCINE, boosters)
 
 
 def _replicate(
     run: Callable[["Supply"], dict[str, Floats]], plan: dict[str, Any], own: Floats, together: int
 ) -> dict[str, Floats]:
-    names, extra = list(plan["scenario"]), extra_given(plan, own)
-    adaptive = Adaptive(Planner(**plan["planner"]), own.shape[-1]) if ADAPTIVE in names else None
-    parts = [slice(first, first + together) for first in range(0, len(names), together)]
-    passes = [run(_supply(names[part], own, extra[part], adaptive)) for part in parts]
+    adaptive = plan[ADAPTIVE](own) if ADAPTIVE in plan else None
+    parts = [slice(first, first + together) for first in range(0, len(plan["scenario"]), together)]
+    passes = [run(_supply(plan, part, own, adaptive)) for part in parts]
     found = {name: np.concatenate([one[name] for one in passes]) for name in passes[0]}
     return found | ({ADAPTIVE: adaptive.daily} if adaptive else {})
 
@@ -87,7 +91,9 @@ def _read_plan(path: Path | None, own: Floats) -> dict[str, Any]:
         return {"scenario": np.array([BASELINE]), "extra_courses": 0 * own[None]}
     plan = hdf5.read_arrays(path, "plan")
     if ADAPTIVE in plan["scenario"]:
-        plan["planner"] = hdf5.read_arrays(path, "plan", "planner")
+        kinds = {"planner": Planner, "lessons": Lessons, "calendar": Calendar}
+        parts = [kind(**hdf5.read_arrays(path, "plan", group)) for group, kind in kinds.items()]
+        plan[ADAPTIVE] = partial(Adaptive, *parts)
     return plan
 
 

@@ -1,30 +1,101 @@
-"""Measure one region's response to extra supply, and to when it arrives."""
+"""Measure one region's response to extra supply, and to when it arrives, in each of some futures.
 
+A tracking fit has a compartmental model, which does that for many futures at little cost. A grid
+fit has only its agents, which are run in pairs.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from globalvax.allocate.response import trial_days
+from globalvax.allocate.weeks import Calendar, to_weeks
 from globalvax.arrays import Floats
+from globalvax.calibrate.tracking.problem import TrackedRegion, Tracking
 from globalvax.engine import layout
 from globalvax.model import MILLION
+from globalvax.model.demography import AGES, band_of
+from globalvax.observe.outcomes import LIFE_YEARS
 from globalvax.project.regions import Regions
 from globalvax.seeds import derive_seed
 from globalvax.steps.project import Replicates
 from globalvax.store.fits import read_fit
 from globalvax.store.hdf5 import read_array, write_arrays
 
+# So many agents' cases in a week are too few to tell a trend by.
+_CHANCE_AGENTS = 20
+
 
 @dataclass(frozen=True)
 class Trials:
-    """The extra courses to try in the region that is `row` of all regions."""
+    """What to try in the region that is `row` of all regions.
+
+    `amounts` has a row of extra courses, and one of boosters if those are on offer.
+    `life_expectancy` is by age band.
+    """
 
     row: int
+    calendar: Calendar
     amounts: Floats
+    life_expectancy: Floats
 
 
-def respond(
+@dataclass(frozen=True)
+class Drawing:
+    """The numbers of the members whose paths are the futures."""
+
+    rule: Tracking
+    members: tuple[int, ...]
+
+
+def _write(
+    output: Path,
+    trials: Trials,
+    ages: tuple[int, ...],
+    averted: Mapping[str, Floats],
+    baseline: Floats,
+    cases: Floats,
+    cases_per_agent: float,
+) -> None:
+    """`averted` is by row of the amounts, future, trial day, amount and band of `ages`."""
+    three_ages = np.eye(len(AGES))[band_of(ages, [*AGES.values()])]
+    by_age = {name: averted[name].sum(axis=-1, keepdims=True) for name in ("cases", "deaths")}
+    by_age["true_deaths"] = averted["true_deaths"] @ three_ages
+    by_age[LIFE_YEARS] = averted["true_deaths"] @ trials.life_expectancy[:, None]
+    arrays = {
+        **{name: one.astype(np.float32) for name, one in by_age.items()},
+        "amounts": trials.amounts,
+        "baseline": baseline,
+        "weekly_cases": to_weeks(cases[:, : trials.calendar.supply_days]),
+        "chance_cases": _CHANCE_AGENTS * max(1, cases_per_agent),
+    }
+    write_arrays(output, "response", arrays)
+
+
+def by_compartments(settings: Drawing, region: TrackedRegion, trials: Trials, output: Path) -> None:
+    """Fit the renewal model again, which is quicker than reading it, and draw its futures."""
+    from globalvax.calibrate.tracking.renewal import fit_renewal_model
+    from globalvax.calibrate.tracking.response import Futures
+
+    problem, days = region.problem(settings.rule), trial_days(trials.calendar)
+    futures = Futures(problem, fit_renewal_model(problem), settings.members, trials.calendar.days)
+    (kinds, amounts), (members, bands) = trials.amounts.shape, futures.baseline["cases"].shape
+    found = {one: np.zeros((kinds, members, len(days), amounts, bands)) for one in futures.baseline}
+    for kind, tried in enumerate(trials.amounts):
+        for row, day in enumerate(days):
+            for amount in np.unique(tried[tried > 0]):
+                doses = np.zeros((2, day + 1))
+                doses[kind, day] = amount
+                for name, averted in futures.averted(*doses).items():
+                    found[name][kind, :, row][:, tried == amount] = averted[:, None]
+    deaths, ages = futures.baseline["true_deaths"].sum(axis=1), region.history.demography.ages
+    per_agent = futures.case_share / problem.agents_per_person
+    _write(output, trials, ages, found, deaths, futures.daily_cases(), per_agent)
+
+
+def by_agents(
     settings: Replicates, regions: Regions, trials: Trials, fit: Path, forecast: Path, output: Path
 ) -> None:
     """Run the members of the baseline forecast again with extra courses, under its imports."""
@@ -44,8 +115,8 @@ def respond(
         imports = importation.per_million(cases[replicate].T)[:, 0]
         start.drivers[:, layout.IMPORTS] = np.append(imports[0], imports[:-1]) * agents / MILLION
         start.drivers[:, layout.COURSES] = courses
-        found.append(averted(start, trial_days(days), trials.amounts / scale))
-    by_age = np.moveaxis(np.mean(found, axis=0)[..., : regions.weights.shape[-1]], 2, 0)
-    arrays = dict(zip(regions.outcomes, by_age, strict=True))
-    arrays |= {"amounts": trials.amounts, "people_per_agent": scale}
-    write_arrays(output, "response", arrays, {"region": regions.ids[row]})
+        found.append(averted(start, trial_days(trials.calendar), trials.amounts[0] / scale))
+    by_outcome = np.moveaxis(np.array([found])[..., : len(AGES)], -2, 0)
+    deaths = read_array(forecast, "projection", "true_deaths", 0)[:, row].sum(axis=-1)
+    named = dict(zip(regions.outcomes, by_outcome, strict=True))
+    _write(output, trials, tuple(AGES.values()), named, deaths, cases[:, row], scale)

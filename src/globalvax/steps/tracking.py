@@ -5,10 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from globalvax.arrays import Floats
-from globalvax.calibrate.fit import History
-from globalvax.calibrate.tracking.problem import Problem, Tracking
-from globalvax.observe.evidence import Levels
+from globalvax.calibrate.tracking.problem import TrackedRegion, Tracking
 from globalvax.store.fits import FitSummary, read_fit, read_members, write_fit
 
 _OF_MEMBERS = ("transmission", "immunity_removed")
@@ -25,23 +22,6 @@ class Ensembles:
         size = self.rule.members_per_history
         firsts = np.array_split(np.arange(0, self.members, size), self.chunks)[chunk].tolist()
         return [range(first, min(self.members, first + size)) for first in firsts]
-
-
-@dataclass(frozen=True)
-class TrackedRegion:
-    """The part of a `Problem` that comes from the data."""
-
-    history: History
-    agents: int
-    reported_share: float | None
-    levels: Levels | None
-    admissions_per_death: Floats
-    supply: float
-    booster_supply: float
-    observed_days: int
-
-    def problem(self, rule: Tracking) -> Problem:
-        return Problem(rule, **vars(self))
 
 
 def track_chunk(settings: Ensembles, region: TrackedRegion, chunk: int, output: Path) -> None:

@@ -18,7 +18,7 @@ FIGURES = tuple(
 _OUTPUTS = ["results", "backtest", "grid/block-*", "calibration/*/chunk-*", "calibration/*/fit"]
 _OUTPUTS += ["allocation/plan", "allocation/responses/*", "forecasts/*-*-*", "strategies/survey"]
 _OUTPUTS += ["projection/baseline-forecast", "projection/scenarios", "strategies/*/chunk-*"]
-_OUTPUTS += ["hindsight/*/chunk-*", "hindsight/*/fit"]
+_OUTPUTS += ["hindsight/*/chunk-*", "hindsight/*/fit", "hindsight/*/response"]
 _ARCHIVING = ("collect", "score", "collect_local")
 
 

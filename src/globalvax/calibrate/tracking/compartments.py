@@ -16,10 +16,8 @@ from globalvax.engine import compartments as model
 from globalvax.model import MILLION
 from globalvax.model.pathogen import daily_waning
 
-HIGHEST_IN_PAST, LEAST_SUSCEPTIBLE = 30.0, 0.05
-"""The past did happen, so it may take this basic reproduction number, and keeps this share."""
-# A future wave runs out of people at this one, or at a little above the region's recent one.
-_HIGHEST_IN_FUTURE, _ABOVE_RECENT, _RECENT_DAYS = 8.0, 1.25, 28
+HIGHEST_REPRODUCTION, LEAST_SUSCEPTIBLE = 30.0, 0.05
+"""A path may take this basic reproduction number. The past did happen, so it keeps this share."""
 _WEIGHT_CLASSES, _MOST_IMPORTED = 5, 0.8
 
 State = tuple[Floats, Floats, Floats]
@@ -127,7 +125,7 @@ class Compartments:
             problem.variant_factor("escape")[None] * (1 if unescaped is None else unescaped),
         )
         past, state, counts = problem.past_days, self._nobody_infected(len(infections)), []
-        drivers[:past, model.HIGHEST] = HIGHEST_IN_PAST
+        drivers[:, model.HIGHEST] = HIGHEST_REPRODUCTION
         drivers[:past, model.LEAST_SUSCEPTIBLE] = LEAST_SUSCEPTIBLE
 
         def run(days: slice) -> None:
@@ -135,10 +133,7 @@ class Compartments:
 
         run(slice(0, problem.start))
         at_start = state[0].copy(), state[1].copy(), state[2]
-        run(slice(problem.start, past))
-        recent = np.median(drivers[max(0, past - _RECENT_DAYS) : past, model.TRANSMISSION], axis=0)
-        drivers[past:, model.HIGHEST] = np.maximum(_HIGHEST_IN_FUTURE, _ABOVE_RECENT * recent)
-        run(slice(past, problem.days))
+        run(slice(problem.start, problem.days))
         mix = self._mix(np.concatenate(counts), problem.variant_factor("severity"))
         return Steered(mix, drivers, at_start)
 

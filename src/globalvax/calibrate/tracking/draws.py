@@ -1,13 +1,14 @@
 """Paths of infections and of what they lead to, past and future, from a fitted renewal model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.calibrate.tracking.compartments import Steered
 from globalvax.calibrate.tracking.curves import WEEK
+from globalvax.calibrate.tracking.future_level import future_levels
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.renewal import RenewalModel
 from globalvax.calibrate.tracking.series import FATALITY, INFECTIONS
@@ -16,14 +17,12 @@ from globalvax.observe.delays import delayed
 from globalvax.seeds import derive_seed
 
 # Where nothing was reported for long, the posterior is far wider than any epidemic.
-_MOST_DEVIATION = 3.0
+_MOST_DEVIATION = _MOST_PULL = 3.0
 _MOST_INFECTED_A_DAY, _MOST_IMMUNE = 0.05, 0.85
 _YEAR_WEEKS, _TRAVEL_WEEKS, _TAKEOVER_WEEKS = 52, 13, 6
 # An unknown variant adds so much to the weekly growth over its takeover, and escapes this share.
-_VARIANT_PUSH, _VARIANT_ESCAPE = 0.8, 0.3
+_VARIANT_PUSH, _VARIANT_ESCAPE = 0.3, 0.3
 _HIGHEST_REPRODUCTION, _LEAST_LOCAL_SHARE = 5.0, 0.2
-WAVE_DEVIATION = 1.0
-"""The standard deviation of the log of the level that a future's infections are pulled toward."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,12 +108,17 @@ def _with_future(
     shocks += np.sqrt(1 - rule.shared_trend) * own
     for row, (name, dynamics) in enumerate(model.dynamics.items()):
         pushes = shocks[:, 1:, row] * model.shocks[row] * rule.spread
+        levels = None
         if name == INFECTIONS:
-            dynamics = replace(dynamics, reversion=rule.future_reversion)
-            pushes += rule.future_reversion * WAVE_DEVIATION * shocks[:, :1, row]
+            levels = future_levels(problem, model, past, shocks[:, 0, row])
             pushes += _VARIANT_PUSH * variants
         for knot, push in enumerate(pushes.T, known):
-            values[:, row, knot] = dynamics.next_value(values[:, row, :knot]) + push
+            last = values[:, row, knot - 1]
+            values[:, row, knot] = last + dynamics.persistence * (last - values[:, row, knot - 2])
+            values[:, row, knot] += push
+            if levels is not None:
+                pull = np.minimum(levels[:, knot - known] - last, _MOST_PULL)
+                values[:, row, knot] += rule.future_reversion * pull
     return values
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
-from globalvax.calibrate.tracking.compartments import HIGHEST_IN_PAST, LEAST_SUSCEPTIBLE
+from globalvax.calibrate.tracking.compartments import HIGHEST_REPRODUCTION, LEAST_SUSCEPTIBLE
 from globalvax.calibrate.tracking.draws import Paths, draw, reproduction
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.renewal import fit_renewal_model
@@ -85,7 +85,7 @@ class Ensemble:
             drivers[days],
             infections[days] * problem.agents_per_person,
             reproduction(problem, infections)[days],
-            min(1.0, HIGHEST_IN_PAST / self._basic),
+            min(1.0, HIGHEST_REPRODUCTION / self._basic),
             LEAST_SUSCEPTIBLE * (first < problem.past_days),
         )
 

@@ -46,6 +46,7 @@ class Tracking:
     case_noise: float
     death_noise: float
     future_reversion: float
+    usual_infections: float | None
     spread: float
     shared_trend: float
     members_per_history: int
@@ -150,3 +151,20 @@ class Problem:
         """By day, the share of those recovered on a path's first day who are still immune."""
         waning = daily_waning(self.rule.immunity_half_life_days, self.variant_factor("escape"))
         return np.cumprod(1 - waning).clip(1e-200)
+
+
+@dataclass(frozen=True)
+class TrackedRegion:
+    """The part of a `Problem` that comes from the data."""
+
+    history: History
+    agents: int
+    reported_share: float | None
+    levels: Levels | None
+    admissions_per_death: Floats
+    supply: float
+    booster_supply: float
+    observed_days: int
+
+    def problem(self, rule: Tracking) -> Problem:
+        return Problem(rule, **vars(self))

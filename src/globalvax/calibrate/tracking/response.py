@@ -28,6 +28,7 @@ class Futures:
         self._cases = paths.shares["cases"][:, window] * in_time["cases"]
         self._true_deaths = paths.severity[:, window] * in_time["deaths"]
         self._deaths = self._true_deaths * paths.shares["deaths"][:, window]
+        self.case_share = float(paths.shares["cases"][:, problem.start].mean())
         self.baseline = self._outcomes(self._doses)
 
     def _outcomes(self, doses: Floats) -> dict[str, Floats]:

@@ -1,0 +1,68 @@
+"""What the responses say of the plans, and of their neighbours: the optimiser's part of `/plan`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from globalvax.allocate.limits import excluded
+from globalvax.allocate.optimal_plans import OptimalPlans
+from globalvax.arrays import Floats
+
+_INTERVAL, _NEARLY = (0.05, 0.95), 0.999
+
+
+def _binding_limit(plans: OptimalPlans) -> Any:
+    """By region: what, besides the budget, decides its courses under `optimal`."""
+    regions, limits = slice(len(plans.situation.regions)), plans.limits()
+    weekly, most, least = plans.best.weekly[regions], limits.most[regions], limits.least[regions]
+    total, wanted = weekly.sum(axis=1), plans.situation.unmet_demand * plans.situation.days
+    binding = {
+        "excluded": excluded(plans.situation, plans.constraints),
+        "demand": total >= _NEARLY * wanted,
+        "capacity": total >= _NEARLY * most,
+        "minimum": (least > 0) & (_NEARLY * total <= least),
+    }
+    return np.select(list(binding.values()), list(binding), "")
+
+
+def explain(
+    plans: OptimalPlans, weekly: Sequence[Floats], judged: Sequence[int], booster: float
+) -> dict[str, Any]:
+    """`weekly` has each scenario's plan by row and week, and a `booster` costs so many courses.
+
+    What a plan averts is given for the `judged` futures, which it was not made from.
+    """
+    responses, regions = plans.responses, len(plans.situation.regions)
+    weights = np.bincount(judged, minlength=len(plans.weights)) / len(judged)
+    objective, deaths, true_deaths = (
+        responses.gains(name, weights) for name in ("objective", "deaths", "true_deaths")
+    )
+    floors, frontier = plans.frontier()
+    budgets = plans.by_budget()
+    totals = np.array([one.weekly.sum(axis=1) for one in budgets.values()])
+    averted = np.array([responses.worth("true_deaths", one.weekly) for one in budgets.values()])
+    averted = averted[..., list(judged)].reshape(len(budgets), -1, regions, len(judged)).sum(axis=1)
+    low, high = np.quantile(averted.sum(axis=1), _INTERVAL, axis=-1)
+    by_severity = [one.weekly[:regions].sum(axis=1) for one in plans.by_severity()]
+    planned = responses.gains("true_deaths", plans.weights)
+    return {
+        "objective": np.array([*map(objective.worth, weekly)]),
+        "marginal_deaths": [deaths.marginal(one)[:regions] for one in weekly],
+        "marginal_objective": [objective.marginal(one)[:regions] for one in weekly],
+        "week": 1 + np.arange(weekly[0].shape[1]),
+        "floor": floors,
+        "frontier_deaths": [deaths.worth(one.weekly) for one in frontier],
+        "frontier_true_deaths": [true_deaths.worth(one.weekly) for one in frontier],
+        "budget": list(budgets),
+        "budget_courses": totals[:, :regions],
+        "budget_boosters": totals[:, -regions:] / booster * plans.limits().boosters,
+        "budget_true_deaths": averted.mean(axis=-1),
+        "budget_true_deaths_low": low,
+        "budget_true_deaths_high": high,
+        "severity": 1 + np.arange(len(by_severity)),
+        "severity_courses": by_severity,
+        "expected_true_deaths": responses.baseline @ plans.weights,
+        "first_course_true_deaths": planned.marginal(0 * weekly[0])[:regions, 0],
+        "binding_limit": _binding_limit(plans),
+    }
