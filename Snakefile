@@ -24,6 +24,10 @@ if study.needs("score"):
     include: "workflow/rules/kernels.smk"
     include: "workflow/rules/backtest.smk"
 
+elif study.needs("compare_dates"):
+
+    include: "workflow/rules/dates.smk"
+
 elif study.needs("collect_local"):
 
     include: "workflow/rules/local.smk"

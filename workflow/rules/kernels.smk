@@ -1,6 +1,7 @@
 rule compile_kernels:
     """Fill Numba's cache with the engine's kernels."""
     input:
+        study.after,
         stamp=study.stamp("compile_kernels"),
     output:
         touch(OUT / "work/kernels.done"),

@@ -12,11 +12,11 @@ from globalvax.arrays import Floats
 _INTERVAL, _NEARLY = (0.05, 0.95), 0.999
 
 
-def _binding_limit(plans: OptimalPlans) -> Any:
-    """By region: what, besides the budget, decides its courses under `optimal`."""
+def _binding_limit(plans: OptimalPlans, weekly: Floats) -> Any:
+    """By region: what, besides the budget, decides its courses in a plan."""
     regions, limits = slice(len(plans.situation.regions)), plans.limits()
-    weekly, most, least = plans.best.weekly[regions], limits.most[regions], limits.least[regions]
-    total, wanted = weekly.sum(axis=1), plans.situation.unmet_demand * plans.situation.days
+    total, most, least = weekly[regions].sum(axis=1), limits.most[regions], limits.least[regions]
+    wanted = plans.situation.unmet_demand * plans.situation.days
     binding = {
         "excluded": excluded(plans.situation, plans.constraints),
         "demand": total >= _NEARLY * wanted,
@@ -40,7 +40,8 @@ def explain(
     )
     floors, frontier = plans.frontier()
     budgets = plans.by_budget()
-    totals = np.array([one.weekly.sum(axis=1) for one in budgets.values()])
+    by_budget = np.array([one.weekly for one in budgets.values()])
+    boosters = by_budget[:, -regions:].sum(axis=-1) / booster * plans.limits().boosters
     averted = np.array([responses.worth("true_deaths", one.weekly) for one in budgets.values()])
     averted = averted[..., list(judged)].reshape(len(budgets), -1, regions, len(judged)).sum(axis=1)
     low, high = np.quantile(averted.sum(axis=1), _INTERVAL, axis=-1)
@@ -54,9 +55,10 @@ def explain(
         "floor": floors,
         "frontier_deaths": [deaths.worth(one.weekly) for one in frontier],
         "frontier_true_deaths": [true_deaths.worth(one.weekly) for one in frontier],
-        "budget": list(budgets),
-        "budget_courses": totals[:, :regions],
-        "budget_boosters": totals[:, -regions:] / booster * plans.limits().boosters,
+        "budget": plans.budget.sum() * np.array([*budgets]),
+        "budget_factor": list(budgets),
+        "budget_weekly": by_budget[:, :regions],
+        "budget_boosters": boosters,
         "budget_true_deaths": averted.mean(axis=-1),
         "budget_true_deaths_low": low,
         "budget_true_deaths_high": high,
@@ -64,5 +66,5 @@ def explain(
         "severity_courses": by_severity,
         "expected_true_deaths": responses.baseline @ plans.weights,
         "first_course_true_deaths": planned.marginal(0 * weekly[0])[:regions, 0],
-        "binding_limit": _binding_limit(plans),
+        "budget_limit": np.array([_binding_limit(plans, one.weekly) for one in budgets.values()]),
     }

@@ -79,12 +79,12 @@ class OptimalPlans:
         return floors, [(self if floor == own else quickly).solve(floor) for floor in floors]
 
     def by_budget(self) -> dict[float, Solution]:
-        """The best plans for smaller and larger budgets in all, of those that meet the limits."""
+        """The best plans by the factor on the budget, for those at which the limits can be met."""
         found = {}
-        for factor in _BUDGET_FACTORS:
+        for factor in _BUDGET_FACTORS if self.budget.any() else [1.0]:
             other = self if factor == 1 else replace(self, budget=self.budget * factor, gap=_NO_GAP)
             try:
-                found[float(other.budget.sum())] = other.best
+                found[factor] = other.best
             except InputError:
                 continue
         return found

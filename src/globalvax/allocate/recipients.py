@@ -9,9 +9,9 @@ from globalvax.model.priority import places_in_queue
 
 
 def courses_by_band(
-    people: Floats,
     ranks: Sequence[int],
     uptake: float,
+    people: Floats,
     vaccinated: float,
     own: Floats,
     extra: Floats,

@@ -1,5 +1,6 @@
 """Settings and a snapshot, ready to fit."""
 
+import copy
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,8 +10,10 @@ from globalvax.api import sequence
 from globalvax.api.fit import Fit, plain_settings
 from globalvax.config import load_settings
 from globalvax.errors import InputError
+from globalvax.prepare.hindsight import comparing, studies_by_date
 from globalvax.prepare.studies import prepare_study
 from globalvax.report.results import Results
+from globalvax.steps import compare_dates
 
 
 class Study:
@@ -66,8 +69,20 @@ class Study:
             raise InputError(f"A {self._settings.study} study has no fit. Call run() in its place.")
         return Fit._calibrated(self._settings)
 
+    def _in_hindsight(self, out: Path) -> Path:
+        dates = studies_by_date(self._settings)
+        for date, one in dates.items():
+            study = copy.copy(self)
+            study._settings = one
+            study.run(out / date)
+        results = [out / date / "results.h5" for date in dates]
+        stored, table, page = (out / name for name in compare_dates.FILES)
+        given = comparing(self._settings), self._settings.as_plain()
+        compare_dates.compare_dates(*given, results, stored, table, page, None)
+        return stored
+
     def run(self, out: str | Path | None = None) -> Results:
-        """Do the whole study, which may also be a backtest or one inside a country.
+        """Do the whole study, which may also be a backtest, in hindsight, or inside a country.
 
         Args:
             out: A folder for `results.h5`, the tables and the report, as for `Fit.project`.
@@ -80,6 +95,8 @@ class Study:
         settings = self._settings
         if settings.study == "allocation":
             return self.fit().project(out=out)
+        if settings.study == "hindsight":
+            return sequence.results_in(out, self._in_hindsight)
         with tempfile.TemporaryDirectory(prefix="globalvax-") as scratch:
             work = prepare_study(settings, Path(scratch))
             do = sequence.backtest if settings.study == "backtest" else sequence.local_study

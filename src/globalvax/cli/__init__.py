@@ -13,6 +13,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     run.run,
     run.backtest,
+    run.hindsight,
     init.init,
     doctor.doctor,
     results.inspect,
@@ -43,7 +44,7 @@ def _options(
 def main() -> None:
     collect_less_garbage()
     arguments = sys.argv[1:]
-    if arguments[:1] in (["run"], ["backtest"]) and "--" in arguments:
+    if arguments[:1] in (["run"], ["backtest"], ["hindsight"]) and "--" in arguments:
         # Without a preset, the parser would take Snakemake's first argument for one.
         split = arguments.index("--")
         arguments[split:] = [f"--snakemake={word}" for word in arguments[split + 1 :]]

@@ -1,4 +1,4 @@
-"""`globalvax run` and `globalvax backtest`."""
+"""`globalvax run`, `globalvax backtest` and `globalvax hindsight`."""
 
 import shlex
 import socket
@@ -33,9 +33,7 @@ def _load(name: str, assignments: list[str] | None, **options: Any) -> "Settings
 def _print_outcome(settings: "Settings", folder: Path) -> None:
     from globalvax.report.terminal.summary import print_headlines
 
-    print_headlines(
-        folder / ("backtest.h5" if settings.study == "backtest" else "results.h5"), console()
-    )
+    print_headlines(folder / f"{settings.results_name}.h5", console())
     console().print(f"Results are in {folder}")
 
 
@@ -102,4 +100,22 @@ def backtest(
 ) -> None:
     """Refit at past dates on the data up to each, forecast, and score the forecasts."""
     options = {"study": "backtest", "backtest.hubs": hubs, "snapshot": snapshot, "out": out}
+    _execute(_load(settings_file, assignments, **options), profile, cores, detach, snakemake or [])
+
+
+def hindsight(
+    settings_file: SettingsFile = "world",
+    dates: Annotated[
+        str | None, typer.Option(metavar="DAY,DAY", help="Days on which to make the plans.")
+    ] = None,
+    snapshot: _Snapshot = None,
+    out: _Out = None,
+    assignments: Assignments = None,
+    profile: _Profile = "local",
+    cores: _Cores = None,
+    detach: _Detach = False,
+    snakemake: _Snakemake = None,
+) -> None:
+    """Make plans on past dates, and judge them in the world as it turned out."""
+    options = {"study": "hindsight", "hindsight.dates": dates, "snapshot": snapshot, "out": out}
     _execute(_load(settings_file, assignments, **options), profile, cores, detach, snakemake or [])

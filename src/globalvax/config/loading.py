@@ -101,9 +101,8 @@ def load_settings(
         merge(settings, {dotted: yaml_text.parse(text, source, own_places, key, lines=False)})
         places |= own_places | {key[:length]: source for length in range(1, len(key) + 1)}
     merge(settings, overrides or {})
-    settings.setdefault(
-        "out", f"results/{stem}" + "-backtest" * (settings.get("study") == "backtest")
-    )
+    ending = f"-{study}" if (study := settings.get("study")) in ("backtest", "hindsight") else ""
+    settings.setdefault("out", f"results/{stem}{ending}")
     try:
         return Settings.model_validate(settings)
     except ValidationError as error:

@@ -47,6 +47,7 @@ POPULATION = "population"
 LEAST_AGENTS, MOST_AGENTS = 10_000, 2**32 - 1
 _Agents = Annotated[Count, Field(ge=LEAST_AGENTS, le=MOST_AGENTS)]
 MOST_PROJECTED_DAYS = 3650
+_OTHER_RULES = ("population", "seniors", "covax", "shortfall-26")
 _Ids = Annotated[tuple[str, ...], Listed, NotEmpty]
 
 
@@ -88,6 +89,19 @@ class BacktestSettings(Section):
     """Used in place of `agents`, if fewer. Totals need fewer than differences between plans do."""
 
 
+class HindsightSettings(Section):
+    dates: Annotated[tuple[Day, ...], Listed, NotEmpty] = tuple(
+        datetime.date(2021, *day) for day in ((2, 28), (4, 30), (6, 30))
+    )
+    """Days on which plans are made. Each is the `fit_until` of a run of its own."""
+    days: Annotated[Count, Field(le=MOST_PROJECTED_DAYS)] = 184
+    """Days for which each plan is followed. The snapshot must reach that far."""
+    scenarios: _Ids = (*PAPER_SCENARIOS[-4:], *_OTHER_RULES, "optimal", "adaptive")
+    """What is judged, besides `foresight` and your own plans and policies."""
+    replicates: Annotated[Count, Field(le=1000)] = 12
+    """Paired runs of each. The past is known, so few are enough."""
+
+
 class ReportSettings(Section):
     figures: bool = True
     """Whether to write the main figures as PNG and PDF too."""
@@ -97,9 +111,11 @@ class ReportSettings(Section):
 
 class Settings(Section):
     study: Annotated[
-        Literal["allocation", "backtest", "venues", "trajectories", "districts"], Keyword
+        Literal["allocation", "backtest", "hindsight", "venues", "trajectories", "districts"],
+        Keyword,
     ] = "allocation"
-    """`allocation`, `backtest`, or inside a country `venues`, `trajectories` or `districts`."""
+    """`allocation`, `backtest`, `hindsight`, or inside a country `venues`, `trajectories` or
+    `districts`."""
     snapshot: Annotated[str | None, AfterValidator(_synthetic_in_any_case)] = None
     """Folder of data files, or `synthetic`. By default the public files are fetched, once."""
     out: str | None = None
@@ -134,6 +150,7 @@ class Settings(Section):
     """What to project. `baseline` is always among them."""
     projection: ProjectionSettings = ProjectionSettings()
     backtest: BacktestSettings = BacktestSettings()
+    hindsight: HindsightSettings = HindsightSettings()
     venues: VenuesSettings = VenuesSettings()
     trajectories: TrajectoriesSettings = TrajectoriesSettings()
     districts: DistrictsSettings = DistrictsSettings()
@@ -160,6 +177,7 @@ class Settings(Section):
             raise ValueError(f"{self.study} has no half_life_days or agents: population; drop it")
         wanted = {
             "A backtest": self.study == "backtest",
+            "A study in hindsight": self.study == "hindsight",
             "agents: population": self.agents == POPULATION,
             "projection.future: observed": self.in_hindsight,
         }
@@ -205,6 +223,11 @@ class Settings(Section):
         return build_outcomes(self.outcomes, self.disease.symptomatic_share, lag)
 
     @property
+    def results_name(self) -> str:
+        """Of the study's HDF5 file, without its ending."""
+        return self.study if self.study in ("backtest", "hindsight") else "results"
+
+    @property
     def out_folder(self) -> Path:
         return Path(self.out or "results").expanduser().absolute()
 
@@ -230,7 +253,7 @@ class Settings(Section):
 
     def as_plain(self) -> dict[str, Any]:
         """Without the sections of other studies than this one."""
-        return self.model_dump(mode="json", exclude=set(LOCAL_STUDIES) - {self.study})
+        return self.model_dump(mode="json", exclude={*LOCAL_STUDIES, "hindsight"} - {self.study})
 
     def without_site(self) -> dict[str, Any]:
         """The settings less those that say only where and how the work is done."""

@@ -11,7 +11,9 @@ from pathlib import Path
 
 from globalvax.config import Settings
 from globalvax.errors import InputError
+from globalvax.prepare.hindsight import add_comparison, studies_by_date
 from globalvax.prepare.studies import prepare_study
+from globalvax.prepare.work import Work
 from globalvax.store import runs
 from globalvax.store.atomic import write_atomically
 from globalvax.store.hdf5 import is_whole
@@ -51,7 +53,12 @@ def prepare_folder(settings: Settings) -> Manifest:
     """The caller holds the folder's lock."""
     out, cache = settings.out_folder, settings.cache_folder
     os.environ["GLOBALVAX_CACHE"] = str(cache)
-    work = prepare_study(settings, out / "work")
+    if settings.study == "hindsight":
+        dates = {date: prepare_folder(one) for date, one in studies_by_date(settings).items()}
+        add_comparison(work := Work(settings), settings, dates)
+        (out / "work").mkdir(exist_ok=True)
+    else:
+        work = prepare_study(settings, out / "work")
     _link_cache(out, cache)
     runs.keep_changed_files(out)
     for path in stored_outputs(out):

@@ -25,6 +25,7 @@ from globalvax.runner.progress import Display
 from globalvax.runner.rules import OUT_VARIABLE
 from globalvax.runner.site import slurm
 from globalvax.runner.site.machine import memory_mb
+from globalvax.steps._fork_server import serving
 from globalvax.store.manifest import Manifest
 
 # With one of these Snakemake only answers a question, and its answer is what the user wants.
@@ -139,6 +140,23 @@ def run_snakemake(
     log = out / "logs" / f"snakemake-{datetime.now():%Y-%m-%dT%H%M%S}-{os.getpid()}.log"
     log.parent.mkdir(exist_ok=True)
     display = Display(manifest, out, log, console)
+    is_local = sys.platform == "linux" and "executor" not in _profile_keys(profile)
+    with serving() if is_local and not arguments else contextlib.nullcontext({}) as server:
+        status = _follow(command, workdir, environment | server, lock, log, display, console)
+    if status:
+        raise RunFailedError(explain_failure(out, log))
+
+
+def _follow(
+    command: list[str],
+    workdir: Path,
+    environment: dict[str, str],
+    lock: IO[str],
+    log: Path,
+    display: Display,
+    console: Console,
+) -> int:
+    """Run Snakemake to its end, and return its exit status."""
     with log.open("wb") as file:
         process = subprocess.Popen(
             command,
@@ -159,8 +177,7 @@ def run_snakemake(
         raise
     finally:
         signal.signal(signal.SIGTERM, previous)
-    if process.returncode:
-        raise RunFailedError(explain_failure(out, log))
+    return process.returncode
 
 
 def detach(out: Path, arguments: Sequence[str]) -> tuple[int, Path]:

@@ -46,8 +46,10 @@ def explain_failure(out: Path, controller_log: Path) -> str:
             return f"{stated[1]}\nLog: {controller_log}"
         return f"Snakemake stopped.\n{_last_words(text, 8)}\nLog: {controller_log}"
     rule, block = failures[-1].groups()
-    found = re.search(r"log: \S*?(logs/\S+?\.log)", block)
-    log = out / found[1] if found and (out / found[1]).is_file() else controller_log
+    found = re.search(r"log: \S*?((?:\b\d{4}-\d\d-\d\d/)?logs/\S+?\.log)", block)
+    # The output folder itself may be named after a date, as each date's is in hindsight.
+    places = [out / name for name in (found[1], found[1].partition("/")[2])] if found else []
+    log = next(filter(Path.is_file, places), controller_log)
     # A job that failed before its step began has left its reason in SLURM's log.
     of_slurm = re.search(r"logs/slurm/\S+?\.log", block)
     if of_slurm and "'FAILED'" in block and (log == controller_log or not _text(log).strip()):

@@ -7,18 +7,19 @@ import math
 import os
 import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from globalvax.runner.records import forget_stale_records
 from globalvax.runner.site.machine import local_launcher
-from globalvax.store.manifest import Cost, Manifest
+from globalvax.store.manifest import Cost, Manifest, rule_prefix
 
 OUT_VARIABLE = "GLOBALVAX_PREPARED"
 """Tells the Snakefile, also inside cluster jobs, the output folder that is already prepared."""
 PACKED: tuple[str, ...] = ("fit_chunk", "select_fit", "track_chunk", "respond")
 PACKED += ("hindsight_chunk", "hindsight_respond")
+_PART = "prepared part"
 _WILDCARDS = ("region", "date", "strategy", "block", "chunk")
 # Each cluster job also holds two Snakemake processes, and spends time starting them.
 _OVERHEAD_MB, _OVERHEAD_MINUTES = 400, 5
@@ -44,9 +45,13 @@ def _job(wildcards: Any) -> str:
 
 
 class PreparedStudy:
-    """The `study` of the rules. `out` is the output folder as Snakemake sees it."""
+    """The `study` of the rules. `out` is the output folder as Snakemake sees it.
 
-    def __init__(self, workflow: Any, out: Path, is_main: bool) -> None:
+    Its kernels are compiled `after` those files are made.
+    """
+
+    def __init__(self, workflow: Any, out: Path, is_main: bool, after: Sequence[Path] = ()) -> None:
+        self.after = list(after)
         self.out, self.is_main, self._workflow = out, is_main, workflow
         self._records_unchecked: bool = workflow.is_main_process
         self.manifest = manifest = Manifest.read(out)
@@ -61,6 +66,15 @@ class PreparedStudy:
 
     def needs(self, rule: str) -> bool:
         return rule in self.manifest.steps
+
+    def dates(self) -> dict[str, dict[str, Any]]:
+        """In hindsight, each date's module and its config. The first compiles for all."""
+        folders = {rule_prefix(date): self.out / date for date in self.wildcards["date"]}
+        first = next(iter(folders.values()))
+        return {
+            name: {_PART: (folder, [first / "work/kernels.done"] * (folder != first))}
+            for name, folder in folders.items()
+        }
 
     def stamp(self, rule: str) -> Callable[[Any], Path]:
         """An input that stands in for `params` where Snakemake has no record of the outputs."""
@@ -167,6 +181,8 @@ def open_study(workflow: Any, snakefile: str, config: dict[str, Any]) -> Prepare
     region `NO` for false. As a module, it takes `config` for the whole settings.
     """
     atexit.register(gc.freeze)  # Each cluster job ends Snakemake twice, and collecting is slow.
+    if _PART in config:
+        return PreparedStudy(workflow, config[_PART][0], False, config[_PART][1])
     variable, files = OUT_VARIABLE, []
     if is_main := os.path.realpath(snakefile) == os.path.realpath(workflow.main_snakefile):
         files, config = list(workflow.overwrite_configfiles), workflow.config_settings.config

@@ -3,67 +3,20 @@
 An argument that is no number, word or path is JSON, or the name of a file of `inputs/`.
 """
 
-import argparse
-import importlib
-import inspect
-import logging
-import os
-import resource
 import sys
-import time
-import traceback
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from typing import Any, get_type_hints
 
-from globalvax.errors import InputError, describe
-from globalvax.startup import collect_less_garbage
-
-
-def _value(kind: Any, text: str) -> Any:
-    from globalvax.store.values import decode
-
-    return decode(text if text[0] == "{" else Path(text).read_bytes().partition(b"\n")[2], kind)
-
-
-def _arguments(function: Callable[..., None], words: list[str]) -> dict[str, Any]:
-    parser, kinds = argparse.ArgumentParser(description=function.__doc__), get_type_hints(function)
-    counts = {Path | None: "?", list[Path]: "*"}
-    for name, parameter in inspect.signature(function).parameters.items():
-        kind = Path if kinds[name] in counts else kinds[name]
-        parser.add_argument(
-            f"--{name}",
-            type=kind if kind in (int, str, Path) else partial(_value, kind),
-            nargs=counts.get(kinds[name]),
-            default=parameter.default,
-            required=parameter.default is parameter.empty,
-        )
-    return vars(parser.parse_args(words))
+from globalvax.steps._fork_server import hand_over
 
 
 def main() -> None:
     if len(sys.argv) < 2 or "." not in sys.argv[1]:
         sys.exit(__doc__)
-    # Jobs are the unit of parallel work, and starting a pool of threads costs more than some do.
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-    collect_less_garbage()
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("globalvax").setLevel(logging.INFO)
-    from globalvax.store.hdf5 import discarding_damage
+    if (status := hand_over(sys.argv[1:])) is not None:
+        sys.exit(status)
+    from globalvax.steps._calling import run_step, set_up
 
-    began, (module, _, name) = time.perf_counter(), sys.argv[1].partition(".")
-    try:
-        function = getattr(importlib.import_module(f"globalvax.steps.{module}"), name)
-        with discarding_damage():
-            function(**_arguments(function, sys.argv[2:]))
-    except Exception as error:
-        if not isinstance(error, InputError | OSError):
-            traceback.print_exc()
-        sys.exit(f"error: {describe(error)}")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"{name}: {time.perf_counter() - began:.2f} s, {megabytes:.0f} MB at most")
+    set_up()
+    run_step(sys.argv[1], sys.argv[2:])
 
 
 if __name__ == "__main__":

@@ -84,17 +84,26 @@ def _table(group: str, columns: dict[str, list[Any]]) -> dict[str, Any]:
 def _delivery(settings: Collecting, data: Observed, plans: dict[str, Any]) -> dict[str, Any]:
     """To whom the plans' courses go, when, and at what cost."""
     own, extra, (course, booster) = plans["own_courses"], plans["extra_courses"], settings.prices
-    queue, people = (settings.priority, settings.uptake), data.people_by_band
-    by_band = [
-        courses_by_band(people[row], *queue, vaccinated, own[row], extra[:, row])
-        for row, vaccinated in enumerate(data.regions["vaccinated"])
-    ]
+    people, vaccinated = data.people_by_band, data.regions["vaccinated"]
+
+    def by_age(daily: Floats) -> Floats:
+        regions = zip(people, vaccinated, own, daily.swapaxes(0, 1), strict=True)
+        found = [courses_by_band(settings.priority, settings.uptake, *one) for one in regions]
+        return np.stack(found, axis=1)
+
+    budgets = {}
+    if (weekly := plans.pop("budget_weekly", None)) is not None:
+        budgets = {
+            "budget_courses": weekly.sum(axis=-1),
+            "budget_courses_by_age": by_age(settings.calendar.spread(weekly)),
+            "budget_cost": course * weekly.sum(axis=-1) + booster * plans["budget_boosters"],
+        }
     boosters = plans["extra_boosters"].sum(axis=-1) if "extra_boosters" in plans else 0
     ends = [f"-{age - 1}" for age in settings.bands[1:]] + ["+"]
-    return {
+    return budgets | {
         "age": np.array([f"{age}{end}" for age, end in zip(settings.bands, ends, strict=True)]),
         "people": people,
-        "courses_by_age": np.stack(by_band, axis=1),
+        "courses_by_age": by_age(extra),
         "cost": course * extra.sum(axis=-1) + booster * boosters,
         "is_supplied": settings.calendar.place(np.ones(settings.calendar.supply_days)).astype("i1"),
     }

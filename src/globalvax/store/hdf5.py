@@ -21,6 +21,7 @@ FORMAT_VERSIONS = {
     "region fit": 3,
     "fit": 1,
     "backtest": 1,
+    "hindsight": 1,
     "forecast": 1,
     "response": 3,
     "local": 1,

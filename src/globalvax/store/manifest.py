@@ -18,8 +18,13 @@ FIGURES = tuple(
 _OUTPUTS = ["results", "backtest", "grid/block-*", "calibration/*/chunk-*", "calibration/*/fit"]
 _OUTPUTS += ["allocation/plan", "allocation/responses/*", "forecasts/*-*-*", "strategies/survey"]
 _OUTPUTS += ["projection/baseline-forecast", "projection/scenarios", "strategies/*/chunk-*"]
-_OUTPUTS += ["hindsight/*/chunk-*", "hindsight/*/fit", "hindsight/*/response"]
-_ARCHIVING = ("collect", "score", "collect_local")
+_OUTPUTS += ["hindsight/*/chunk-*", "hindsight/*/fit", "hindsight/*/response", "hindsight"]
+_ARCHIVING = ("collect", "score", "collect_local", "compare_dates")
+
+
+def rule_prefix(date: str) -> str:
+    """In a study in hindsight, the rules of each date are those of a module with this name."""
+    return f"on_{date.replace('-', '_')}_"
 
 
 def stored_outputs(out: Path) -> list[Path]:

@@ -14,6 +14,7 @@ from globalvax.store.manifest import FIGURES
 RUNS = "runs"
 PRODUCTS: tuple[str, ...] = ("results.h5", "backtest.h5", "report.html", *FIGURES)
 PRODUCTS += ("summary.csv", "allocation.csv", "equity.csv", "scores.csv", "forecasts.csv")
+PRODUCTS += ("hindsight.h5", "hindsight.csv")
 """What users open. A new run overwrites or removes these at the top of the output folder."""
 
 

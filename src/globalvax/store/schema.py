@@ -211,9 +211,13 @@ RESULTS: dict[str, dict[str, Variable]] = {
             budget_courses=("courses", "Optimiser: its best plan for that budget"),
             budget_boosters=("doses", "The boosters of that plan"),
             budget_true_deaths=("people", "True deaths that it expects the plan to avert"),
+            budget_cost=("1", "Its cost"),
+            budget_limit=("", "What else holds it: excluded, demand, capacity or minimum"),
         ),
+        **_over("budget", "region", "age", budget_courses_by_age=("courses", "Who gets them")),
         **_over(
             "budget",
+            budget_factor=("1", "That budget over the run's own"),
             budget_true_deaths_low=("people", "Their world total's 5% quantile over futures"),
             budget_true_deaths_high=("people", "The 95% quantile"),
         ),
@@ -226,7 +230,6 @@ RESULTS: dict[str, dict[str, Variable]] = {
             "region",
             expected_true_deaths=("people", "Optimiser: true deaths without extra supply"),
             first_course_true_deaths=("people", "True deaths that a first extra course averts"),
-            binding_limit=("", "What holds `optimal`: excluded, demand, capacity or minimum"),
         ),
     },
     **outcome_groups([*MEANINGS, COURSES]),
@@ -273,6 +276,21 @@ BACKTEST: dict[str, dict[str, Variable]] = {
     ),
 }
 
+HINDSIGHT: dict[str, dict[str, Variable]] = {
+    "judged": {
+        **_over(
+            "date",
+            "scenario",
+            "replicate",
+            averted_true_deaths=("people", "In the world, by the plan made on that date"),
+            averted_life_years_lost=("years", "The same in years of life"),
+        ),
+        **_over("date", "scenario", extra_courses=("courses", "Extra supply in all")),
+        **_over("date", "replicate", true_deaths=("people", "In the world, as it was")),
+        **_over("scenario", is_simple_rule=("1", "1 for a built-in rule that spends the budget")),
+    },
+}
+
 LOCAL: dict[str, dict[str, Variable]] = {
     "series": _over(
         "case",
@@ -308,4 +326,4 @@ LOCAL: dict[str, dict[str, Variable]] = {
     "allocation": _over("strategy", "district", "age", courses=("courses", "Districts: the plan")),
 }
 
-SCHEMAS = {"results": RESULTS, "backtest": BACKTEST, "local": LOCAL}
+SCHEMAS = {"results": RESULTS, "backtest": BACKTEST, "hindsight": HINDSIGHT, "local": LOCAL}

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from globalvax.report.formatting import titled
 from globalvax.report.tables.findings import COLOURS, COVERAGE_BANDS, Findings
+from globalvax.report.tables.labels import label
 from globalvax.report.tables.summary import Row
 from globalvax.store.atomic import write_atomically
 
@@ -34,7 +35,7 @@ def _scenarios(figure: Figure, found: Findings) -> None:
         mean, low, high = (
             [row[f"averted_{outcome}{end}"] / size for row in rows] for end in ("", "_low", "_high")
         )
-        axes.barh([row["scenario"] for row in rows], mean, color=COLOURS[4])
+        axes.barh([row["label"] for row in rows], mean, color=COLOURS[4])
         axes.hlines(range(len(rows)), low, high, color="black", linewidth=1)
         axes.set_xlabel(f"{titled(outcome)} averted ({unit})\nMean and {found.interval:.0%} range")
 
@@ -44,11 +45,13 @@ def _equity(figure: Figure, found: Findings) -> None:
         return 100 * row["minimum_coverage"], row[found.averted] / 1e3
 
     axes = figure.subplots()
-    if found.frontier:
-        line = zip(*map(point, found.frontier), strict=True)
-        axes.plot(*line, "--", color=COLOURS[-1], label="frontier, as planned")
+    if found.judged_frontier:
+        line = zip(*map(point, found.judged_frontier), strict=True)
+        axes.plot(*line, "--", color=COLOURS[-1], label="Best plans, by floor")
     for row, colour, marker in zip(found.judged, cycle(COLOURS), cycle("os^Dv")):
-        axes.plot(*point(row), color=colour, marker=marker, linestyle="", label=row["scenario"])
+        axes.plot(
+            *point(row), color=colour, marker=marker, linestyle="", label=label(row["scenario"])
+        )
     averted = f"{titled(found.deaths)} averted (thousands)"
     axes.set(xlabel="Lowest coverage of any region (%)", ylabel=averted)
     figure.legend(loc="outside right center", frameon=False)

@@ -10,8 +10,10 @@ from globalvax.report.formatting import plain
 from globalvax.report.page.rendering import render
 from globalvax.report.page.world_map import map_shapes
 from globalvax.report.tables import quality
+from globalvax.report.tables.advice import plan_of, plans_by_budget
 from globalvax.report.tables.findings import COVERAGE_BANDS, Findings
 from globalvax.report.tables.levels import level_counts, levels_by_region, strained_regions
+from globalvax.report.tables.summary import Row, supplied_days
 from globalvax.store.results import StoredResults
 from globalvax.store.schema import RESULTS
 
@@ -34,13 +36,24 @@ def _changes(results: StoredResults) -> dict[str, Any]:
     return {"counts": counts, "notable": notable[:300]}
 
 
+def _plans(found: Findings) -> list[Row]:
+    """The optimiser's for each budget, or else the best scenario. Older results have neither."""
+    if "plan/budget" in found.results:
+        return plans_by_budget(found.results, found.countries)
+    if "plan/cost" in found.results and found.ranked:
+        return [plan_of(found.results, found.countries, found.ranked[0]["scenario"])]
+    return []
+
+
 def _page_data(found: Findings) -> dict[str, Any]:
     results = found.results
     ids, names = results.regions, results.read("regions/name").tolist()
     name_of = dict(zip(ids, names, strict=True))
     repeated = Counter(names)
     return {
-        "scenarios": results.scenarios,
+        "scenarios": [row["label"] for row in found.rows],
+        "plans": plain(_plans(found), 6),
+        "frontier": plain(found.judged_frontier, _DIGITS),
         "interval": f"{found.interval:.0%}",
         "outcomes": results.outcomes,
         "deaths": found.deaths,
@@ -52,7 +65,7 @@ def _page_data(found: Findings) -> dict[str, Any]:
         "population": plain(results.read("regions/population")),
         "countries": [name_of.get(country, country) for country in found.countries.names],
         "ranked": plain(found.ranked, _DIGITS),
-        "equity": plain(found.equity, _DIGITS),
+        "equity": plain(found.judged, _DIGITS),
         "regions": plain(found.by_place(), _DIGITS),
         "byCountry": plain(found.by_place(found.countries), _DIGITS),
         "bands": COVERAGE_BANDS,
@@ -64,7 +77,9 @@ def _page_data(found: Findings) -> dict[str, Any]:
 
 
 def write_report(found: Findings, backtest: StoredResults | None, path: Path) -> None:
-    results, ranked = found.results, found.ranked
+    results = found.results
+    # Nobody can follow foresight, so it is no advice.
+    ranked = [row for row in found.ranked if row["scenario"] != "foresight"]
     best = ranked[0] if ranked else None
     rivals = [row["scenario"] for row in ranked[1:2]] + [row["comparator"] for row in ranked[:1]]
     render(
@@ -73,6 +88,7 @@ def write_report(found: Findings, backtest: StoredResults | None, path: Path) ->
         path,
         data=_page_data(found),
         dates=results.read("projection/date")[[0, -1]],
+        supplied=results.read("projection/date")[supplied_days(results)][[0, -1]],
         rows=found.rows,
         equity=found.judged,
         best=best,

@@ -32,7 +32,7 @@ function rankedBars(id, rows, key, title) {
   const mean = rows.map((row) => row[key]);
   const gap = (end, sign) => rows.map((row) => sign * (row[key + end] - row[key]));
   const bars = {
-    type: "bar", orientation: "h", x: mean, y: rows.map((row) => label(row.scenario)),
+    type: "bar", orientation: "h", x: mean, y: rows.map((row) => label(row.label ?? row.scenario)),
     marker: { color: COLOURS[4] },
     error_x: { array: gap("_high", 1), arrayminus: gap("_low", -1), color: "#222", thickness: 1, width: 3 },
   };

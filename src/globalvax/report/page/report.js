@@ -9,12 +9,11 @@ let region = DATA.regions[DATA.deaths][0].indexOf(Math.max(...DATA.regions[DATA.
 function drawEquity() {
   const symbols = ["circle", "square", "triangle-up", "diamond", "triangle-down"];
   const at = (rows) => ({ x: rows.map((row) => 100 * row.minimum_coverage), y: rows.map((row) => row[AVERTED]) });
-  const frontier = DATA.equity.filter((row) => row.source === "optimiser");
-  const points = DATA.equity.filter((row) => row.source === "projection").map((row, n) => ({
-    ...at([row]), name: label(row.scenario), mode: "markers",
+  const points = DATA.equity.map((row, n) => ({
+    ...at([row]), name: label(DATA.scenarios[n]), mode: "markers",
     marker: { size: 11, symbol: symbols[n % 5], color: COLOURS[n % COLOURS.length], opacity: 0.85 },
   }));
-  const line = { ...at(frontier), name: "frontier, as planned", mode: "lines", line: { dash: "dash", color: "#666" } };
+  const line = { ...at(DATA.frontier), name: "Best plans, by floor", mode: "lines", line: { dash: "dash", color: "#666" } };
   const layout = isNarrow() ? { height: 380 + 24 * points.length } : { height: 430, legend: { x: 1.02, y: 1 } };
   draw("equity", [line, ...points], "Lowest coverage of any region (%)", AVERTED_TITLE, layout);
 }
@@ -41,7 +40,7 @@ function drawMap() {
 function drawCountries() {
   const s = scenario(), table = DATA.byCountry;
   const bars = DATA.incomes.map(([name, counts]) => ({ type: "bar", name: label(name), x: DATA.bands, y: counts[s] }));
-  draw("coverage", bars, "Coverage at the end", "Countries", { barmode: "stack", yaxis: { tickformat: ",d", dtick: DATA.countries.length < 30 ? 1 : undefined }, legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" } });
+  draw("coverage", bars, "Coverage when supply ends", "Countries", { barmode: "stack", yaxis: { tickformat: ",d", dtick: DATA.countries.length < 30 ? 1 : undefined }, legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" } });
   const order = DATA.countries.map((_, row) => row).sort((a, b) => table[AVERTED][s][b] - table[AVERTED][s][a]);
   fillRows("gainers", order.slice(0, 10).map((row) => [DATA.countries[row], whole(table.extra[s][row]), range(table, AVERTED, s, row)]));
 }
@@ -80,10 +79,10 @@ function drawRegion() {
   const name = outcome.replaceAll("_", " "), title = isShare ? "Share with antibodies" : cumulative ? `Cumulative ${name}` : `Daily ${name}, weekly mean`;
   draw("history", traces, "", title, { shapes: [validated], yaxis: { rangemode: "tozero" } });
   const table = DATA.regions;
-  byId("region-title").textContent = `${DATA.names[region]}, under ${DATA.scenarios[s]}`;
+  byId("region-title").textContent = `${DATA.names[region]}: ${DATA.scenarios[s]}`;
   fillRows("region-numbers", [
     ["Extra courses", whole(table.extra[s][region])],
-    ["Coverage at the end", percent(table.coverage[s][region])],
+    ["Coverage when supply ends", percent(table.coverage[s][region])],
     ...DATA.outcomes.map((name) => [titled(name), range(table, name, s, region)]),
     ...DATA.outcomes.map((name) => [`${titled(name)} averted`, range(table, `averted_${name}`, s, region)]),
     ...levelRows(),

@@ -6,7 +6,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.report.tables.grouping import Grouping
-from globalvax.report.tables.summary import Row, with_interval
+from globalvax.report.tables.summary import Row, supplied_days, with_interval
 from globalvax.store.results import StoredResults
 
 
@@ -44,8 +44,11 @@ def allocation_rows(results: StoredResults) -> Iterator[Row]:
             columns |= with_interval(f"averted_{outcome}", averted, interval)
         for name in ("marginal_deaths", "marginal_objective"):
             columns[name] = np.full(own.shape, np.nan)
-            if f"plan/{name}" in results:
-                columns[name] = countries.mean(results.read(f"plan/{name}", number), axis=-2)
+            if f"plan/{name}" in results:  # By week of supply, which may start after a lead time.
+                worth = countries.mean(results.read(f"plan/{name}", number), axis=-2)
+                columns[name][:, supplied_days(results).start // 7 :][:, : worth.shape[1]] = worth
+        if "plan/extra_boosters" in results:
+            columns["boosters"] = weekly("plan/extra_boosters", number)
         for row, week in np.ndindex(own.shape):
             place = {"scenario": scenario, "country": countries.names[row], "week": week + 1}
             values = {name: column[row, week] for name, column in columns.items()}

@@ -4,7 +4,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.report.tables.grouping import Grouping
-from globalvax.report.tables.summary import Row, totals
+from globalvax.report.tables.summary import Row, courses_given, supplied_days
 from globalvax.store.results import StoredResults
 
 _DEATHS = ("deaths", "true_deaths", "life_years_lost")
@@ -19,8 +19,9 @@ def gini(coverage: Floats, population: Floats) -> float:
 
 
 def final_coverage(results: StoredResults) -> Floats:
-    """By scenario and region."""
-    vaccinated = results.read("regions/vaccinated") + totals(results, "courses").mean(axis=1)
+    """When the extra supply ends, by scenario and region."""
+    given = courses_given(results, slice(supplied_days(results).stop))
+    vaccinated = results.read("regions/vaccinated") + given
     return np.asarray(np.minimum(1, vaccinated / results.read("regions/population")))
 
 

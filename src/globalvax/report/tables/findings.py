@@ -1,5 +1,6 @@
 """The numbers behind the report's charts and the figures, so that both show the same."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from globalvax.arrays import Floats, Ints
 from globalvax.report.tables.equity import equity_rows, final_coverage, frontier_rows
 from globalvax.report.tables.grouping import Grouping
+from globalvax.report.tables.labels import label
 from globalvax.report.tables.levels import evidence_by_region
 from globalvax.report.tables.summary import Row, scenario_table, totals, with_interval
 from globalvax.store.results import StoredResults
@@ -35,13 +37,19 @@ class Findings:
         """The scenarios but the baseline, those that avert most deaths first."""
         return sorted(self.rows[1:], key=lambda row: -row[self.averted])
 
+    @cached_property
+    def judged_frontier(self) -> list[Row]:
+        """The optimiser's plans for each floor that was projected, if there are several."""
+        rows = [row for row in self.judged if re.fullmatch(r"optimal(-[\d.]+)?", row["scenario"])]
+        return sorted(rows, key=lambda row: row["minimum_coverage"]) * (len(rows) > 1)
+
     def lead(self, one: str, other: str) -> Row:
         """How many fewer die under `one`, and in how many replicates."""
         world = totals(self.results, self.deaths).sum(axis=-1)
         deaths = dict(zip(self.results.scenarios, world, strict=True))
         gaps = deaths[other] - deaths[one]
         return {
-            "other": other,
+            "other": label(other),
             "wins": int((gaps > 0).sum()),
             **with_interval("lead", gaps, self.interval),
         }

@@ -8,6 +8,7 @@ import h5py
 
 from globalvax.errors import InputError
 from globalvax.report.tables import quality
+from globalvax.report.tables.hindsight import hindsight_table
 from globalvax.report.tables.local import strategy_table
 from globalvax.report.tables.summary import scenario_table, with_interval
 from globalvax.store.hdf5 import open_stored, read_group
@@ -17,6 +18,7 @@ PURPOSES = {
     "results": "A finished run: data, fits, plans, projection and validation",
     "fit": "A saved fit: its settings, its data and each region's agents",
     "backtest": "Past forecasts, what was later reported, and their scores",
+    "hindsight": "What plans made on past dates would have averted",
     "local": "A finished study inside a country",
     "city": "Where each person is each hour",
     "survey": "A city's encounters, and its attack rates without vaccination",
@@ -115,6 +117,8 @@ def inspect(path: Path, region: str | None, scenario: str | None) -> dict[str, A
         found["validation"] = quality.validation_quality(stored)
     elif kind == "local":
         found["summary"] = strategy_table(stored)
+    elif kind == "hindsight":
+        found["hindsight"] = hindsight_table(stored)
     elif kind == "backtest":
         found["scores"] = quality.headline_scores(stored)
     return found

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats
+from globalvax.report.tables.labels import label
 from globalvax.store.results import StoredResults
 
 Row = dict[str, Any]
@@ -13,6 +14,24 @@ Row = dict[str, Any]
 def totals(results: StoredResults, outcome: str) -> Floats:
     """Sums over the projection, by scenario, replicate and region."""
     return results.read(f"totals/{outcome}")
+
+
+def supplied_days(results: StoredResults) -> slice:
+    """Those of the projection on which extra supply is given."""
+    if "plan/is_supplied" not in results:
+        return slice(0, len(results.read("plan/date")))
+    days = np.flatnonzero(results.read("plan/is_supplied"))
+    return slice(int(days[0]), int(days[-1]) + 1)
+
+
+def courses_given(results: StoredResults, days: slice) -> Floats:
+    """On those days, by scenario and region: the mean of the replicates."""
+    return np.array(
+        [
+            results.read("projection/courses", np.s_[scenario, :, :, days]).sum(-1).mean(axis=0)
+            for scenario in range(len(results.scenarios))
+        ]
+    )
 
 
 def with_interval(name: str, replicates: Floats, interval: float) -> Row:
@@ -41,26 +60,43 @@ def _outcome_columns(
     return row
 
 
+def _cost_columns(cost: float, row: Row) -> Row:
+    """A plan that saves money, or averts nothing, has no cost for each death."""
+    outcomes = {"true_death": "true_deaths", "year_of_life": "life_years_lost"}
+    averted = {each: row.get(f"averted_{name}", 0) for each, name in outcomes.items()}
+    return {"cost": cost} | {
+        f"cost_per_{each}": cost / count if min(cost, count) > 0 else np.nan
+        for each, count in averted.items()
+    }
+
+
 def scenario_table(results: StoredResults) -> list[Row]:
-    """One row a scenario. Comparator columns are NaN where the run has no comparator for it."""
+    """One row a scenario. Daily figures are for the days of supply.
+
+    Comparator columns are NaN where the run has no comparator for it.
+    """
     scenarios, interval = results.scenarios, results.interval
-    world = {name: totals(results, name).sum(axis=-1) for name in (*results.outcomes, "courses")}
+    world = {name: totals(results, name).sum(axis=-1) for name in results.outcomes}
     own, extra = results.read("plan/own_courses"), results.read("plan/extra_courses")
-    days, rows = own.shape[1], []
+    supplied, rows = supplied_days(results), []
+    days, given = supplied.stop - supplied.start, courses_given(results, supplied).sum(axis=1)
+    costs = results.read("plan/cost").sum(axis=1) if "plan/cost" in results else None
     for index, comparator in enumerate(results.read("plan/comparator").tolist()):
-        planned = own.sum() + extra[index].sum()
+        planned = own[:, supplied].sum() + extra[index][:, supplied].sum()
         row: Row = {
             "scenario": scenarios[index],
             "data": results.data_kind,
             "comparator": comparator,
             "courses_per_day": planned / days,
             "extra_courses_per_day": extra[index].sum() / days,
-            "given_courses_per_day": world["courses"][index].mean() / days,
-            "not_given_per_day": max(0.0, planned - world["courses"][index].mean()) / days,
+            "given_courses_per_day": given[index] / days,
+            "not_given_per_day": max(0.0, planned - given[index]) / days,
         }
         for outcome in results.outcomes:
             runs = world[outcome]
             against = runs[scenarios.index(comparator)] if comparator else runs[0] * np.nan
             row |= _outcome_columns(outcome, runs[index], runs[0], against, interval)
-        rows.append(row | {"interval": interval, "replicates": world["cases"].shape[1]})
+        row |= {"interval": interval, "replicates": world["cases"].shape[1]}
+        row |= {} if costs is None else _cost_columns(costs[index], row)
+        rows.append(row | {"label": label(scenarios[index])})
     return rows

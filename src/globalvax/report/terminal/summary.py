@@ -8,6 +8,7 @@ from rich.table import Table
 
 from globalvax.report.formatting import short, titled
 from globalvax.report.tables import quality
+from globalvax.report.tables.hindsight import hindsight_table
 from globalvax.report.tables.levels import level_counts
 from globalvax.report.tables.local import HEADLINES, findings, strategy_table
 from globalvax.report.tables.summary import Row, scenario_table
@@ -93,6 +94,18 @@ def _print_scores(backtest: StoredResults, console: Console) -> None:
         console.print(table)
 
 
+def _print_hindsight(results: StoredResults, console: Console) -> None:
+    rows, shares = hindsight_table(results), ("share_of_foresight", "gap_closed")
+    for date in dict.fromkeys(row["date"] for row in rows):
+        own = [row for row in rows if row["date"] == date]
+        title = f"{date}: the best simple rule is {own[0]['best_simple_rule']}"
+        table = plain_table(["scenario", "true deaths averted", "of foresight", "gap closed"])
+        for row in own:
+            percents = ("" if math.isnan(row[name]) else f"{row[name]:.0%}" for name in shares)
+            table.add_row(row["scenario"], with_range(row, "averted_true_deaths"), *percents)
+        console.print(title, table, sep="\n")
+
+
 def _print_strategies(results: StoredResults, console: Console) -> None:
     rows = strategy_table(results)
     for warning in results.attributes["warnings"]:
@@ -107,6 +120,7 @@ def _print_strategies(results: StoredResults, console: Console) -> None:
 
 
 PRINTERS = {"results": _print_scenarios, "backtest": _print_scores, "local": _print_strategies}
+PRINTERS |= {"hindsight": _print_hindsight}
 """By the kind of file."""
 
 

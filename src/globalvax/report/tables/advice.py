@@ -1,0 +1,122 @@
+"""The plan as the person who decides reads it: by country, for whom, at what cost, and why."""
+
+import numpy as np
+
+from globalvax.arrays import Floats
+from globalvax.model.demography import AGES
+from globalvax.report.formatting import short
+from globalvax.report.tables.grouping import Grouping
+from globalvax.report.tables.summary import Row, totals
+from globalvax.store.results import StoredResults
+
+# A share stays put if the plans for the mildest and the worst futures are within this factor of it.
+_STEADY_FACTOR, _MOST_AGES = 2.0, 0.9
+_STOPS = {
+    "": "more would avert less here than elsewhere",
+    "capacity": "it could not give more in time",
+    "demand": "that reaches everyone who is willing",
+    "minimum": "a floor or an earmark asks for them, though they would avert more elsewhere",
+}
+_NONE = {
+    "excluded": "Gets none, as the settings exclude it.",
+    "demand": "Gets none, as its own supply reaches everyone who is willing.",
+    "capacity": "Gets none, as it cannot give more than its own supply.",
+}
+
+
+def for_whom(by_age: Floats, ages: list[str]) -> str:
+    """The narrowest run of age bands that gets nine tenths of the courses."""
+    if by_age.sum() < 1:
+        return ""
+    runs = [(first, last) for last in range(len(ages)) for first in range(last + 1)]
+    enough = [run for run in runs if by_age[run[0] : run[1] + 1].sum() >= _MOST_AGES * by_age.sum()]
+    first, last = min(enough, key=lambda run: run[1] - run[0])
+    start = ages[first].rstrip("+").partition("-")[0]
+    return (
+        f"{start} and over" if last == len(ages) - 1 else f"{start} to {ages[last].split('-')[1]}"
+    )
+
+
+def _reason(place: Row, given: float, averted: float, limit: str) -> str:
+    if given < 1 and limit in _NONE:
+        return _NONE[limit]
+    state = (
+        f"{place['seniors']:.0%} of its people over 60 could have had a course, and "
+        f"{place['death_rate']:,.0f} in a million are expected to die"
+    )
+    if given < 1:
+        return (
+            f"Gets none: {state}, so its first 100,000 courses would avert about "
+            f"{place['first'] * 1e5:,.0f} deaths, fewer than elsewhere."
+        )
+    return (
+        f"Gets {short(given)}: {state}, so 100,000 avert about {averted / given * 1e5:,.0f} "
+        f"deaths; {_STOPS.get(limit, _STOPS[''])}."
+    )
+
+
+def _places(results: StoredResults, countries: Grouping) -> list[Row]:
+    ages = [int(age.rstrip("+").partition("-")[0]) for age in results.read("plan/age")]
+    seniors = countries.total(results.read("plan/people") @ (np.array(ages) >= AGES["senior"]))
+    columns = {
+        "seniors": np.minimum(1, countries.total(results.read("regions/vaccinated")) / seniors),
+        "death_rate": 1e6
+        * countries.total(results.read("plan/expected_true_deaths"))
+        / countries.population,
+        "first": countries.mean(results.read("plan/first_course_true_deaths")).clip(0),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _plan(results: StoredResults, countries: Grouping, by_region: dict[str, Floats]) -> Row:
+    """`by_region` has the courses, those by age, the boosters, the cost and the deaths averted."""
+    ages = results.read("plan/age").tolist()
+    found = {name: countries.total(values, axis=0) for name, values in by_region.items()}
+    by_age = found.pop("by_age")
+    return found | {
+        "whom": [for_whom(one, ages) for one in by_age],
+        "all": {name: values.sum() for name, values in found.items()},
+        "all_whom": for_whom(by_age.sum(axis=0), ages),
+    }
+
+
+def stays_put(courses: Floats, by_severity: Floats) -> list[bool]:
+    """By country: whether its courses are much the same in the plan for each kind of future."""
+    near = (by_severity * _STEADY_FACTOR >= courses) & (by_severity <= _STEADY_FACTOR * courses)
+    return [*map(bool, near.all(axis=0) & (courses >= 1))]
+
+
+def plans_by_budget(results: StoredResults, countries: Grouping) -> list[Row]:
+    """The optimiser's plan for each budget, with what it expects of them. `own` marks the run's."""
+    budgets, places, plans = results.read("plan/budget"), _places(results, countries), []
+    names = {"courses": "courses", "by_age": "courses_by_age", "boosters": "boosters"}
+    names |= {"cost": "cost", "averted": "true_deaths"}
+    for row, budget in enumerate(budgets):
+        stored = {key: results.read(f"plan/budget_{name}", row) for key, name in names.items()}
+        plan, limits = _plan(results, countries, stored), results.read("plan/budget_limit", row)
+        kinds = list(_NONE | _STOPS)
+        shared = countries.mean(np.equal.outer(kinds, limits) * 1.0).argmax(axis=0)
+        given = plan["courses"] + plan["boosters"]
+        reasons = zip(places, given, plan["averted"], np.take(kinds, shared), strict=True)
+        plan |= {"budget": budget, "why": [_reason(*one) for one in reasons]}
+        for end in ("low", "high"):
+            plan["all"][end] = results.read(f"plan/budget_true_deaths_{end}")[row]
+        plan["own"] = bool(results.read("plan/budget_factor")[row] == 1)
+        if plan["own"] and len(by_severity := results.read("plan/severity_courses")) > 1:
+            plan["steady"] = stays_put(plan["courses"], countries.total(by_severity))
+        plans.append(plan)
+    return plans
+
+
+def plan_of(results: StoredResults, countries: Grouping, scenario: str) -> Row:
+    """A scenario as it was projected."""
+    number, deaths = results.scenarios.index(scenario), totals(results, results.deaths)
+    courses = results.read("plan/extra_courses", number).sum(axis=-1)
+    by_region = {
+        "courses": courses,
+        "by_age": results.read("plan/courses_by_age", number),
+        "boosters": 0 * courses,
+        "cost": results.read("plan/cost", number),
+        "averted": (deaths[0] - deaths[number]).mean(axis=0),
+    }
+    return _plan(results, countries, by_region) | {"own": True}

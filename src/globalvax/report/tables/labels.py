@@ -1,0 +1,31 @@
+"""Scenarios in plain words, for readers who have not seen the settings."""
+
+import re
+
+_LABELS = {
+    "baseline": "No extra supply",
+    "no-vaccine": "No more vaccine at all",
+    "minimum-T": "Every region up to T%",
+    "minimum-T-comparator": "The courses for T%, shared as today",
+    "shortfall-T": "Toward T% everywhere",
+    "recent-cases": "By recent cases",
+    "recent-prevalence": "By recent cases per person",
+    "projected-cases": "By forecast cases",
+    "projected-prevalence": "By forecast cases per person",
+    "population": "By population",
+    "seniors": "By people over 60",
+    "covax": "20% first, then by cases",
+    "redistribute": "All supply pooled",
+    "optimal": "Best plan",
+    "optimal-T": "Best plan with a T% floor",
+    "adaptive": "Best plan, revised weekly",
+    "foresight": "Perfect foresight",
+}
+
+
+def label(scenario: str) -> str:
+    """A user's own plan or policy keeps its name."""
+    percent = re.search(r"(?<=-)\d[\d.]*", scenario)
+    if percent and (pattern := scenario.replace(percent[0], "T", 1)) in _LABELS:
+        return _LABELS[pattern].replace("T%", f"{percent[0]}%")
+    return _LABELS.get(scenario, scenario)

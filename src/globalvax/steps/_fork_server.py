@@ -1,0 +1,123 @@
+"""Start a run's many small jobs as forks of one process that has the engine loaded already.
+
+Loading takes about a second, which is more than most regions' work. A job hands over its arguments
+and its output streams, waits, and exits as its fork did. Without a server it does the work itself.
+"""
+
+import json
+import os
+import select
+import signal
+import socket
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn
+
+VARIABLE = "GLOBALVAX_FORK_SERVER"
+_SERVED = ("tracking", "respond", "grid")
+_KILLED = 128 + 9
+
+
+def hand_over(words: list[str]) -> int | None:
+    """The exit status of the step in `words`, or None if no server took it."""
+    address, _, python = os.environ.get(VARIABLE, "").partition("\n")
+    if python != sys.executable or words[0].partition(".")[0] not in _SERVED:
+        return None
+    with socket.socket(socket.AF_UNIX) as link:
+        try:
+            link.connect(address)
+            socket.send_fds(link, [b"\n"], [1, 2])
+            link.sendall(json.dumps([os.getcwd(), words]).encode() + b"\n")
+            if not link.recv(1):
+                return None
+        except OSError:
+            return None
+        return next(iter(link.recv(1)), _KILLED)
+
+
+def _work(link: socket.socket) -> NoReturn:
+    """In the fork. It ends at once if its job is stopped."""
+    import threading
+
+    from globalvax.steps._calling import run_step
+
+    def end_with_job() -> None:
+        with suppress(OSError):
+            link.recv(1)
+        os._exit(_KILLED)
+
+    status = 1
+    try:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        for number, stream in enumerate(socket.recv_fds(link, 1, 2)[1], 1):
+            os.dup2(stream, number)
+        folder, words = json.loads(link.makefile("rb").readline())
+        os.chdir(folder)
+        link.sendall(b"\n")
+        threading.Thread(target=end_with_job, daemon=True).start()
+        run_step(words[0], words[1:])
+        status = 0
+    except SystemExit as stop:
+        print(stop.code, file=sys.stderr)
+    finally:
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        with suppress(OSError):
+            link.sendall(bytes([status]))
+        os._exit(status)
+
+
+def _serve(listener: socket.socket) -> None:
+    """Until standard input closes. The first job comes after the kernels have been compiled."""
+    import importlib
+
+    from globalvax.steps._calling import set_up
+
+    set_up()
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The system clears finished forks away.
+    is_loaded = False
+    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+        if not is_loaded:
+            fits = ("calibrate.tracking.ensemble", "calibrate.tracking.summary")
+            for module in (*(f"steps.{name}" for name in _SERVED), *fits):
+                importlib.import_module(f"globalvax.{module}")
+            importlib.import_module("globalvax.steps.kernels").compile_kernels()
+            is_loaded = True
+        with listener.accept()[0] as link:
+            if not os.fork():
+                listener.close()
+                _work(link)
+
+
+@contextmanager
+def serving() -> Iterator[dict[str, str]]:
+    """Runs a server, and gives the environment by which jobs find it. Only its owner can."""
+    import subprocess
+    import tempfile
+
+    with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as listener:
+        try:
+            listener.bind(address := os.path.join(folder, "jobs"))
+        except OSError:  # As when the path is too long for a socket.
+            yield {}
+            return
+        listener.listen(socket.SOMAXCONN)
+        server = subprocess.Popen(
+            [sys.executable, "-m", __name__, str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            pass_fds=[listener.fileno()],
+        )
+        listener.close()  # Jobs then notice if the server ends.
+        with server:
+            try:
+                yield {VARIABLE: f"{address}\n{sys.executable}"}
+            finally:
+                server.kill()
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])))
