@@ -53,10 +53,10 @@ def prepare_folder(settings: Settings) -> Manifest:
     """The caller holds the folder's lock."""
     out, cache = settings.out_folder, settings.cache_folder
     os.environ["GLOBALVAX_CACHE"] = str(cache)
+    (out / "work").mkdir(parents=True, exist_ok=True)
     if settings.study == "hindsight":
         dates = {date: prepare_folder(one) for date, one in studies_by_date(settings).items()}
         add_comparison(work := Work(settings), settings, dates)
-        (out / "work").mkdir(exist_ok=True)
     else:
         work = prepare_study(settings, out / "work")
     _link_cache(out, cache)

@@ -141,7 +141,8 @@ def run_snakemake(
     log.parent.mkdir(exist_ok=True)
     display = Display(manifest, out, log, console)
     is_local = sys.platform == "linux" and "executor" not in _profile_keys(profile)
-    with serving() if is_local and not arguments else contextlib.nullcontext({}) as server:
+    with contextlib.ExitStack() as stack:
+        server = stack.enter_context(serving()) if is_local and not arguments else {}
         status = _follow(command, workdir, environment | server, lock, log, display, console)
     if status:
         raise RunFailedError(explain_failure(out, log))

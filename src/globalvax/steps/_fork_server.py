@@ -12,6 +12,7 @@ import socket
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NoReturn
 
 VARIABLE = "GLOBALVAX_FORK_SERVER"
@@ -28,7 +29,7 @@ def hand_over(words: list[str]) -> int | None:
         try:
             link.connect(address)
             socket.send_fds(link, [b"\n"], [1, 2])
-            link.sendall(json.dumps([os.getcwd(), words]).encode() + b"\n")
+            link.sendall(json.dumps([str(Path.cwd()), words]).encode() + b"\n")
             if not link.recv(1):
                 return None
         except OSError:
@@ -99,7 +100,7 @@ def serving() -> Iterator[dict[str, str]]:
 
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as listener:
         try:
-            listener.bind(address := os.path.join(folder, "jobs"))
+            listener.bind(address := f"{folder}/jobs")
         except OSError:  # As when the path is too long for a socket.
             yield {}
             return

@@ -4,7 +4,6 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.model.demography import AGES
-from globalvax.report.formatting import short
 from globalvax.report.tables.grouping import Grouping
 from globalvax.report.tables.summary import Row, totals
 from globalvax.store.results import StoredResults
@@ -46,11 +45,11 @@ def _reason(place: Row, given: float, averted: float, limit: str) -> str:
     )
     if given < 1:
         return (
-            f"Gets none: {state}, so its first 100,000 courses would avert about "
+            f"Gets none because {state}, so its first 100,000 courses would avert about "
             f"{place['first'] * 1e5:,.0f} deaths, fewer than elsewhere."
         )
     return (
-        f"Gets {short(given)}: {state}, so 100,000 avert about {averted / given * 1e5:,.0f} "
+        f"Gets these because {state}, so 100,000 avert about {averted / given * 1e5:,.0f} "
         f"deaths; {_STOPS.get(limit, _STOPS[''])}."
     )
 
