@@ -37,7 +37,7 @@ def test_a_digest_covers_every_module_that_python_loads(step):
 @pytest.mark.parametrize(
     ("file", "steps"),
     [
-        ("report/page/report.js", {"summarise", "collect_local"}),
+        ("report/page/report.js", {"summarise", "collect_local", "compare_dates"}),
         ("allocate/policies.py", {"plan"}),
         ("calibrate/two_periods.py", {"grid"}),
         ("calibrate/tracking/ensemble.py", {"tracking", "forecast"}),

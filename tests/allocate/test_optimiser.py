@@ -7,14 +7,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import optimize
 
-from globalvax.allocate.adaptive import Adaptive
 from globalvax.allocate.limits import Constraints, Limits, build_limits, supply_needed
-from globalvax.allocate.optimal_plans import OptimalPlans
 from globalvax.allocate.optimiser import optimise
-from globalvax.allocate.response import Gains, trial_amounts, trial_days, weekly_gains
-from globalvax.allocate.weeks import week_starts
+from globalvax.allocate.response import Gains, trial_days
+from globalvax.allocate.weeks import Calendar, week_starts
 from globalvax.errors import InputError
-from tests.allocate.situations import situation, situations
+from tests.allocate.situations import adapt, measured, plans_for, situation, situations
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -37,30 +35,18 @@ def test_the_plan_is_the_enumerated_optimum(seed):
     assert solution.bound >= solution.worth - 1e-5
 
 
-def test_a_pulse_is_worth_what_was_measured_for_it():
-    amounts, averted = (
-        np.array([[0.0, 10, 20]]),
-        np.array([[0, 8.0, 9]]) * [[1], [0.8], [0.4], [0.1]],
-    )
-    gains, pulse = weekly_gains(amounts, averted[None], 70), np.zeros((1, 10))
-    pulse[0, 3] = 10
-    assert trial_days(70)[2] == 24, "the middle of week 3"
+@pytest.mark.parametrize("calendar", [Calendar(70, 70), Calendar(300, 70), Calendar(300, 63, 7)])
+def test_a_pulse_is_worth_what_was_measured_for_it(calendar):
+    falling = np.array([1, 0.8, 0.4, 0.1, 0.05])[: len(trial_days(calendar)), None]
+    averted = np.array([0, 8.0, 9]) * falling * np.reshape([0.5, 1.5], (1, 2, 1, 1))
+    responses = measured(calendar, np.array([[0.0, 10, 20]]), averted)
+    gains, pulse = responses.gains("objective", np.array([0.5, 0.5])), np.zeros((1, 10))
+    pulse, week = pulse[:, : calendar.supply_days // 7], 3 - calendar.lead_days // 7
+    pulse[0, week] = 10
+    assert trial_days(calendar)[2] == 24, "the middle of the projection's week 3"
     assert gains.worth(pulse) == pytest.approx(3.2)
-    assert gains.marginal(pulse)[0, 3] == pytest.approx(0.04)
-
-
-def plans_for(known, constraints, budget, stakes=None):
-    amounts = np.array([trial_amounts(demand * known.days, 0) for demand in known.unmet_demand])
-    stakes = known.recent_cases if stakes is None else stakes
-    shape = np.tanh(4 * amounts / known.population[:, None]) ** 1.5 * np.reshape(stakes, (-1, 1))
-    averted = shape[:, None] * (1 - trial_days(known.days) / known.days)[:, None]
-    gains = weekly_gains(amounts, averted, known.days)
-    return OptimalPlans(known, constraints, np.full(known.days, budget), gains, 0.02)
-
-
-def adapt(plans, expected, seen):
-    policy = Adaptive(plans.planner(expected, np.ones(len(expected))), plans.situation.days)
-    return np.array([policy.today(day, seen.T[:day]).copy() for day in range(seen.shape[1])]).T
+    assert gains.marginal(pulse)[0, week] == pytest.approx(0.04)
+    assert responses.worth("objective", pulse)[0] == pytest.approx([1.6, 4.8])
 
 
 @given(situations(), st.floats(0, 1e-2), st.sampled_from([0, 0.05]), st.integers(0, 9))
@@ -73,7 +59,7 @@ def test_no_plan_overspends_goes_negative_or_overfills(known, share, floor, seed
         assume(False)
     plans, chance = plans_for(known, constraints, budget), np.random.default_rng(seed)
     expected = np.outer(known.recent_cases, np.ones(known.days))
-    daily = adapt(plans, expected, expected * chance.exponential(size=expected.shape))
+    daily = adapt(plans, expected * chance.exponential(size=expected.shape))
     slack = 1e-6 * known.population.max()
     for weekly in (plans.solve(floor).weekly, np.add.reduceat(daily, week_starts(known.days), 1)):
         assert np.all(weekly >= 0)
@@ -95,7 +81,7 @@ def test_adaptive_turns_to_a_surge_once_it_is_seen_and_not_before():
     plans = plans_for(known, Constraints(), 3000, stakes=[100, 120])
     expected = np.full((2, 56), 1000.0)
     surge = expected * [[1] * 21 + [8] * 35, [1] * 56]
-    calm, surged = adapt(plans, expected, expected), adapt(plans, expected, surge)
+    calm, surged = adapt(plans, expected), adapt(plans, surge)
     assert np.array_equal(calm[:, :28], surged[:, :28])
     assert surged[0, 28:].sum() > calm[0, 28:].sum() + 20_000
 

@@ -1,15 +1,15 @@
 """The report in a real browser."""
 
-import shutil
 from pathlib import Path
 
 import h5py
 import pytest
-from playwright.sync_api import sync_playwright
 
+import globalvax
+from globalvax.report.tables.labels import label
 from globalvax.steps import summarise
 from globalvax.store.manifest import FIGURES
-from tests.conftest import skip_outside_ci
+from tests.report.browser import opened
 from tests.report.conftest import HOSTILE
 
 
@@ -27,22 +27,12 @@ def test_figures_are_written_in_both_formats(folder):
 
 
 def test_the_page_works_offline_and_shows_the_stored_numbers(folder):
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        skip_outside_ci("Chromium is not installed")
     with h5py.File(folder / "results.h5") as file:
         scenarios = file["projection/scenario"].asstr()[()].tolist()
         deaths = file["projection/deaths"][()].sum(axis=-1).mean(axis=1)
-    address, problems = (folder / "report.html").as_uri(), []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
-        page.on(
-            "console", lambda message: message.type == "error" and problems.append(message.text)
-        )
-        page.on("pageerror", problems.append)
-        page.on("request", lambda request: request.url != address and problems.append(request.url))
-        page.goto(address)
+    with opened(folder / "report.html") as page:
         assert page.inner_text("body").startswith("SYNTHETIC")
-        assert page.inner_text("#answer b") == scenarios[deaths.sum(axis=1).argmin()]
+        assert page.inner_text("#answer b") == label(scenarios[deaths.sum(axis=1).argmin()])
 
         colours = set()
         for scenario, typed, row in [
@@ -56,8 +46,8 @@ def test_the_page_works_offline_and_shows_the_stored_numbers(folder):
                 line.split("\t") for line in page.inner_text("#region-numbers").strip().split("\n")
             )
             own = deaths[scenarios.index(scenario), row]
-            for label, value in (("Deaths", own), ("Deaths averted", deaths[0, row] - own)):
-                assert float(shown[label].split()[0].replace(",", "")) == pytest.approx(
+            for name, value in (("Deaths", own), ("Deaths averted", deaths[0, row] - own)):
+                assert float(shown[name].split()[0].replace(",", "")) == pytest.approx(
                     value, abs=0.501
                 )
             colours.add(page.get_attribute("#map [data-row='1']", "fill"))
@@ -67,7 +57,23 @@ def test_the_page_works_offline_and_shows_the_stored_numbers(folder):
         page.check("#cumulative")
         assert page.inner_text("#region-title").startswith(HOSTILE)
         assert page.locator("main img, main a").count() == 0
-        page.set_viewport_size({"width": 375, "height": 700})
-        page.reload()
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    assert problems == []
+
+
+def test_the_slider_moves_over_the_stored_plans(finished, tmp_path):
+    settings = {"cache": finished.cache, "allocation.budget": 5e4, "projection.replicates": 2}
+    globalvax.Study(finished.settings, None, settings).fit().project("optimal", out=tmp_path)
+    with h5py.File(tmp_path / "results.h5") as file:
+        courses, judged = file["plan/budget_courses"][()], file["plan/extra_courses"][1].sum(-1)
+    assert courses[3] == pytest.approx(judged, rel=1e-5)
+    with opened(tmp_path / "report.html") as page:
+        assert page.input_value("#budget") == "3"
+        assert "this run's" in page.inner_text("#budget-shown")
+        for key, rung in (("ArrowRight", 4), ("Home", 0), ("End", 6)):
+            page.press("#budget", key)
+            total = page.inner_text("#plan-summary").split()[1].replace(",", "")
+            assert float(total) == pytest.approx(courses[rung].sum(), rel=0.006)
+            first = page.inner_text("#plan-rows tr:first-child td:nth-child(2)").replace(",", "")
+            assert float(first) == pytest.approx(courses[rung].max(), rel=0.006)
+        page.fill("#country", "ken")
+        assert page.inner_text("#plan-rows b") == "Kenya"
+        assert page.inner_text("#plan-rows small").startswith("Gets ")
