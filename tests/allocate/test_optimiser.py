@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from globalvax.allocate.limits import Constraints, Limits, build_limits, supply_needed
-from globalvax.allocate.optimiser import optimise
+from globalvax.allocate.optimiser import optimise, optimise_roughly
 from globalvax.allocate.response import Gains, trial_days
 from globalvax.allocate.weeks import Calendar, week_starts
 from globalvax.errors import InputError
@@ -61,7 +61,8 @@ def test_no_plan_overspends_goes_negative_or_overfills(known, share, floor, seed
     expected = np.outer(known.recent_cases, np.ones(known.days))
     daily = adapt(plans, expected * chance.exponential(size=expected.shape))
     slack = 1e-6 * known.population.max()
-    for weekly in (plans.solve(floor).weekly, np.add.reduceat(daily, week_starts(known.days), 1)):
+    rough = optimise_roughly(plans.gains, limits)
+    for weekly in (plans.best.weekly, rough, np.add.reduceat(daily, week_starts(known.days), 1)):
         assert np.all(weekly >= 0)
         assert np.all(weekly <= limits.capacity + slack)
         assert np.all(weekly.sum(axis=0) <= limits.supply + slack)
@@ -71,9 +72,10 @@ def test_no_plan_overspends_goes_negative_or_overfills(known, share, floor, seed
 
 def test_the_frontier_falls_where_the_least_covered_have_least_to_gain():
     known = situation([1e6] * 2, [0, 0], [0, 0], [1000, 1000], days=56)
-    floors, solutions = plans_for(known, Constraints(), 3000, stakes=[1, 100]).frontier()
+    plans = plans_for(known, Constraints(), 3000, stakes=[1, 100])
+    floors, weekly = plans.frontier()
     assert floors[[0, -1]] == pytest.approx([0, 3000 * 56 / 2e6], abs=1e-4)
-    assert np.all(np.diff([solution.worth for solution in solutions]) < 0)
+    assert np.all(np.diff([*map(plans.gains.worth, weekly)]) < 0)
 
 
 def test_adaptive_turns_to_a_surge_once_it_is_seen_and_not_before():

@@ -45,7 +45,7 @@ def test_weighing_bad_futures_moves_courses_to_where_those_strike():
     assert weights == pytest.approx([0.04] * 4 + [0.84])
     assert totals(plans.best).argmax() == 0
     assert totals(replace(plans, weights=weights).best).argmax() == 1
-    by_severity = np.array([*map(totals, plans.by_severity())])
+    by_severity = np.sum(plans.by_severity(), axis=-1)
     assert by_severity.argmax(axis=1).tolist() == [0, 0, 0, 1]
 
 
@@ -57,9 +57,10 @@ def test_boosters_win_where_they_avert_more_and_share_a_regions_capacity():
 
 
 def test_a_larger_budget_never_averts_less_and_too_small_a_one_is_left_out():
-    found = plans_for(TWINS, Constraints(0.05), 3000, [30, 100]).by_budget()
+    plans = plans_for(TWINS, Constraints(0.05), 3000, [30, 100])
+    found = plans.by_budget()
     assert list(found) == [0.75, 1, 1.5, 2, 3]
-    assert np.all(np.diff([one.worth for one in found.values()]) > 0)
+    assert np.all(np.diff([*map(plans.gains.worth, found.values())]) > 0)
 
 
 def test_adaptive_waits_for_the_lead_time_and_leaves_a_region_that_has_sped_up():

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import globalvax
-from globalvax.store.results import StoredResults
 
 SETTINGS = {
     "regions": ["COL", "KEN", "MYS", "POL", "ZAF"],
@@ -32,20 +31,20 @@ def fit(snapshot):
 
 
 def averted(results):
-    deaths = StoredResults(results.path).read("totals/true_deaths").sum(axis=-1)
-    return dict(zip(StoredResults(results.path).scenarios, deaths[0] - deaths, strict=True))
+    deaths = results._stored.read("totals/true_deaths").sum(axis=-1)
+    return dict(zip(results._stored.scenarios, deaths[0] - deaths, strict=True))
 
 
 def test_the_optimiser_expects_what_the_projection_finds(fit):
     results = fit.project(["population", "optimal"])
-    expected, judged = StoredResults(results.path).read("plan/objective"), averted(results)
+    expected, judged = results._stored.read("plan/objective"), averted(results)
     assert expected[1:] == pytest.approx([judged[one].mean() for one in [*judged][1:]], rel=0.1)
 
 
 def test_the_baseline_is_what_happened_and_nothing_beats_foresight(fit):
     names = ["no-vaccine", "population", "seniors", "optimal", "adaptive", "foresight"]
     results = fit.project(names, OBSERVED)
-    stored, found = StoredResults(results.path), averted(results)
+    stored, found = results._stored, averted(results)
     past = len(stored.read("calibration/date"))
     for name in ("cases", "deaths"):
         reported = stored.read(f"observed/{name}")[:, past : past + 150].sum(axis=1)
@@ -76,7 +75,7 @@ def test_no_later_report_moves_the_plan_by_one_bit(fit, snapshot, tmp_path):
         table.to_csv(path, index=False)
     other = globalvax.Study("world", changed, SETTINGS).fit()
     runs = [one.project(["optimal"], OBSERVED) for one in (fit, other)]
-    before, after = (StoredResults(one.path) for one in runs)
+    before, after = (one._stored for one in runs)
     for name in ("observed/cases", "observed/deaths", "plan/own_courses"):
         assert after.read(name).sum() > 1.1 * before.read(name).sum()
     for name in ("plan/extra_courses", "plan/extra_boosters"):

@@ -40,12 +40,12 @@ def explain(
     )
     floors, frontier = plans.frontier()
     budgets = plans.by_budget()
-    by_budget = np.array([one.weekly for one in budgets.values()])
+    by_budget = np.array([one for one in budgets.values()])
     boosters = by_budget[:, -regions:].sum(axis=-1) / booster * plans.limits().boosters
-    averted = np.array([responses.worth("true_deaths", one.weekly) for one in budgets.values()])
+    averted = np.array([responses.worth("true_deaths", one) for one in budgets.values()])
     averted = averted[..., list(judged)].reshape(len(budgets), -1, regions, len(judged)).sum(axis=1)
     low, high = np.quantile(averted.sum(axis=1), _INTERVAL, axis=-1)
-    by_severity = [one.weekly[:regions].sum(axis=1) for one in plans.by_severity()]
+    by_severity = [one[:regions].sum(axis=1) for one in plans.by_severity()]
     planned = responses.gains("true_deaths", plans.weights)
     return {
         "objective": np.array([*map(objective.worth, weekly)]),
@@ -53,8 +53,8 @@ def explain(
         "marginal_objective": [objective.marginal(one)[:regions] for one in weekly],
         "week": 1 + np.arange(weekly[0].shape[1]),
         "floor": floors,
-        "frontier_deaths": [deaths.worth(one.weekly) for one in frontier],
-        "frontier_true_deaths": [true_deaths.worth(one.weekly) for one in frontier],
+        "frontier_deaths": [deaths.worth(one) for one in frontier],
+        "frontier_true_deaths": [true_deaths.worth(one) for one in frontier],
         "budget": plans.budget.sum() * np.array([*budgets]),
         "budget_factor": list(budgets),
         "budget_weekly": by_budget[:, :regions],
@@ -66,5 +66,5 @@ def explain(
         "severity_courses": by_severity,
         "expected_true_deaths": responses.baseline @ plans.weights,
         "first_course_true_deaths": planned.marginal(0 * weekly[0])[:regions, 0],
-        "budget_limit": np.array([_binding_limit(plans, one.weekly) for one in budgets.values()]),
+        "budget_limit": np.array([_binding_limit(plans, one) for one in budgets.values()]),
     }

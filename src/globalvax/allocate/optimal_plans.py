@@ -9,7 +9,7 @@ import numpy as np
 from globalvax.allocate.adaptive import Planner, amount_grid
 from globalvax.allocate.learning import Lessons, learn
 from globalvax.allocate.limits import Constraints, Limits, build_limits, excluded
-from globalvax.allocate.optimiser import Solution, least_plan, optimise
+from globalvax.allocate.optimiser import Solution, least_plan, optimise, optimise_roughly
 from globalvax.allocate.response import Gains, Responses
 from globalvax.allocate.situation import Situation
 from globalvax.arrays import Floats
@@ -17,8 +17,6 @@ from globalvax.errors import InputError
 
 _FRONTIER_POINTS, _SEVERITIES, _WORST_SHARE = 6, 4, 0.2
 _BUDGET_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
-_NO_GAP = math.inf
-"""Stops the optimiser at its linear programme."""
 
 
 def future_weights(world_deaths: Floats, risk_aversion: float) -> Floats:
@@ -62,6 +60,9 @@ class OptimalPlans:
     def solve(self, floor: float) -> Solution:
         return optimise(self.gains, self.limits(floor), self.gap)
 
+    def _roughly(self, floor: float | None = None) -> Floats:
+        return optimise_roughly(self.gains, self.limits(floor))
+
     def highest_floor(self) -> float:
         low, high = 0.0, 1.0
         for _ in range(30):
@@ -72,30 +73,29 @@ class OptimalPlans:
                 high = (low + high) / 2
         return low
 
-    def frontier(self) -> tuple[Floats, list[Solution]]:
+    def frontier(self) -> tuple[Floats, list[Floats]]:
         """The best plans for floors from none to the highest that the supply allows."""
         floors = np.unique(np.linspace(0, self.highest_floor(), _FRONTIER_POINTS))
-        quickly, own = replace(self, gap=_NO_GAP), self.constraints.minimum_coverage
-        return floors, [(self if floor == own else quickly).solve(floor) for floor in floors]
+        return floors, [*map(self._roughly, floors)]
 
-    def by_budget(self) -> dict[float, Solution]:
+    def by_budget(self) -> dict[float, Floats]:
         """The best plans by the factor on the budget, for those at which the limits can be met."""
         found = {}
         for factor in _BUDGET_FACTORS if self.budget.any() else [1.0]:
-            other = self if factor == 1 else replace(self, budget=self.budget * factor, gap=_NO_GAP)
+            other = replace(self, budget=self.budget * factor)
             try:
-                found[factor] = other.best
+                found[factor] = self.best.weekly if factor == 1 else other._roughly()
             except InputError:
                 continue
         return found
 
-    def by_severity(self) -> list[Solution]:
+    def by_severity(self) -> list[Floats]:
         """The best plan for each quarter of the futures, from the mildest to the worst."""
         used = np.flatnonzero(self.weights)
         order = used[np.argsort(self.responses.baseline[:, used].sum(axis=0), kind="stable")]
         groups = np.array_split(order, min(_SEVERITIES, len(order)))
         each = (np.bincount(group, minlength=len(self.weights)) / len(group) for group in groups)
-        return [replace(self, weights=weights, gap=_NO_GAP).best for weights in each]
+        return [replace(self, weights=weights)._roughly() for weights in each]
 
     def planner(self) -> Planner:
         """Boosters stay as `optimal` has them."""

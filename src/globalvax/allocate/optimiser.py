@@ -2,10 +2,11 @@
 
 Each region's courses so far, in each week, are a mix of its trial amounts. A linear programme may
 mix any of them, which credits a response with its concave envelope, and so gives a bound. Where the
-solution leans on that, binary variables restrict the mix to neighbours, and it is solved again.
+solution leans on that, binary variables restrict the mix to neighbours, and it is solved again
+for those regions and the largest others.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, sparse
@@ -16,6 +17,7 @@ from globalvax.arrays import Bools, Floats
 from globalvax.errors import InputError
 
 _MOST_ROUNDS, _MOST_NEW_CURVES, _MOST_NODES = 6, 30, 200
+_FREE_REGIONS, _WEEKS_TOGETHER = 25, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +67,13 @@ class _Programme:
         ones = np.ones(self.mixes.shape[0])
         return optimize.linprog(self.cost, self.rows, self.upper, self.mixes, ones, method="highs")
 
-    def restrict(self, curves: Bools, gap: float) -> optimize.OptimizeResult:
-        """Each of `curves` gets one binary for each stretch between two amounts."""
+    def restrict(
+        self, curves: Bools, free: Bools, weights: Floats, gap: float
+    ) -> optimize.OptimizeResult:
+        """Each of `curves` gets one binary for each stretch between two amounts.
+
+        Regions that are not `free` keep their `weights`.
+        """
         points, count = self.shape[2], int(curves.sum())
         chosen = sparse.kron(
             sparse.eye(curves.size, format="csr")[curves.ravel()], sparse.eye(points)
@@ -83,11 +90,14 @@ class _Programme:
         ones, binaries = np.ones(curves.size + count), count * (points - 1)
         upper = np.concatenate([self.upper, np.zeros(count * points), ones])
         lower = np.append(np.full(len(upper) - len(ones), -np.inf), ones)
+        low, high = (
+            np.where(free.repeat(len(weights) // len(free)), end, weights) for end in (0, 1)
+        )
         return optimize.milp(
             np.append(self.cost, np.zeros(binaries)),
             constraints=optimize.LinearConstraint(rows, lower, upper),
             integrality=np.append(np.zeros(len(self.cost)), np.ones(binaries)),
-            bounds=optimize.Bounds(0, 1),
+            bounds=optimize.Bounds(np.pad(low, (0, binaries)), np.append(high, np.ones(binaries))),
             # A limit on nodes, unlike one on time, gives the same plan on every machine.
             options={"mip_rel_gap": gap / 2, "node_limit": _MOST_NODES},
         )
@@ -119,18 +129,39 @@ def optimise(gains: Gains, limits: Limits, gap: float) -> Solution:
     duals = solved.ineqlin.marginals[: len(limits.supply)]
     prices = programme.in_worth(duals) / programme.course_unit
     bound, (best, overstated) = programme.in_worth(solved.fun), programme.read(solved)
-    curves = np.zeros(overstated.shape, bool)
+    curves, weights = np.zeros(overstated.shape, bool), solved.x.clip(0, 1)
+    free = np.argsort(np.argsort(-best.sum(axis=1), kind="stable")) < _FREE_REGIONS
     for _ in range(_MOST_ROUNDS):
         worst = np.argsort(-overstated, axis=None, kind="stable")[:_MOST_NEW_CURVES]
-        if gains.worth(best) >= bound - abs(bound) * (gap + 1e-9) or overstated.max() <= 0:
+        if overstated.max() <= 0 or bound - gains.worth(best) <= (abs(bound) or 1) * (gap + 1e-9):
             break
         curves.flat[worst[overstated.flat[worst] > 0]] = True
-        if (solved := programme.restrict(curves, gap)).x is None:
+        free |= curves.any(axis=1)
+        if (solved := programme.restrict(curves, free, weights, gap)).x is None:
             break
         weekly, overstated = programme.read(solved)
-        bound = min(bound, programme.in_worth(solved.mip_dual_bound))
-        best = max(best, weekly, key=gains.worth)
+        best, within = max(best, weekly, key=gains.worth), programme.in_worth(solved.mip_dual_bound)
+        bound = min(bound, within) if free.all() else bound
+        if gains.worth(best) >= within - abs(within) * gap:
+            break
     return Solution(best, gains.worth(best), bound, np.asarray(prices))
+
+
+def optimise_roughly(gains: Gains, limits: Limits) -> Floats:
+    """A weekly plan whose rates hold for up to four weeks, in a tenth of the time."""
+    days, weeks = limits.capacity.sum(axis=0) + 1e-300, np.arange(len(limits.supply))
+    is_first = ~np.isclose(limits.supply * np.roll(days, 1), np.roll(limits.supply, 1) * days)
+    is_first |= (weeks % _WEEKS_TOGETHER == 0) | (weeks == (limits.early or [0])[0])
+    period = is_first.cumsum() - 1
+    within = period[:, None] == np.arange(period[-1] + 1)
+    parts = days[:, None] * within / (days @ within)
+    from_then = np.einsum("rwk,wp->rpk", gains.values[:, ::-1].cumsum(axis=1)[:, ::-1], parts)
+    early = limits.early and (int(period[limits.early[0]]), limits.early[1])
+    merged = replace(
+        limits, supply=limits.supply @ within, capacity=limits.capacity @ within, early=early
+    )
+    solution = optimise(Gains(gains.amounts, -np.diff(from_then, axis=1, append=0)), merged, np.inf)
+    return np.asarray(solution.weekly @ parts.T)
 
 
 def least_plan(limits: Limits) -> Floats:
