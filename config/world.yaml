@@ -1,7 +1,7 @@
 # Every region with reports, and the best methods here: the preset for real work.
 # docs/settings.md explains every key.
 regions: covered
-agents: 30000
+agents: 20000
 fit_until: 2021-06-30
 
 calibration:
@@ -13,7 +13,7 @@ calibration:
     usual_infections: 0.0015
     in_group: 0
     most_people_per_agent: 2000
-    most_agents_factor: 32
+    most_agents_factor: 4
 
 demography:
   bands: decades
@@ -75,5 +75,5 @@ scenarios:
 
 projection:
   days: 365
-  replicates: 24
-  planning_replicates: 8
+  replicates: 16
+  planning_replicates: 4

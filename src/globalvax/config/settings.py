@@ -98,7 +98,7 @@ class HindsightSettings(Section):
     """Days for which each plan is followed. The snapshot must reach that far."""
     scenarios: _Ids = (*PAPER_SCENARIOS[-4:], *_OTHER_RULES, "optimal", "adaptive")
     """What is judged, besides `foresight` and your own plans and policies."""
-    replicates: Annotated[Count, Field(le=1000)] = 12
+    replicates: Annotated[Count, Field(le=1000)] = 8
     """Paired runs of each. The past is known, so few are enough."""
 
 
@@ -241,7 +241,7 @@ class Settings(Section):
         if self.calibration.method == "grid":
             if disease.immunity_half_life_days or disease.variants:
                 notes.append("The grid method has no waning of natural immunity and no variants.")
-        elif (
+        elif not self.in_hindsight and (
             projection.replicates + projection.planning_replicates
             > self.calibration.tracking.members
         ):

@@ -53,10 +53,10 @@ class TrackingSettings(Section):
     """Last days of the past in which each member follows its own draw. With `estimate`, all."""
     enough_cases: Amount = 30
     """A region gets more agents until they have so many recent onsets of symptoms a day."""
-    most_people_per_agent: Positive | None = None
-    """And until each stands for at most so many people, since large regions decide the totals."""
     most_agents_factor: Annotated[float, Field(ge=1)] = 8
     """But at most this times `agents`, and never more than it has people."""
+    most_people_per_agent: Positive | None = None
+    """It also gets enough for each to stand for at most so many: large regions decide totals."""
 
     @property
     def infections(self) -> Dynamics:

@@ -16,7 +16,7 @@ def _on(settings: Settings, date: datetime.date) -> Settings:
     given, hindsight = settings.model_dump(mode="json", exclude_unset=True), settings.hindsight
     replicates = hindsight.replicates
     projection = {"future": "observed", "days": hindsight.days, "replicates": replicates}
-    members = replicates + settings.projection.planning_replicates
+    members = max(replicates, settings.projection.planning_replicates)
     given |= {
         "study": "allocation",
         "fit_until": str(date),

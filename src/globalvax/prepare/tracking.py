@@ -68,11 +68,10 @@ def _agents(inputs: Inputs, population: int, daily_onsets: float) -> int:
     least, most = int(base), int(int(base) * tracking.most_agents_factor)
     if inputs.settings.study == "backtest":
         least = min(least, inputs.settings.backtest.agents)
-    needed = population * max(
-        tracking.enough_cases / max(daily_onsets, 1e-9),
-        1 / (tracking.most_people_per_agent or math.inf),
-    )
-    return max(LEAST_AGENTS, min(population, most, least * math.ceil(needed / least)))
+    for_cases = population * tracking.enough_cases / max(daily_onsets, 1e-9)
+    for_size = math.ceil(population / (tracking.most_people_per_agent or math.inf))
+    agents = max(min(most, least * math.ceil(for_cases / least)), for_size)
+    return max(LEAST_AGENTS, min(population, agents))
 
 
 def tracking_problems(inputs: Inputs, days: int, observed_days: int = 0) -> list[Problem]:
@@ -81,6 +80,10 @@ def tracking_problems(inputs: Inputs, days: int, observed_days: int = 0) -> list
     tracking, problems = inputs.settings.calibration.tracking, []
     per_death = inputs.event_weights[:, [*inputs.settings.build_outcomes()].index("admissions")]
     cases, supply, boosters = map(inputs.recent, ("cases", "courses", "boosters"))
+    if observed_days:
+        cases = (
+            inputs.seen.cases[:, -1] - inputs.seen.cases[:, -1 - observed_days]
+        ) / observed_days
     for row, history in enumerate(inputs.histories):
         shares, country = tracking.reported_shares, inputs.seen.regions.countries[row]
         share = shares.get(history.region, shares.get(country, tracking.reported_share))
