@@ -25,6 +25,7 @@ nav:
   - Methods and evidence:
       - Model: model.md
       - Calibration: calibration.md
+      - True infections and deaths: burden.md
       - Results: results.md
       - Speed: speed.md
       - Verification: verification.md

@@ -38,6 +38,7 @@ def settings_table() -> list[str]:
 
 def datasets_table() -> list[str]:
     titles = {"results": "A global run", "backtest": "A backtest", "local": "Inside a country"}
+    titles |= {"hindsight": "In hindsight"}
     lines = []
     for kind, groups in SCHEMAS.items():
         lines += ["", f"### {titles[kind]}", "", "| Dataset | Dimensions | Unit | Meaning |"]
