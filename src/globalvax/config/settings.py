@@ -83,6 +83,8 @@ class ProjectionSettings(Section):
 class BacktestSettings(Section):
     dates: Annotated[tuple[Day, ...], Listed] = ()
     """Days of the forecasts, which see data to the day before. Empty: the hubs', or six Mondays."""
+    days: Annotated[Count, Field(le=MOST_PROJECTED_DAYS)] | None = None
+    """Days whose total is forecast. By default `projection.days` if under 365, and else 92."""
     hubs: str | None = None
     """Folder of the hubs' forecasts. Unless `regions` lists ids, only their regions are run."""
     agents: _Agents = 250_000
@@ -193,6 +195,10 @@ class Settings(Section):
     @property
     def calendar(self) -> Calendar:
         return self.allocation.calendar(self.projection.days)
+
+    @property
+    def backtest_days(self) -> int:
+        return self.backtest.days or (self.projection.days if self.projection.days < 365 else 92)
 
     def build_budget(self) -> Budget:
         course_price, _ = self.allocation.prices(self.vaccination)

@@ -104,7 +104,7 @@ def add_backtest(work: Work, settings: Settings, folder: Path) -> None:
         if isinstance(settings.regions, str):
             covered = set(hubs["region"]) & set(reports.regions.ids)
             reports = replace(reports, regions=reports.regions.select(list(covered)))
-    last, days = last_date(settings, reports), max(7 * WEEKS, settings.projection.days)
+    last, days = last_date(settings, reports), max(7 * WEEKS, settings.backtest_days)
     dates, forecasts, lines = _dates(settings, hubs, last), {}, []
     for date in dates:
         seen = see_until(settings, reports, date - 1)
