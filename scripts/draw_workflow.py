@@ -10,7 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PICTURE = ROOT / "docs" / "workflow.svg"
-LEFT_OUT = ("compile_kernels", "compile_venues", "pack", "all")
+LEFT_OUT = ("compile_kernels", "compile_venues", "pack", "compare_dates", "all")
 _RULE = re.compile(r'^rule (\w+):\s*(?:"""(.*?)\.[\s"])?', re.MULTILINE)
 # Between them, these use every rule.
 _STUDIES = (
@@ -34,7 +34,7 @@ _BOXES = {
 def rules():
     """The file and the first sentence of the docstring of each rule that is drawn."""
     return {
-        name: (path.stem, text)
+        name: ("allocate" if name == "respond" else path.stem, text)
         for path in sorted(ROOT.glob("workflow/rules/*.smk"))
         for name, text in _RULE.findall(path.read_text())
         if name not in LEFT_OUT

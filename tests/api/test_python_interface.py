@@ -73,7 +73,7 @@ def test_what_is_no_saved_fit_is_refused(finished, fit, tmp_path):
 
 def test_another_budget_measures_nothing_again(fit, monkeypatch):
     first = fit.project(["optimal"], {"allocation.budget": np.float64(1e4)})
-    monkeypatch.setattr("globalvax.steps.respond.respond", None)
+    monkeypatch.setattr("globalvax.steps.respond.by_agents", None)
     second = fit.project(["optimal"], {"allocation": {"budget": 2e4}})
     given = [one.summary().extra_courses_per_day.tolist() for one in (first, second)]
     assert given == [pytest.approx([0, 1e4]), pytest.approx([0, 2e4])]

@@ -13,8 +13,8 @@ MIXING = Mixing(USUAL.group_size, USUAL.in_group, USUAL.sick_contacts)
 RULE = Tracking(
     1, 28, MIXING, Disease(), DEFAULT_VACCINES, (1, 1, 0), 1.0, None, (), 0.0, Antibodies(),
     {"deaths": (19,), "admissions": (7,)}, USUAL.infections, USUAL.fatality_shock,
-    USUAL.case_noise, USUAL.death_noise, USUAL.future_reversion, USUAL.spread, USUAL.shared_trend,
-    8, 42,
+    USUAL.case_noise, USUAL.death_noise, USUAL.future_reversion, None, USUAL.spread,
+    USUAL.shared_trend, 8, 42,
 )  # fmt: skip
 
 

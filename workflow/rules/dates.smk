@@ -5,8 +5,7 @@ DATES = study.dates()
 for name, part in DATES.items():
 
     module:
-        name:
-            name
+        name: name
         snakefile:
             "../../Snakefile"
         config:

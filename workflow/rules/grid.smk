@@ -90,7 +90,7 @@ MEMBERS = rules.select_fit.output.fit
 
 
 rule respond:
-    """Measure what extra courses avert in one region, by paired runs of its agents."""
+    """Measure what extra courses avert in one region. Its agents are run in pairs."""
     input:
         regions=OUT / "inputs/regions.jsonl",
         trials=OUT / "inputs/{region}/trials.jsonl",

@@ -54,7 +54,7 @@ rule join_fit:
 
 
 rule respond:
-    """Measure what extra courses avert in one region, in each of many futures."""
+    """Measure what extra courses avert in one region. Compartments run each future."""
     input:
         region=OUT / "inputs/{region}/history.jsonl",
         trials=OUT / "inputs/{region}/trials.jsonl",

@@ -18,6 +18,8 @@ from globalvax.seeds import derive_seed
 
 # Where nothing was reported for long, the posterior is far wider than any epidemic.
 _MOST_DEVIATION = _MOST_PULL = 3.0
+# The weekly pull of fatality and of the reported shares toward where they last stood.
+_SLOW_REVERSION = 0.02
 _MOST_INFECTED_A_DAY, _MOST_IMMUNE = 0.05, 0.85
 _YEAR_WEEKS, _TRAVEL_WEEKS, _TAKEOVER_WEEKS = 52, 13, 6
 # An unknown variant adds so much to the weekly growth over its takeover, and escapes this share.
@@ -108,17 +110,14 @@ def _with_future(
     shocks += np.sqrt(1 - rule.shared_trend) * own
     for row, (name, dynamics) in enumerate(model.dynamics.items()):
         pushes = shocks[:, 1:, row] * model.shocks[row] * rule.spread
-        levels = None
+        levels, reversion = past[:, row, -1:].repeat(pushes.shape[1], axis=1), _SLOW_REVERSION
         if name == INFECTIONS:
             levels = future_levels(problem, model, past, shocks[:, 0, row])
-            pushes += _VARIANT_PUSH * variants
-        for knot, push in enumerate(pushes.T, known):
-            last = values[:, row, knot - 1]
-            values[:, row, knot] = last + dynamics.persistence * (last - values[:, row, knot - 2])
-            values[:, row, knot] += push
-            if levels is not None:
-                pull = np.minimum(levels[:, knot - known] - last, _MOST_PULL)
-                values[:, row, knot] += rule.future_reversion * pull
+            pushes, reversion = pushes + _VARIANT_PUSH * variants, rule.future_reversion
+        for knot, (push, level) in enumerate(zip(pushes.T, levels.T, strict=True), known):
+            before, last = values[:, row, knot - 2 : knot].T
+            pull = reversion * np.minimum(level - last, _MOST_PULL)
+            values[:, row, knot] = last + dynamics.persistence * (last - before) + pull + push
     return values
 
 

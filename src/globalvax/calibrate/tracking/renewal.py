@@ -22,7 +22,7 @@ _VAGUE = 3.0
 _ROUNDS, _LAST_STEPS = ((4, 0), (1, 0), (0, 2)), 10
 # A first guess with more of the people infected would start out with too many reinfections.
 _MOST_GUESSED = 0.5
-_PERSISTENCE, _PRIOR_WEEKS = 0.6, 25
+_PERSISTENCE, _PRIOR_WEEKS = 0.7, 25
 # Deaths per reported case change with testing, with fatality and with the reporting of deaths.
 # Each has this part of `fatality_shock`, and strays so far from its level.
 _PARTS = {

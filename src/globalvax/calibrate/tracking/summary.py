@@ -63,6 +63,11 @@ def _with_bounds(name: str, draws: Floats) -> dict[str, Floats]:
     return {name: draws[0], f"{name}_low": low, f"{name}_high": high}
 
 
+def _centred(totals: Floats) -> Floats:
+    """Draws are normal in each week's log, so their sums run above the likeliest's, the first."""
+    return np.append(totals[0], totals[1:] * totals[0] / max(np.median(totals[1:]), 1e-300))
+
+
 def _errors(problem: Problem, cases: Floats) -> dict[str, float]:
     """The papers' two MAPEs are taken over their usual days."""
     observed, reported_days = problem.history.cases, problem.history.reported_days[0]
@@ -86,8 +91,8 @@ def summarise(problem: Problem, model: RenewalModel) -> tuple[dict[str, float], 
     unfitted = slice(history.opening_days[0] + 1)
     series["cases"][unfitted] = np.diff(history.cases[unfitted], prepend=0)
     levels = {
-        "total_infections": totals["infections"],
-        "total_true_deaths": totals["true_deaths"],
+        "total_infections": _centred(totals["infections"]),
+        "total_true_deaths": _centred(totals["true_deaths"]),
         "infections_reported": totals["cases"] / totals["infections"],
         "deaths_reported": totals["deaths"] / totals["true_deaths"],
         "infection_fatality": totals["fatal_infections"] / totals["infections"],
