@@ -40,7 +40,7 @@ def explain(
     )
     floors, frontier = plans.frontier()
     budgets = plans.by_budget()
-    by_budget = np.array([one for one in budgets.values()])
+    by_budget = np.array(list(budgets.values()))
     boosters = by_budget[:, -regions:].sum(axis=-1) / booster * plans.limits().boosters
     averted = np.array([responses.worth("true_deaths", one) for one in budgets.values()])
     averted = averted[..., list(judged)].reshape(len(budgets), -1, regions, len(judged)).sum(axis=1)
