@@ -75,5 +75,6 @@ scenarios:
 
 projection:
   days: 365
-  replicates: 16
+  # Few, so that a laptop is done in under half an hour. For ranges to quote, take up to 28.
+  replicates: 8
   planning_replicates: 4

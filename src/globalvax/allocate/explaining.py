@@ -31,7 +31,8 @@ def explain(
 ) -> dict[str, Any]:
     """`weekly` has each scenario's plan by row and week, and a `booster` costs so many courses.
 
-    What a plan averts is given for the `judged` futures, which it was not made from.
+    What a scenario averts is given for the `judged` futures. The budgets' figures are for all
+    from the first of those on, which gives their ranges more to rest on.
     """
     responses, regions = plans.responses, len(plans.situation.regions)
     weights = np.bincount(judged, minlength=len(plans.weights)) / len(judged)
@@ -43,7 +44,8 @@ def explain(
     by_budget = np.array(list(budgets.values()))
     boosters = by_budget[:, -regions:].sum(axis=-1) / booster * plans.limits().boosters
     averted = np.array([responses.worth("true_deaths", one) for one in budgets.values()])
-    averted = averted[..., list(judged)].reshape(len(budgets), -1, regions, len(judged)).sum(axis=1)
+    unseen = [*range(min(judged), len(plans.weights))]
+    averted = averted[..., unseen].reshape(len(budgets), -1, regions, len(unseen)).sum(axis=1)
     low, high = np.quantile(averted.sum(axis=1), _INTERVAL, axis=-1)
     by_severity = [one[:regions].sum(axis=1) for one in plans.by_severity()]
     planned = responses.gains("true_deaths", plans.weights)
