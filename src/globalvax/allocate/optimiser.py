@@ -141,9 +141,9 @@ def optimise(gains: Gains, limits: Limits, gap: float) -> Solution:
             break
         weekly, overstated = programme.read(solved)
         best, within = max(best, weekly, key=gains.worth), programme.in_worth(solved.mip_dual_bound)
-        bound = min(bound, within) if free.all() else bound
-        if gains.worth(best) >= within - abs(within) * gap:
+        if not free.all():  # Among many regions, each further round can take minutes.
             break
+        bound = min(bound, within)
     return Solution(best, gains.worth(best), bound, np.asarray(prices))
 
 
