@@ -17,6 +17,8 @@ from globalvax.arrays import Bools, Floats
 from globalvax.errors import InputError
 
 _MOST_ROUNDS, _MOST_NEW_CURVES, _MOST_NODES = 6, 30, 200
+# With more, branching took up to 11 minutes, and added half a percent at most.
+_MOST_WEIGHTS = 35_000
 _FREE_REGIONS, _WEEKS_TOGETHER = 25, 4
 
 
@@ -131,7 +133,7 @@ def optimise(gains: Gains, limits: Limits, gap: float) -> Solution:
     bound, (best, overstated) = programme.in_worth(solved.fun), programme.read(solved)
     curves, weights = np.zeros(overstated.shape, bool), solved.x.clip(0, 1)
     free = np.argsort(np.argsort(-best.sum(axis=1), kind="stable")) < _FREE_REGIONS
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS if len(weights) <= _MOST_WEIGHTS else 0):
         worst = np.argsort(-overstated, axis=None, kind="stable")[:_MOST_NEW_CURVES]
         if overstated.max() <= 0 or bound - gains.worth(best) <= (abs(bound) or 1) * (gap + 1e-9):
             break
