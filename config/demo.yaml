@@ -60,7 +60,6 @@ allocation:
   objective: true_deaths
   days: 92
   capacity: best-month
-  boosters: true
   priority_countries: 4
 
 scenarios:

@@ -29,10 +29,10 @@ class Futures:
         self._true_deaths = paths.severity[:, window] * in_time["deaths"]
         self._deaths = self._true_deaths * paths.shares["deaths"][:, window]
         self.case_share = float(paths.shares["cases"][:, problem.start].mean())
-        self.baseline = self._outcomes(self._doses)
+        self.baseline = self.outcomes(self._doses)
 
-    def _outcomes(self, doses: Floats) -> dict[str, Floats]:
-        """By future and age band."""
+    def outcomes(self, doses: Floats) -> dict[str, Floats]:
+        """By future and age band, for `doses` like those of `Problem.doses`."""
         mix, days = self._model.project(self._paths.steered, doses), slice(self._days)
         return {
             "cases": np.einsum("fd,fdb->fb", self._cases, mix.infected[:, days]),
@@ -53,4 +53,4 @@ class Futures:
         doses, start = self._doses.copy(), self._problem.start
         for rows, daily in (([_FIRST_DOSES, _COURSES], courses), (_BOOSTERS, boosters)):
             doses[rows, start:] += np.pad(daily, (0, doses.shape[1] - start - len(daily))).cumsum()
-        return {name: self.baseline[name] - one for name, one in self._outcomes(doses).items()}
+        return {name: self.baseline[name] - one for name, one in self.outcomes(doses).items()}
