@@ -72,5 +72,7 @@ def test_a_folder_of_the_first_release_is_run_again_and_loses_nothing(finished, 
     study.run(options=["--profile", old / "profiles/local"])
     assert study.numbers() == finished.numbers()
     assert then in [read_numbers(path) for path in study.out.glob("runs/2021-*/results.h5")]
-    assert study.numbers("calibration").items() <= then.items(), "the fits are the same"
+    fits = {name: values for name, values in then.items() if name.startswith("/calibration/")}
+    assert fits
+    assert fits.items() <= study.numbers("calibration").items(), "the fits are the same"
     assert len({inspect(path, None, None)["kind"] for path in working}) >= 5

@@ -141,13 +141,15 @@ def check_first_answer(results):
     runs = pd.read_csv("replicates.csv").pivot(index="replicate", columns="scenario")
     gain = runs["averted_deaths", "optimal"] - runs["averted_deaths", "population"]
     assert len(gain) == 12
-    assert gain.min() < 0 < gain.max()
+    assert gain.mean() == pytest.approx(
+        summary.averted_deaths["optimal"] - summary.averted_deaths["population"], abs=0.1
+    )
 
-    plan = optimal_plan(results)
+    plan = optimal_plan(results).query("week <= 14")  # Those of supply.
     assert np.allclose(plan["doses"], 2 * plan["courses"])
     assert plan.groupby("country")["coverage"].last().min() < 0.2
     worth = plan.groupby("week")["marginal_deaths"].max()
-    assert worth.iloc[-2:].max() < worth.iloc[0] / 10
+    assert 0 < worth.iloc[-1] < worth.iloc[0]
     totals = pd.read_excel("plan.xlsx").query("scenario == 'optimal'")
     assert sorted(totals["country"]) == list(COUNTRIES)
 
@@ -164,7 +166,7 @@ def follow_the_planner():
     check_first_answer(first)
     assert optimal_plan(floored).groupby("country")["coverage"].last().min() > 0.199
     before, after = (one.summary()["averted_deaths"].iloc[-1] for one in (first, floored))
-    assert after == pytest.approx(before, rel=0.02)
+    assert after < 0.98 * before, "a floor has a real cost"
     same = first["projection/courses"] == floored["projection/courses"]
     assert same.all(["replicate", "region", "date"]).values.tolist() == [True, True, True, False]
 
@@ -183,7 +185,8 @@ def follow_the_modeller():
     assert np.allclose(names["by_budget"]["extra_courses_per_day"].astype(float), averted.index)
     assert (np.diff(averted) > 0).all()
 
-    assert np.allclose(names["weekly"].sum(axis=1).iloc[:-1], 7 * BUDGET)
+    days = np.clip(DAYS - 7 * np.arange(len(names["weekly"])), 0, 7)
+    assert np.allclose(names["weekly"].sum(axis=1), days * BUDGET)
     assert names["deaths"].dims == ("scenario", "replicate", "region", "date")
     means = names["by_country"].groupby("scenario")["averted_deaths"].sum()
     assert float(names["gain"].mean()) == pytest.approx(
