@@ -15,7 +15,7 @@ from rich.console import Console
 
 from benchmarks.table import Row, add_part, new_table
 
-PARTS = ("peers", "memory", "growth", "ranks", "local", "tracing")
+PARTS = ("peers", "avx2", "memory", "growth", "ranks", "local", "tracing")
 THREAD_LIMITS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -27,7 +27,10 @@ def _measurements(cap: float) -> Iterator[tuple[str, str, Iterator[Row]]]:
         for agents in (100_000, 1_000_000):
             title = f"A {outbreak} outbreak, {agents:,} agents"
             yield "peers", title, outbreaks.compare(outbreak, agents, cap)
-    yield "memory", "A large outbreak, 100,000,000 agents", outbreaks.beyond_the_cache(10**8)
+    title = "A year with ages, waning and vaccination, 100,000 agents"
+    yield "peers", title, outbreaks.compare("with ages", 100_000, cap)
+    yield "avx2", "Without AVX-512, 1,000,000 agents", outbreaks.without_avx512(10**6)
+    yield "memory", "A large outbreak beyond the cache", outbreaks.beyond_the_cache(10**6, 10**8)
     yield "memory", "One random read of 1 GB", memory.random_reads()
     yield "growth", "Growth of a projection", projection.growth()
     yield "ranks", "198 regions, 11 scenarios: speed-up", projection.ranks()

@@ -6,17 +6,26 @@ import os
 import statistics
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from benchmarks import with_ages
 from benchmarks.peak import Peak
 from benchmarks.simulators import ENGINE, SIMULATORS
 from benchmarks.table import Row
 
 _WARM_UP_AGENTS = 2000
 _ENGINE_SEEDS, _PEER_SEEDS = 17, 3
+_CASES = {
+    size: {package: (simulate, levels[size]) for package, (simulate, levels) in SIMULATORS.items()}
+    for size in ("small", "large")
+} | {"with ages": with_ages.SIMULATORS}
+_AVX2 = {
+    "NUMBA_CPU_NAME": "znver3",
+    "NUMBA_CPU_FEATURES": "+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt",
+}
 
 
 @dataclass(frozen=True)
@@ -26,27 +35,38 @@ class Run:
     peak_bytes: float
 
 
-def _serve(package: str, outbreak: str, agents: int, seeds: range, results: Connection) -> None:
-    simulate, transmission = SIMULATORS[package]
+def _serve(
+    package: str,
+    outbreak: str,
+    agents: int,
+    seeds: range,
+    environment: dict[str, str],
+    results: Connection,
+) -> None:
+    os.environ.update(environment)
+    simulate, transmission = _CASES[outbreak][package]
     with (
         Path(os.devnull).open("w") as nowhere,  # For banners and progress bars.
         contextlib.redirect_stdout(nowhere),
         contextlib.redirect_stderr(nowhere),
     ):
-        simulate(_WARM_UP_AGENTS, transmission[outbreak], 0)
+        simulate(_WARM_UP_AGENTS, transmission, 0)
         peak = Peak()
         results.send(None)
         for seed in seeds:
             began = time.process_time()
-            infections = simulate(agents, transmission[outbreak], seed)
+            infections = simulate(agents, transmission, seed)
             results.send(Run(time.process_time() - began, infections, peak.bytes()))
 
 
-def time_runs(package: str, outbreak: str, agents: int, seeds: range, cap: float) -> list[Run]:
+def time_runs(
+    package: str, outbreak: str, agents: int, seeds: range, cap: float = 600, **environment: str
+) -> list[Run]:
     """The runs that finish within `cap` seconds in all. None starts that is unlikely to."""
     context = multiprocessing.get_context("spawn")
     results, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_serve, args=(package, outbreak, agents, seeds, sender))
+    arguments = package, outbreak, agents, seeds, environment, sender
+    process = context.Process(target=_serve, args=arguments)
     process.start()
     sender.close()
     runs: list[Run] = []
@@ -84,9 +104,9 @@ def compare(outbreak: str, agents: int, cap: float) -> Iterator[Row]:
     """The engine is timed again before each peer, since a shared machine's speed drifts."""
     ours: list[Run] = []
     theirs = {}
-    for package in [name for name in SIMULATORS if name != ENGINE]:
+    for package in [name for name in _CASES[outbreak] if name != ENGINE]:
         seeds = range(len(ours) + 1, len(ours) + 1 + _ENGINE_SEEDS)
-        ours += time_runs(ENGINE, outbreak, agents, seeds, 600)
+        ours += time_runs(ENGINE, outbreak, agents, seeds)
         theirs[package] = time_runs(package, outbreak, agents, range(1, _PEER_SEEDS + 1), cap)
     own_seconds = _median_seconds(ours)
     yield _row(ENGINE, ours, agents, "1")
@@ -98,5 +118,27 @@ def compare(outbreak: str, agents: int, cap: float) -> Iterator[Row]:
             yield Row(f"{name}, stopped", cap, ratio=f"over {cap / own_seconds:,.0f}")
 
 
-def beyond_the_cache(agents: int) -> Iterator[Row]:
-    yield _row(ENGINE, time_runs(ENGINE, "large", agents, range(1, 2), 600), agents, "")
+def without_avx512(agents: int) -> Iterator[Row]:
+    """The same processor, with code that is compiled for it and for Zen 3, taking turns."""
+    for outbreak in ("large", "with ages"):
+        seeds = range(1, _ENGINE_SEEDS + 1)
+        rounds = [
+            [time_runs(ENGINE, outbreak, agents, seeds, 600, **target) for target in ({}, _AVX2)]
+            for _ in range(3)
+        ]
+        own, narrow = ([run for runs in each for run in runs] for each in zip(*rounds, strict=True))
+        ratio = _median_seconds(narrow) / _median_seconds(own)
+        yield _row(f"{outbreak.capitalize()}: this processor", own, agents, "1")
+        yield _row(f"{outbreak.capitalize()}: AVX2 only", narrow, agents, f"{ratio:.2f}")
+
+
+def beyond_the_cache(small: int, large: int) -> Iterator[Row]:
+    """The ratio is that of the time for each infection."""
+    sizes = {small: range(1, _ENGINE_SEEDS + 1), large: range(1, _PEER_SEEDS + 1)}
+    rows = [
+        _row(f"{agents:,} agents", time_runs(ENGINE, "large", agents, seeds), agents, "")
+        for agents, seeds in sizes.items()
+    ]
+    costs = [row.seconds / row.infections for row in rows]
+    for row, cost in zip(rows, costs, strict=True):
+        yield replace(row, ratio=f"{cost / costs[0]:.2f}")

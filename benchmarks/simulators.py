@@ -81,10 +81,35 @@ def _covasim(agents: int, beta: float, seed: int) -> int:
     return int(simulation.results["cum_infections"][-1])
 
 
-SIMULATORS: dict[str, tuple[Callable[[int, float, int], int], dict[str, float]]] = {
+def _starsim(agents: int, beta: float, seed: int) -> int:
+    """The stock SEIR in one mixing pool, which is quicker than any of its networks."""
+    import starsim as ss
+
+    disease = ss.SEIR(
+        beta=ss.perday(beta),
+        init_prev=ss.bernoulli((FIRST_LATENT + FIRST_SICK) / agents),
+        dur_exp=ss.lognorm_ex(ss.days(3.3), ss.days(1.4)),
+        dur_inf=ss.lognorm_ex(ss.days(8.3), ss.days(3.5)),
+        p_death=0,
+    )
+    time = {"start": "2021-01-01", "dur": ss.days(DAYS), "dt": ss.days(1)}
+    simulation = ss.Sim(
+        n_agents=agents,
+        diseases=disease,
+        networks=ss.MixingPool(),
+        rand_seed=seed,
+        verbose=0,
+        **time,
+    ).run()
+    return agents - int(simulation.results.seir.n_susceptible[-1])
+
+
+Simulator = Callable[[int, float, int], int]
+SIMULATORS: dict[str, tuple[Simulator, dict[str, float]]] = {
     ENGINE: (_globalvax, {"small": 0.00847, "large": 0.02}),
     "laser-generic": (_laser, {"small": 0.149, "large": 0.243}),
     "epiworldpy": (_epiworld, {"small": 0.0094, "large": 0.0148}),
     "covasim": (_covasim, {"small": 0.0066, "large": 0.012}),
+    "starsim": (_starsim, {"small": 0.0126, "large": 0.0205}),
 }
 """By package, with the transmission that gives each an outbreak of about the same size."""

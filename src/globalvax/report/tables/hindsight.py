@@ -4,7 +4,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.report.tables.labels import label
-from globalvax.report.tables.summary import Row, with_interval
+from globalvax.report.tables.summary import Row, standard_error, with_interval
 from globalvax.store.results import StoredResults
 
 ALL_DATES = "all"
@@ -23,7 +23,7 @@ def _rows(date: str, names: list[str], averted: Floats, rule: Floats, interval: 
         {"date": date, "scenario": name, "label": label(name)}
         | with_interval("averted_true_deaths", own, interval)
         | {
-            "standard_error": own.std(ddof=1) / np.sqrt(len(own)) if len(own) > 1 else np.nan,
+            "standard_error": standard_error(own),
             "share_of_foresight": _share(own.mean(), ceiling),
             "gap_closed": _share(
                 own.mean() - rule.mean(), ceiling - rule.mean(), _LEAST_GAP * ceiling

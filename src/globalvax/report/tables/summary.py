@@ -40,6 +40,18 @@ def with_interval(name: str, replicates: Floats, interval: float) -> Row:
     return {name: replicates.mean(axis=0), f"{name}_low": low, f"{name}_high": high}
 
 
+def standard_error(replicates: Floats) -> float:
+    """The Monte Carlo error of their mean, which one replicate cannot tell."""
+    count = len(replicates)
+    return float(replicates.std(ddof=1) / np.sqrt(count)) if count > 1 else np.nan
+
+
+def _error_columns(outcome: str, own: Floats, baseline: Floats, comparator: Floats) -> Row:
+    means = {outcome: own, f"averted_{outcome}": baseline - own}
+    means[f"averted_{outcome}_vs_comparator"] = comparator - own
+    return {f"{name}_standard_error": standard_error(one) for name, one in means.items()}
+
+
 def _outcome_columns(
     outcome: str, own: Floats, baseline: Floats, comparator: Floats, interval: float
 ) -> Row:
@@ -92,11 +104,13 @@ def scenario_table(results: StoredResults) -> list[Row]:
             "given_courses_per_day": given[index] / days,
             "not_given_per_day": max(0.0, planned - given[index]) / days,
         }
+        errors: Row = {}
         for outcome in results.outcomes:
             runs = world[outcome]
             against = runs[scenarios.index(comparator)] if comparator else runs[0] * np.nan
             row |= _outcome_columns(outcome, runs[index], runs[0], against, interval)
+            errors |= _error_columns(outcome, runs[index], runs[0], against)
         row |= {"interval": interval, "replicates": world["cases"].shape[1]}
         row |= {} if costs is None else _cost_columns(costs[index], row)
-        rows.append(row | {"label": label(scenarios[index])})
+        rows.append(row | {"label": label(scenarios[index])} | errors)
     return rows

@@ -32,6 +32,7 @@ def _outcome_table(rows: list[Row], outcome: str) -> Table:
         "extra\n/day": [short(row["extra_courses_per_day"]) for row in rows],
         "total": [short(row[outcome]) for row in rows],
         "averted": ["", *(with_range(row, averted) for row in others)],
+        "MC\nerror": ["", *(short(row[f"{averted}_standard_error"]) for row in others)],
         "%": ["", *(f"{percent:.1f}" if baseline[outcome] else "" for percent in percents)],
     }
     if any(row["comparator"] for row in rows):
@@ -66,6 +67,7 @@ def _print_scenarios(results: StoredResults, console: Console) -> None:
     console.print(
         f"{len(results.regions)} regions, {dates[0]} to {dates[-1]}. Means and "
         f"{rows[0]['interval']:.0%} ranges of {rows[0]['replicates']} paired replicates.\n"
+        "MC error is the Monte Carlo standard error of the mean averted.\n"
     )
     for outcome in dict.fromkeys(
         (results.deaths, "infections" if results.is_emergence else results.observed[0])
@@ -109,10 +111,12 @@ def _print_hindsight(results: StoredResults, console: Console) -> None:
     for date in dict.fromkeys(row["date"] for row in rows):
         own = [row for row in rows if row["date"] == date]
         title = f"{date}: the best simple rule is {own[0]['best_simple_rule']}"
-        table = plain_table(["scenario", "true deaths averted", "of foresight", "gap closed"])
+        headers = "scenario", "true deaths averted", "MC error", "of foresight", "gap closed"
+        table = plain_table(headers)
         for row in own:
             percents = ("" if math.isnan(row[name]) else f"{row[name]:.0%}" for name in shares)
-            table.add_row(row["scenario"], with_range(row, "averted_true_deaths"), *percents)
+            averted = with_range(row, "averted_true_deaths"), short(row["standard_error"])
+            table.add_row(row["scenario"], *averted, *percents)
         console.print(title, table, sep="\n")
 
 
