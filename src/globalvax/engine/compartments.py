@@ -8,6 +8,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.compiling import kernel, stage
+from globalvax.engine.vectors.intrinsics import borrowed
 
 UNWILLING, WAITING, DOSED = range(3)
 NEVER_INFECTED, INFECTED_BEFORE = range(2)
@@ -169,6 +170,7 @@ def run_compartments(
     counts = np.empty((len(drivers), AT_RISK + 1, bands, paths))
     force, risks = np.empty((bands, paths)), np.ones((3, bands, groups, paths))
     left = np.ones(paths)
+    susceptible, people, spreading = borrowed(susceptible), borrowed(people), borrowed(spreading)
     for row in range(len(drivers)):
         today, day = drivers[row], first_day + row
         for path in range(paths):

@@ -8,6 +8,7 @@ from globalvax.engine.processes.infection import import_infections, wane
 from globalvax.engine.processes.meetings import hold_meetings, new_binomial_table
 from globalvax.engine.processes.progression import progress
 from globalvax.engine.processes.vaccination import give_boosters, give_first_doses, vaccinate
+from globalvax.engine.vectors.intrinsics import borrowed
 
 
 @kernel
@@ -22,13 +23,15 @@ def run_days(
     counts: Ints,
     most_cases: int,
     most_daily_cases: int,
-) -> Records:
+) -> Records | None:
     """Run one day for each row of `drivers`, and record it in that row of `counts`.
 
     It stops after the day on which cases pass `most_cases`, or the day's pass `most_daily_cases`.
+    Returns the records only if they have moved, as handing them back takes longer than a quiet day.
     """
     rules, tally = holder[0], tallies[0]
-    binomial = new_binomial_table()
+    binomial, room = new_binomial_table(), len(pages)
+    agents, turns, batches = borrowed(agents), borrowed(turns), borrowed(batches)
     for row in range(len(drivers)):
         today, cases_before = drivers[row], tally.counts[CASES]
         tally.day += 1
@@ -47,17 +50,17 @@ def run_days(
             rules, tally, agents, pages, turns, today[layout.TRANSMISSION], batches, binomial
         )
         if today[layout.COURSES]:
-            vaccinate(rules, tally, pages, int(today[layout.COURSES]), batches)
+            vaccinate(rules, tally, borrowed(pages), int(today[layout.COURSES]), batches)
         if today[layout.FIRST_DOSES]:
             give_first_doses(rules, tally, int(today[layout.FIRST_DOSES]))
         if today[layout.BOOSTERS]:
             give_boosters(rules, tally, int(today[layout.BOOSTERS]))
-        progress(rules, tally, agents, pages, turns, batches)
+        progress(rules, tally, agents, borrowed(pages), turns, batches)
         for tier in range(rules.tiers * rules.timed):
             for pointer in range(tally.served.shape[0]):
-                turns[tally.day, pointer, tier] = tally.served[pointer, tier]
+                turns[pointer, tier, tally.day] = tally.served[pointer, tier]
         for column in range(counts.shape[1]):
             counts[row, column] = tally.counts[column]
         if tally.counts[CASES] > min(most_cases, cases_before + most_daily_cases):
             break
-    return pages
+    return pages if len(pages) != room else None

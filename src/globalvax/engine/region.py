@@ -13,11 +13,12 @@ from globalvax.arrays import Floats, Ints
 from globalvax.engine import layout
 from globalvax.engine.days import run_days
 from globalvax.engine.layout import Bytes, Records
+from globalvax.engine.processes.infection import rounding_draws
 from globalvax.engine.processes.outbreak import start_outbreak
 from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
 from globalvax.engine.processes.vaccination import open_queue
 from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
-from globalvax.engine.state.records import copy_pages, flatten, paginate
+from globalvax.engine.state.records import copy_pages, flatten, paginate, reserved
 from globalvax.engine.state.rules import build_rules, with_contacts
 from globalvax.engine.steering import steer_days
 from globalvax.engine.vectors.batches import workspace
@@ -28,7 +29,7 @@ from globalvax.seeds import derive_seed
 
 _DISEASE, _DEMOGRAPHY = Disease(), Demography.default()
 _HIGHEST_DRIVERS = np.array([highest for _, highest in layout.DRIVERS.values()])
-_SPARE_DAYS, _NO_LIMIT, _MEETINGS_SAMPLED = 128, 1 << 62, 4096
+_SPARE_DAYS, _NO_LIMIT, _MEETINGS_SAMPLED = 16, 1 << 62, 4096
 
 
 @dataclass(eq=False)
@@ -84,14 +85,14 @@ class Region:
     def prepare_to_drive(self) -> None:
         """Start the vaccination queue, which `drive` needs before it is given any dose."""
         if not self._tally["queue_open"][0]:
-            self._pages = open_queue(self._rules, self._tally, self._bytes, self._pages)
+            pages = open_queue(self._rules, self._tally, self._bytes, self._pages)
+            self._pages = pages.view(layout.PAGE)
 
     def make_room(self, days: int) -> None:
         """Let the history of the queue hold `days` more days. Call it before `run_days`."""
-        if self._timed and self.day + days >= len(self._turns):
-            longer = np.zeros((self.day + days + _SPARE_DAYS, *self._turns.shape[1:]), np.int64)
-            longer[: len(self._turns)] = self._turns
-            self._turns = longer
+        if self._timed and self.day + days >= self._turns.shape[-1]:
+            more = self.day + days + _SPARE_DAYS - self._turns.shape[-1]
+            self._turns = np.pad(self._turns, [(0, 0), (0, 0), (0, more)])
 
     def _state(self) -> tuple[Records, Records, Bytes, Records, Ints, Records]:
         """What kernels take first."""
@@ -133,7 +134,7 @@ class Region:
         self.priority = None if priority is None else tuple(priority)
         self._build_rules()
         tiers = int(self._rules["tiers"][0])
-        self._turns = np.zeros((1, len(layout.POINTERS), tiers), np.int64)
+        self._turns = np.zeros((len(layout.POINTERS), tiers, 1), np.int64)
         if tiers > 1 or self._tally["queue_open"][0]:  # An agent's tier tells its age.
             self._tally["queue_open"] = 0
             self.prepare_to_drive()
@@ -158,7 +159,7 @@ class Region:
                 f"The outbreak starts with {asymptomatic + sick} infections, more than there are "
                 "susceptible agents. Use more agents."
             )
-        self._pages = start_outbreak(*self._state(), asymptomatic, sick)
+        self._pages = start_outbreak(*self._state(), asymptomatic, sick).view(layout.PAGE)
 
     def advance(
         self,
@@ -205,7 +206,7 @@ class Region:
         if drivers[:, layout.COURSES].any() or drivers[:, layout.FIRST_DOSES].any():
             self.prepare_to_drive()
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
-        first = self.day
+        first, self._pages = self.day, reserved(self._pages, self._records, self.agents)
         self.drive(drivers, counts, most_cases, most_daily_cases)
         self.day = int(self._tally["day"][0])
         return counts[: self.day - first]
@@ -221,7 +222,7 @@ class Region:
         self.make_room(len(drivers))
         self.day += len(drivers)
         pages = run_days(*self._state(), drivers, counts, most_cases, most_daily_cases)
-        if len(pages) != len(self._pages):
+        if pages is not None:
             # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
             self._pages = pages.view(layout.PAGE)
 
@@ -251,6 +252,10 @@ class Region:
 
     def _meetings_per_weight(self) -> float:
         return float(self.disease.infectiousness(self.mixing.sick_contacts).sum())
+
+    def rounding_draws(self, days: int) -> Floats:
+        """By day from tomorrow: what is added to `imports` and to `seeds` to round them down."""
+        return rounding_draws(self._tally, days)
 
     def unit_reproduction(self) -> float:
         """The reproduction number that a transmission of 1 would give now."""
@@ -287,7 +292,7 @@ class Region:
             "description": np.frombuffer(text.encode(), np.uint8),
             "tally": self._tally.copy(),
             "infections": flatten(self._pages, self._records),
-            "turns": self._turns[: self.day + 1].copy(),
+            "turns": np.moveaxis(self._turns[..., : self.day + 1], -1, 0).copy(),
             "agent_marks": marks,
             "agent_bytes": kept,
         }
@@ -299,7 +304,8 @@ class Region:
         region = object.__new__(cls)
         vars(region).update(_described(saved["description"].tobytes()))
         region._tally = saved["tally"].astype(layout.TALLY)
-        region.day, region._turns = int(region._tally["day"][0]), saved["turns"].copy()
+        region.day = int(region._tally["day"][0])
+        region._turns = np.moveaxis(saved["turns"], 0, -1).copy()
         region._pages = paginate(saved["infections"])
         region._bytes = unpack_agents(saved["agent_marks"], saved["agent_bytes"])
         return region

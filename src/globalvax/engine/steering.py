@@ -53,9 +53,11 @@ def steer_days(
             lost = min(0.5, lacking / max(1, totals[layout.RECOVERED]))
             today[layout.WANING] = max(today[layout.WANING], lost)
         day, counted = drivers[row : row + 1], counts[row : row + 1]
-        pages = run_days(
+        moved = run_days(
             holder, tallies, agents, pages, turns, batches, day, counted, _NO_LIMIT, _NO_LIMIT
         )
+        if moved is not None:
+            pages = moved[:]  # The slice tells Numba that it is an array.
         owed += target - (totals[layout.INFECTED] - before)
         owed = min(owed, _MOST_DAYS_OWED * (target + 1))
     return pages

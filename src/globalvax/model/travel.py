@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from globalvax.arrays import Floats
+from globalvax.arrays import Floats, Ints
 
 MILLION = 1_000_000
 
@@ -59,12 +59,13 @@ class Importation:
             known[limits] = shares * self.weights
         return known[limits]
 
-    def per_million(self, source: Floats, day: int = 0) -> Floats:
-        """Imports for each row of the source, whose last axis is the regions."""
+    def per_million(self, source: Floats, day: int = 0, into: Ints | None = None) -> Floats:
+        """Imports for each row of the source, whose last axis is regions: all, or `into` some."""
+        weights = self._weights_on(day)
+        if into is not None and len(into) < len(weights):
+            weights = weights[into]
         # Not a matrix product: BLAS adds in an order that depends on its threads and shapes.
-        risk: Floats = np.einsum(
-            "ji,...i->...j", self._weights_on(day), np.ascontiguousarray(source)
-        )
+        risk: Floats = np.einsum("ji,...i->...j", weights, np.ascontiguousarray(source))
         if self.most_per_million is None:
             return risk
         whole = np.maximum(np.round(risk), self.least_per_million * (risk > 0))

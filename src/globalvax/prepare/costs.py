@@ -3,7 +3,8 @@
 Requests to SLURM add their own margins to these, and progress is reckoned in them.
 """
 
-from globalvax.steps.project import MB_PER_AGENT, scenarios_together
+from globalvax.project.ranks import MB_PER_RANK
+from globalvax.steps.project import MB_PER_AGENT
 from globalvax.store.manifest import Cost
 
 _LIGHT_MB, _NUMBA_MB = 60, 200
@@ -86,8 +87,8 @@ def projection(
     mb_each, outcomes = total * MB_PER_AGENT[is_tracked], outcomes_mb(runs, regions, days)
     return Cost(
         seconds=NUMBA_SECONDS + seconds + is_tracked * replicates * regions * 0.015,
-        mb=_NUMBA_MB + 2 * outcomes,
-        shared_mb=scenarios_together(scenarios, mb_each) * mb_each,
+        mb=_NUMBA_MB + 2 * outcomes + min(scenarios * mb_each, MB_PER_RANK),
+        shared_mb=2 * mb_each,
         disk_mb=outcomes * (1.25 if is_tracked else 0.5),
     )
 

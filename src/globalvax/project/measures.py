@@ -11,6 +11,7 @@ from globalvax.model.demography import PLACES
 from globalvax.model.mixing import reproduction_per_transmission
 from globalvax.model.outbreak import Measure
 from globalvax.observe.delays import chained
+from globalvax.project.branches import Branches
 from globalvax.project.members import Start
 
 _PER_PEOPLE, _LEAST_CONTACTS = 100_000, 1e-6
@@ -72,8 +73,8 @@ class Measures:
         """`outcomes`, in the last axis, are those that today's events will bring."""
         self._admissions[day] = outcomes[..., self._row] * self._per_people
 
-    def apply(self, day: int, regions: Sequence[Sequence[Region]]) -> Floats:
-        """Give `regions` today's contacts. Returns the factor that transmission then needs."""
+    def apply(self, day: int, branches: Branches) -> Floats:
+        """Give the agents today's contacts. Returns the factor that transmission then needs."""
         weekly = lagged_sum(self._in_a_week, self._admissions, day)
         in_force = np.zeros_like(self._in_force)
         for bit, (measure, is_strained) in enumerate(
@@ -84,9 +85,10 @@ class Measures:
                 is_strained[:] = weekly > np.where(is_strained, measure.below, measure.above)
                 holds = holds & is_strained
             in_force += holds.astype(np.int64) << bit
+        branches.split(in_force[..., None])
         for scenario, slot in np.argwhere(in_force != self._in_force).tolist():
             like, transmission, reproduction = self._under(slot, int(in_force[scenario, slot]))
-            regions[slot][scenario].meet_as(like)
+            branches.region(scenario, slot).meet_as(like)
             self._transmission[scenario, slot] = transmission
             self.reproduction[scenario, slot] = reproduction
         self._in_force = in_force

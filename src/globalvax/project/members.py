@@ -1,7 +1,7 @@
 """From a stored member to agents that can run, and from their events to outcomes in people."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -58,6 +58,9 @@ class Start:
     deaths_are_agents: bool
     contacts: Floats = field(default_factory=lambda: np.zeros(0))
     seed: int = 0
+
+    def copy(self) -> "Start":
+        return replace(self, region=self.region.copy())
 
     def counted(self, weighted: Floats, dead: Ints) -> Floats:
         """The outcomes on the days that they happen, with the outcome first and the day last.

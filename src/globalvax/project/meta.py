@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from globalvax.arrays import Bools, Floats, Ints
+from globalvax.arrays import Bools, Floats
 from globalvax.engine import layout
 from globalvax.model import MILLION, Importation
+from globalvax.project.branches import Branches
 from globalvax.project.members import Start, events_by_age
 from globalvax.project.world import World
 
@@ -29,6 +30,18 @@ class Supply:
     boosters: Floats | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Projected:
+    """Of one rank's regions. `seconds` and `steps` are those of `Branches`.
+
+    `people` has each outcome and then the courses given, by scenario, region and day.
+    """
+
+    people: Floats
+    seconds: Floats
+    steps: int
+
+
 def fixed_supply(courses: Floats) -> Supply:
     """From courses by scenario, region and day."""
     return Supply(lambda day, _: courses[..., day], np.zeros(len(courses), bool))
@@ -42,33 +55,22 @@ def project(
     supply: Supply,
     shape: tuple[int, int],
     spread: "Spread | None" = None,
-) -> Floats:
-    """In people: each outcome and then the courses given, by scenario, region and day.
+) -> Projected:
+    """`shape` has the number of outcomes and of days.
 
-    `shape` has the number of outcomes and of days. `starts` has this rank's regions by their index,
-    and the others are left at zero. `last_cases` are those of the day before the first. The
-    scenarios step together, so that they share one exchange a day. The last uses up the regions.
-    In a new outbreak, `spread` leads the agents.
+    `starts` has this rank's regions by their index, which are used up. `last_cases` are those of
+    the day before the first. In a new outbreak, `spread` leads the agents.
     """
     (outcomes, days), own, scenarios = shape, np.array([*starts], np.int64), len(supply.withheld)
-    drivers = np.empty((len(own), scenarios, 1, len(layout.DRIVERS)))
-    counters = np.empty((len(own), scenarios, 1, layout.COUNTERS), np.int64)
     ahead = np.empty((days, len(own), len(layout.DRIVERS)))
     weights, events = np.empty((len(own), outcomes, layout.TIERS)), [0] * outcomes
     agents, scale, case_factors = np.empty(len(own)), np.empty(len(own)), np.empty((days, len(own)))
-    steps: list[tuple[Callable[[Floats, Ints], None], Floats, Ints]] = []
-    regions = []
     for slot, start in enumerate(starts.values()):
-        counters[slot], ahead[:, slot] = start.region.counters(), start.drivers
         weights[slot], events = start.weights, [one.event for one in start.outcomes.values()]
         agents[slot], scale[slot] = start.region.agents, start.people_per_agent
-        case_factors[:, slot] = start.factors[0]
-        copies = [*(start.region.copy() for _ in range(scenarios - 1)), start.region]
-        regions.append(copies)
-        steps += zip((copy.drive for copy in copies), drivers[slot], counters[slot], strict=True)
-
-    # With the scenario first, these match the arrays that cover all regions.
-    today, so_far = drivers[:, :, 0].swapaxes(0, 1), counters[:, :, 0].swapaxes(0, 1)
+        ahead[:, slot], case_factors[:, slot] = start.drivers, start.factors[0]
+    branches = Branches([start.region for start in starts.values()], scenarios, days)
+    today = np.empty((scenarios, *ahead.shape[1:]))
     weighted = np.empty((days, scenarios, len(own), outcomes))
     dead, vaccinated = np.empty((2, days, scenarios, len(own)), np.int64)
     reported = np.zeros((days + 1, scenarios, len(last_cases)))
@@ -80,9 +82,8 @@ def project(
         """Note the cases before `day`, and give what its imports follow from, for all regions."""
         mine = [cases]
         if importation.by_trips:
-            mine += (
-                [*spread.prevalence(day)] if spread else [so_far[..., layout.ASYMPTOMATIC] / agents]
-            )
+            travelling = branches.counters[..., layout.ASYMPTOMATIC] / agents
+            mine += [*spread.prevalence(day)] if spread else [travelling]
         shared = np.zeros((len(mine), *reported.shape[1:]))
         shared[..., own] = mine
         shared = world.add_up(shared)
@@ -94,26 +95,25 @@ def project(
         today[:] = ahead[day]
         today[..., layout.BOOSTERS] += boosters[..., day]
         today[supply.withheld, :, layout.FIRST_DOSES : layout.BOOSTERS + 1] = 0
-        imports = importation.per_million(source, day)[..., own]
+        imports = importation.per_million(source, day, own)
         today[..., layout.IMPORTS] = imports[0] * agents / MILLION
         if spread:
-            spread.begin_day(day, regions, today, imports, so_far)
+            spread.begin_day(day, branches, today, imports)
         # Rounding the running total carries each day's fraction of an agent over to the next.
         given = np.round(supplied / scale)
         supplied += supply.courses(day, reported[1 : day + 1])[:, own]
         today[..., layout.COURSES] = np.round(supplied / scale) - given
-        before = so_far.copy()
-        for drive, region_drivers, region_counters in steps:
-            drive(region_drivers, region_counters)
-        change = so_far - before
+        before = branches.counters
+        branches.step(today)
+        change = branches.counters - before
         weighted[day] = np.multiply(events_by_age(change)[:, :, events], weights, order="C").sum(-1)
         dead[day], vaccinated[day] = change[..., layout.DEAD], change[..., layout.VACCINATED]
         if spread:
             spread.end_day(day, change, weighted[day])
         source = exchange(day + 1, weighted[day, ..., 0] * case_factors[day])
 
-    people = np.zeros((outcomes + 1, scenarios, len(last_cases), days))
-    for slot, (index, start) in enumerate(starts.items()):
-        people[:-1, :, index] = start.counted(weighted[:, :, slot].T, dead[..., slot].T)
-        people[-1, :, index] = vaccinated[..., slot].T * scale[slot]
-    return people
+    people = np.empty((outcomes + 1, scenarios, len(own), days))
+    for slot, start in enumerate(starts.values()):
+        people[:-1, :, slot] = start.counted(weighted[:, :, slot].T, dead[..., slot].T)
+        people[-1, :, slot] = vaccinated[..., slot].T * scale[slot]
+    return Projected(people, branches.seconds, branches.steps)

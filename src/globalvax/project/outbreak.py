@@ -8,7 +8,8 @@ Arrays are by scenario and by region of this rank. Those of infections first hav
 then one of those with each travelling variant.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -17,6 +18,7 @@ from globalvax.arrays import Floats, Ints
 from globalvax.engine import Region, layout
 from globalvax.model import MILLION
 from globalvax.model.outbreak import ARRIVALS, Outbreak
+from globalvax.project.branches import Branches
 from globalvax.project.measures import Measures, lagged_sum
 from globalvax.project.members import Start
 
@@ -76,13 +78,14 @@ class Spread:
         travelling = lagged_sum(self._travelling, self._infections, day)
         return np.asarray(travelling / (self._scale * self._agents))
 
-    def _sample(self, regions: Sequence[Sequence[Region]], stale: Ints) -> None:
+    def _sample(self, branches: Branches, stale: Ints) -> None:
         """Find the share of R0 that immunity and vaccine leave, by the same draws as without."""
-        for scenario, slot in stale:
+        risk = cache(_risk)  # Scenarios share regions.
+        for scenario, slot in stale.tolist():
             untouched = self._measures.untouched(scenario, slot)
             if id(untouched) not in self._usual_risks:
                 self._usual_risks[id(untouched)] = _risk(untouched)
-            share = _risk(regions[slot][scenario]) / self._usual_risks[id(untouched)]
+            share = risk(branches.region(scenario, slot)) / self._usual_risks[id(untouched)]
             self._susceptible[scenario, slot] = min(1, max(1e-6, share))
 
     def _seeds(self, day: int) -> Floats:
@@ -109,23 +112,17 @@ class Spread:
             today[..., column] = 1 - (1 - today[..., column]) * kept.prod(axis=0)
         return (both / mixed).prod(axis=0), shares * to_new / both
 
-    def begin_day(
-        self,
-        day: int,
-        regions: Sequence[Sequence[Region]],
-        today: Floats,
-        imports: Floats,
-        counts: Ints,
-    ) -> None:
-        """Fill in `today`. `imports` are per million, and `regions` by slot and scenario."""
+    def begin_day(self, day: int, branches: Branches, today: Floats, imports: Floats) -> None:
+        """Fill in `today`. `imports` are per million."""
+        counts = branches.counters
         pressure, were = lagged_sum(self._generation, self._infections, day), self._by_agents
         self._by_agents = pressure[0] / self._scale >= np.where(
             were, _TOO_FEW_AGENTS, _ENOUGH_AGENTS
         )
-        today[..., layout.TRANSMISSION] *= self._measures.apply(day, regions)
+        today[..., layout.TRANSMISSION] *= self._measures.apply(day, branches)
         is_touched = counts[..., layout.INFECTED] + counts[..., layout.VACCINATED] > 0
         is_due = is_touched & (day % _SAMPLE_EVERY == 0) | were & ~self._by_agents
-        self._sample(regions, np.argwhere(is_due & (~self._by_agents | (len(pressure) > 1))))
+        self._sample(branches, np.argwhere(is_due & (~self._by_agents | (len(pressure) > 1))))
         local = today[..., layout.TRANSMISSION] * self._measures.reproduction * pressure[0]
         factor, shares = self._with_variants(today, pressure)
         local *= self._susceptible * factor

@@ -1,55 +1,50 @@
-"""From fits to finished replicates, with the regions shared among the ranks."""
+"""From fits to finished replicates, with the regions shared among a team's ranks."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from globalvax.arrays import Floats, Ints
+from globalvax.arrays import Floats
 from globalvax.observe.outcomes import COURSES
 from globalvax.project.members import start_of
 from globalvax.project.meta import Supply, project
+from globalvax.project.ranks import assign_ranks, expected_seconds
 from globalvax.project.regions import Regions
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
 from globalvax.store.fits import FitSummary, Member
 
 
-def _expected_seconds(agents: Floats, daily_infections: Floats, days: int) -> Floats:
-    """The rough cost of projecting each region once: its waning, its days and its infections."""
-    return days * (5e-6 + 1e-11 * agents + 2e-7 * daily_infections)
-
-
-def assign_ranks(costs: Floats, ranks: int) -> Ints:
-    """Costliest first, each region goes to the rank with the least work so far."""
-    owner, load = np.empty(len(costs), np.int64), np.zeros(ranks)
-    for region in np.argsort(-costs, kind="stable"):
-        owner[region] = load.argmin()
-        load[owner[region]] += costs[region]
-    return owner
-
-
 class Projector:
-    """One rank's share of the fitted regions, ready to run any replicate of any plans."""
+    """The fitted regions, ready to run any replicate of any plans.
 
-    def __init__(
-        self, world: World, regions: Regions, fits: Sequence[FitSummary], days: int
-    ) -> None:
-        self._world, self._regions, self._fits, self._days = world, regions, fits, days
+    `seconds` is what each region takes for one scenario: a guess at first, and then as measured.
+    `steps` counts the days of a region that this rank has simulated.
+    """
+
+    def __init__(self, regions: Regions, fits: Sequence[FitSummary], days: int) -> None:
+        self._regions, self._fits, self._days = regions, fits, days
         self.agents = np.array([fit.figures["agents"] for fit in fits], np.float64)
         self._last_cases = np.array([fit.series["cases"][-1] for fit in fits])
         recent = [fit.series.get("infections", fit.series["cases"])[-90:].mean() for fit in fits]
-        costs = _expected_seconds(self.agents, self.agents / regions.population * recent, days)
-        self._own = np.flatnonzero(assign_ranks(costs, world.size) == world.rank).tolist()
+        daily = self.agents / regions.population * recent
+        self.seconds, self.steps = expected_seconds(self.agents, daily, days), 0
+        self._measured: list[Floats] = []
 
     def run(
-        self, member_of: Callable[[int], Member], seed: int, first_use: bool, supply: Supply
+        self,
+        team: World,
+        member_of: Callable[[int], Member],
+        seed: int,
+        first_use: bool,
+        supplies: Sequence[Supply],
     ) -> dict[str, Floats]:
-        """Each outcome, and the courses given, by scenario, region and day, on every rank.
+        """Each outcome, and the courses given, by scenario, region and day, on the first rank.
 
         A new outbreak also has its days of arrival. `member_of` gives the member to start from, for
-        the index of a region.
+        the index of a region. Each of `supplies` is a pass of some scenarios.
         """
-        regions, world = self._regions, self._world
+        regions, owners = self._regions, assign_ranks(self.seconds, team.size)
         starts = {
             index: start_of(
                 self._fits[index],
@@ -61,20 +56,23 @@ class Projector:
                 derive_seed(seed, regions.ids[index]),
                 first_use,
             )
-            for index in self._own
+            for index in np.flatnonzero(owners == team.rank).tolist()
         }
-        shape = len(regions.outcomes), self._days
-        spread, scenarios = None, len(supply.withheld)
-        if regions.outbreak:
-            from globalvax.project.outbreak import Spread
+        shape, seconds = (len(regions.outcomes), self._days), np.zeros(len(owners))
+        passes: dict[str, list[Floats]] = {}
+        for supply in supplies:
+            own = {index: start.copy() for index, start in starts.items()}
+            spread = None
+            if regions.outbreak:
+                from globalvax.project.outbreak import Spread
 
-            spread = Spread(regions.outbreak, starts, scenarios)
-        people = project(
-            world, regions.importation, self._last_cases, starts, supply, shape, spread
-        )
-        found = dict(zip((*regions.outcomes, COURSES), world.add_up(people), strict=True))
-        for name, days in spread.arrivals.items() if spread else ():
-            everywhere = np.zeros((scenarios, len(regions.ids)))
-            everywhere[:, self._own] = days
-            found[name] = world.add_up(everywhere)
-        return found
+                spread = Spread(regions.outbreak, own, len(supply.withheld))
+            found = project(team, regions.importation, self._last_cases, own, supply, shape, spread)
+            seconds[[*own]] += found.seconds
+            self.steps += found.steps
+            named = dict(zip((*regions.outcomes, COURSES), found.people, strict=True))
+            for name, values in (named | (spread.arrivals if spread else {})).items():
+                passes.setdefault(name, []).append(values)
+        self._measured.append(team.add_up(seconds) / sum(len(one.withheld) for one in supplies))
+        self.seconds = np.mean(self._measured, axis=0)
+        return {name: team.joined(np.concatenate(passes.pop(name)), owners) for name in [*passes]}

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from globalvax.arrays import Floats, Ints
 from globalvax.errors import InputError, describe
 
@@ -38,6 +40,28 @@ class World:
 
     def from_first(self, value: Any) -> Any:
         return self._communicator.bcast(value) if self._communicator else value
+
+    def joined(self, own: Floats, owners: Ints) -> Floats:
+        """On the first rank: all ranks' regions, which are along the second axis, in order."""
+        if self._communicator is None or (parts := self._communicator.gather(own)) is None:
+            return own
+        whole = np.empty((len(own), len(owners), *own.shape[2:]))
+        for rank, part in enumerate(parts):
+            whole[:, owners == rank] = part
+        return whole
+
+    def team(self, teams: int) -> tuple[int, "World"]:
+        """This rank's team of so many, and its number. Neighbours, on one node, stay together."""
+        number = self.rank * teams // self.size
+        own = self._communicator.Split(number) if self._communicator else None
+        return number, World(own if own and own.size > 1 else None)
+
+    def wait_for_all(self) -> None:
+        """MPI's own barrier would keep a core busy for as long as another team works."""
+        if self._communicator:
+            arrival = self._communicator.Ibarrier()
+            while not arrival.Test():
+                time.sleep(0.01)
 
 
 def _unlink_shared_memory() -> None:

@@ -12,6 +12,7 @@ def compile_kernels() -> None:
     region.start_outbreak()
     region.advance(1, 0.01, courses=1)
     region.sample_meetings(region.meetings_tomorrow() + 1)
+    region.rounding_draws(1)
     region.steer(layout.usual_drivers(1), np.ones(1), np.ones(1), 1.0, 0.0)
     engine.Region.restore(region.save())
     state = np.zeros((2, 1, 3, 1, 1)), np.zeros((1, 3)), np.zeros((1, 1, 1))

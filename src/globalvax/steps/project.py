@@ -1,9 +1,7 @@
 """Project every scenario of a plan on MPI ranks, keeping each replicate as it finishes."""
 
 import logging
-import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -16,6 +14,7 @@ from globalvax.allocate.given import BASELINE, NO_VACCINE, extra_given
 from globalvax.allocate.learning import Lessons
 from globalvax.allocate.weeks import Calendar
 from globalvax.arrays import Floats
+from globalvax.project.ranks import count_teams, scenarios_together
 from globalvax.project.regions import Regions
 from globalvax.project.world import World, join_world
 from globalvax.seeds import derive_seed
@@ -32,8 +31,6 @@ MB_PER_AGENT = {False: 4e-7, True: 7e-6}
 
 Few of a grid's regions are at a peak. Tracked ones have true infections, and waves that return.
 """
-# Scenarios step together to share exchanges, which beyond this much memory gains nothing.
-_TOGETHER_MB = 1500
 _log = logging.getLogger(__name__)
 
 
@@ -47,12 +44,6 @@ class Replicates:
 
     def is_first_use(self, replicate: int) -> bool:
         return self.members.index(self.members[replicate]) == replicate
-
-
-def scenarios_together(scenarios: int, mb_each: float) -> int:
-    """How many scenarios are in memory at once, in passes of even size."""
-    passes = math.ceil(scenarios / max(1, int(_TOGETHER_MB / mb_each)))
-    return math.ceil(scenarios / passes)
 
 
 def _is_finished(path: Path) -> bool:
@@ -78,16 +69,6 @@ def _supply(plan: dict[str, Any], part: slice, own: Floats, adaptive: Adaptive |
     return Supply(courses, np.array(names) == NO_VACCINE, boosters)
 
 
-def _replicate(
-    run: Callable[["Supply"], dict[str, Floats]], plan: dict[str, Any], own: Floats, together: int
-) -> dict[str, Floats]:
-    adaptive = plan[ADAPTIVE](own) if ADAPTIVE in plan else None
-    parts = [slice(first, first + together) for first in range(0, len(plan["scenario"]), together)]
-    passes = [run(_supply(plan, part, own, adaptive)) for part in parts]
-    found = {name: np.concatenate([one[name] for one in passes]) for name in passes[0]}
-    return found | ({ADAPTIVE: adaptive.daily} if adaptive else {})
-
-
 def _read_plan(path: Path | None, own: Floats) -> dict[str, Any]:
     if path is None:
         return {"scenario": np.array([BASELINE]), "extra_courses": 0 * own[None]}
@@ -109,25 +90,33 @@ def _run_replicates(
 ) -> None:
     from globalvax.project.replicates import Projector
 
-    projector, own = (
-        Projector(world, regions, fits, settings.days),
-        regions.own_courses(settings.days),
-    )
+    projector, own = Projector(regions, fits, settings.days), regions.own_courses(settings.days)
+    scenarios = len(plan["scenario"])
     mb_each = projector.agents.sum() * MB_PER_AGENT["infections" in fits[0].series]
-    together = scenarios_together(len(plan["scenario"]), mb_each)
-    number = None
-    for replicate, file in files.items():
-        began, world.exchange_seconds = time.perf_counter(), 0.0
+    teams = count_teams(world.size, len(files), scenarios * projector.seconds, mb_each)
+    (turn, team), number = world.team(teams), None
+    together = scenarios_together(scenarios, mb_each / team.size)
+    parts = [slice(first, first + together) for first in range(0, scenarios, together)]
+    for replicate, file in [*files.items()][turn::teams]:
+        began, team.exchange_seconds, projector.steps = time.perf_counter(), 0.0, 0
         if settings.members[replicate] != number:  # A grid fit has one member, which is read once.
             number = settings.members[replicate]
             member_of = cache(lambda index, number=number: fits[index].member(number))
         seed, first_use = derive_seed(settings.seed, replicate), settings.is_first_use(replicate)
-        arrays = _replicate(partial(projector.run, member_of, seed, first_use), plan, own, together)
-        if world.rank == 0:
+        adaptive = plan[ADAPTIVE](own) if ADAPTIVE in plan else None
+        supplies = [_supply(plan, part, own, adaptive) for part in parts]
+        arrays = projector.run(team, member_of, seed, first_use, supplies)
+        shared = 1 - team.add_up(np.array([projector.steps]))[0] / (scenarios * own.size)
+        if team.rank == 0:
+            arrays |= {ADAPTIVE: adaptive.daily} if adaptive else {}
             hdf5.write_arrays(file, "replicate", arrays)
             seconds = time.perf_counter() - began
-            share = world.exchange_seconds / seconds
-            _log.info(f"replicate {replicate}: {seconds:.2f} s, {share:.0%} in exchange")
+            _log.info(
+                f"replicate {replicate}: {seconds:.2f} s on {team.size} of {world.size} ranks, "
+                f"{team.exchange_seconds / seconds:.0%} in exchange, {shared:.0%} of steps shared"
+            )
+        del arrays
+    world.wait_for_all()
 
 
 def _join(files: list[Path], ranks: int, output: Path) -> None:

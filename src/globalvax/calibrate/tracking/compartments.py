@@ -70,7 +70,7 @@ class Compartments:
         people, disease = problem.history.demography, problem.rule.disease
         shares, exposed = people.band_shares, people.band_mean(people.susceptibility)
         fatality = people.band_mean(people.susceptibility * people.fatality)
-        self._fatality = disease.symptomatic_share * fatality / np.maximum(exposed, 1e-12)
+        self.fatality = disease.symptomatic_share * fatality / np.maximum(exposed, 1e-12)
         self._weights = np.arange(_WEIGHT_CLASSES) + 0.5 + 2.5 / disease.most_contacts
         contacts = np.tile(shares, (len(shares), 1)) if people.contacts is None else people.contacts
         met = contacts.T * (exposed / np.maximum(shares, 1e-9))[:, None]
@@ -99,7 +99,7 @@ class Compartments:
         people = counts.transpose(1, 3, 0, 2) * self._problem.history.population
         return AgeMix(
             people[model.INFECTED],
-            people[model.AT_RISK] * self._fatality * severity[:, None],
+            people[model.AT_RISK] * self.fatality * severity[:, None],
             people[model.FIRST].sum(axis=-1),
             self._problem.admissions_per_death,
         )
@@ -137,22 +137,23 @@ class Compartments:
         mix = self._mix(np.concatenate(counts), problem.variant_factor("severity"))
         return Steered(mix, drivers, at_start)
 
-    def project(self, steered: Steered, doses: Floats) -> AgeMix:
-        """From the projection's first day, on the same transmission but with other `doses`.
+    def project(self, steered: Steered, doses: Floats, days: int) -> Floats:
+        """The model's counts for the projection's first `days`, in shares of the people.
 
-        The variants that the settings foresee come on top, as they do for the agents.
+        They are by day, kind, band and path, on the same transmission but with other `doses`. The
+        variants that the settings foresee come on top, as they do for the agents.
         """
         problem, start = self._problem, self._problem.start
-        transmission, escape, severity = (
-            problem.variant_factor(effect, foreseen=True)[start:]
-            for effect in ("transmission", "escape", "severity")
+        transmission, escape = (
+            problem.variant_factor(effect, foreseen=True)[start:][:days]
+            for effect in ("transmission", "escape")
         )
-        drivers = steered.drivers[start:].copy()
+        drivers = steered.drivers[start:][:days].copy()
         drivers[:, model.HIGHEST] = 0
         drivers[:, model.TRANSMISSION] *= transmission[:, None]
         if escape.min() < 1:
             self._escape(drivers, escape[None])
-        susceptible, people, spreading = (one.copy() for one in steered.state)
-        vaccination = vaccination_by_band(problem, doses, start)
-        counts = self._run((susceptible, people, spreading), start, drivers, vaccination)
-        return self._mix(counts, severity * problem.variant_factor("severity")[start:])
+        # A run writes each day of the last before it reads it, and leaves the past as it is.
+        susceptible, people, spreading = steered.state
+        state = susceptible.copy(), people.copy(), spreading
+        return self._run(state, start, drivers, vaccination_by_band(problem, doses, start))

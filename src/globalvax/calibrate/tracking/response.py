@@ -6,6 +6,7 @@ from globalvax.arrays import Floats
 from globalvax.calibrate.tracking.compartments import Compartments
 from globalvax.calibrate.tracking.draws import Paths
 from globalvax.calibrate.tracking.problem import Problem
+from globalvax.engine.compartments import AT_RISK, INFECTED
 from globalvax.observe.delays import chance_within, delayed_rows
 
 _FIRST_DOSES, _COURSES, _BOOSTERS = range(3)
@@ -25,28 +26,34 @@ class Futures:
         in_time = {
             name: chance_within(problem.rule.delay(name), days) for name in ("cases", "deaths")
         }
-        self._cases = paths.shares["cases"][:, window] * in_time["cases"]
-        self._true_deaths = paths.severity[:, window] * in_time["deaths"]
-        self._deaths = self._true_deaths * paths.shares["deaths"][:, window]
-        self.case_share = float(paths.shares["cases"][:, problem.start].mean())
+        foreseen, known = (problem.variant_factor("severity", one)[window] for one in (True, False))
+        people, shares = problem.history.population, paths.shares
+        true_deaths = people * paths.severity[:, window] * foreseen * known * in_time["deaths"]
+        weights = {
+            "cases": people * shares["cases"][:, window] * in_time["cases"],
+            "deaths": true_deaths * shares["deaths"][:, window],
+            "true_deaths": true_deaths,
+        }
+        self._weights = {name: np.ascontiguousarray(one.T) for name, one in weights.items()}
+        self.case_share = float(shares["cases"][:, problem.start].mean())
         self.baseline = self.outcomes(self._doses)
 
     def outcomes(self, doses: Floats) -> dict[str, Floats]:
         """By future and age band, for `doses` like those of `Problem.doses`."""
-        mix, days = self._model.project(self._paths.steered, doses), slice(self._days)
-        return {
-            "cases": np.einsum("fd,fdb->fb", self._cases, mix.infected[:, days]),
-            "deaths": np.einsum("fd,fdb->fb", self._deaths, mix.dying[:, days]),
-            "true_deaths": np.einsum("fd,fdb->fb", self._true_deaths, mix.dying[:, days]),
-        }
+        counts, found = self._model.project(self._paths.steered, doses, self._days), {}
+        for name, weights in self._weights.items():
+            kind, chance = (INFECTED, 1) if name == "cases" else (AT_RISK, self._model.fatality)
+            found[name] = np.einsum("df,dbf->bf", weights, counts[:, kind]).T * chance
+        return found
 
     def daily_cases(self) -> Floats:
         """Those that each future would report."""
-        problem, paths = self._problem, self._paths
-        infections = paths.infections
-        infections[:, problem.start :] = self._model.project(paths.steered, self._doses).infections
-        cases = delayed_rows(infections * paths.shares["cases"], problem.rule.delay("cases"))
-        return cases[:, problem.start :][:, : self._days]
+        problem, paths, stop = self._problem, self._paths, self._problem.start + self._days
+        counts = self._model.project(paths.steered, self._doses, self._days)
+        infections = paths.infections[:, :stop]
+        infections[:, problem.start :] = counts[:, INFECTED].sum(1).T * problem.history.population
+        cases = infections * paths.shares["cases"][:, :stop]
+        return delayed_rows(cases, problem.rule.delay("cases"))[:, problem.start :]
 
     def averted(self, courses: Floats, boosters: Floats) -> dict[str, Floats]:
         """By future and band, for extra doses on each day of the projection."""

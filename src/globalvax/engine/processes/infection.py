@@ -1,8 +1,11 @@
 """How an infection starts, whether by a meeting or by travel, and how immunity ends."""
 
+from typing import Any
+
 import numpy as np
 
-from globalvax.compiling import inline, stage
+from globalvax.arrays import Floats
+from globalvax.compiling import inline, kernel, stage
 from globalvax.engine import layout
 from globalvax.engine.layout import Bytes, Record, Records
 from globalvax.engine.state.agents import (
@@ -16,7 +19,8 @@ from globalvax.engine.state.agents import (
 )
 from globalvax.engine.state.records import locate, with_capacity
 from globalvax.engine.vectors.batches import FULL, compact, rows
-from globalvax.engine.vectors.draws import Bits, below, draw, pick, poisson, uniform
+from globalvax.engine.vectors.draws import Bits, below, draw, draw_all, pick, poisson, uniform
+from globalvax.engine.vectors.intrinsics import prefetch
 
 
 @inline
@@ -40,6 +44,8 @@ def _identify(rules: Record, tally: Record, agents: Bytes, batch: Record) -> Non
         batch.spare[row] = batch.agent[row]
     first = batch.count
     for row in range(batch.count * rules.reinfection):
+        prefetch(agents, rules.history_start + batch.agent[row] >> 2)
+    for row in range(batch.count * rules.reinfection):
         earlier = infections_of(rules, agents, batch.agent[row])
         many = earlier == layout.MANY_INFECTIONS
         change_state(agents, rules.history_start + batch.agent[row], earlier, earlier + 1 - many)
@@ -49,29 +55,43 @@ def _identify(rules: Record, tally: Record, agents: Bytes, batch: Record) -> Non
 
 
 @stage
+def _record(
+    rules: Record, tally: Record, batch: Record, row: int, page: Record, slot: int, count: int
+) -> None:
+    """Write `count` new infections from `row` on, whose courses are in `size`, from `slot` on."""
+    today, early, latent = tally.day, rules.presymptomatic_days, rules.silent_latent_days
+    for step in range(count):
+        page.identity[slot + np.uint64(step)] = batch.spare[row + np.uint64(step)]
+        page.place[slot + np.uint64(step)] = batch.other[row + np.uint64(step)]
+    for step in range(count):
+        here, course = slot + np.uint64(step), batch.size[row + np.uint64(step)]
+        days, symptomatic = course >> 1, course & 1
+        page.day[here] = today
+        page.meets_from[here] = max(days - early, 1) if symptomatic else latent
+        page.changes_at[here] = days - 1
+        page.weight[here] = batch.weight[row + np.uint64(step)]
+        page.fate[here] = layout.WILL_SICKEN if symptomatic else layout.WILL_CLEAR
+        page.passed_over[here] = 0
+
+
+@stage
 def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: Record) -> Records:
     """Infect those of the batch who are susceptible, and empty it."""
     _change_where(agents, batch, layout.IS_SUSCEPTIBLE, layout.IS_OTHER)
     find_places(rules, tally, batch)
     find_weights(rules, tally, batch, batch.agent, False)
     _identify(rules, tally, agents, batch)
-    for row in rows(batch):
-        batch.bits[row] = draw(tally.course_key, batch.spare[row])
-    count, first, today = batch.count, tally.records, tally.day
-    early, latent = rules.presymptomatic_days, rules.silent_latent_days
+    draw_all(tally.course_key, batch.spare, batch.bits, batch.count)
+    count, first = batch.count, tally.records
     pages = with_capacity(tally, pages, count)
     for row in range(count):
-        course = pick(rules, layout.COURSE_TABLE, batch.bits[row])
-        days, symptomatic = course >> 1, course & 1
-        page, slot = locate(pages, first + row)
-        page.identity[slot] = batch.spare[row]
-        page.place[slot] = batch.other[row]
-        page.day[slot] = today
-        page.meets_from[slot] = latent + (max(days - early, 1) - latent) * symptomatic
-        page.changes_at[slot] = days - 1
-        page.weight[slot] = batch.weight[row]
-        page.fate[slot] = layout.WILL_SICKEN if symptomatic else layout.WILL_CLEAR
-        page.passed_over[slot] = 0
+        batch.size[row] = pick(rules, layout.COURSE_TABLE, batch.bits[row])
+    done = 0
+    while done < count:
+        page, slot = locate(pages, first + done)
+        fitting = min(count - done, layout.PAGE_SIZE - np.int64(slot))
+        _record(rules, tally, batch, np.uint64(done), page, slot, fitting)
+        done += fitting
     if tally.queue_open:  # The papers' grid never opens it, and never asks for ages.
         places_to_groups(rules, batch)
         for row in range(count):
@@ -83,6 +103,21 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
     tally.counts[layout.INFECTED] += count
     batch.count = 0
     return pages
+
+
+@inline
+def _rounding(key: Bits, day: int) -> Any:
+    return uniform(draw(draw(key, day), -1))
+
+
+@kernel
+def rounding_draws(tallies: Records, days: int) -> Floats:
+    """See `Region.rounding_draws`."""
+    tally, found = tallies[0], np.empty((days, 2))
+    for row in range(days):
+        found[row, 0] = _rounding(tally.import_key, tally.day + 1 + row)
+        found[row, 1] = _rounding(tally.seed_key, tally.day + 1 + row)
+    return found
 
 
 @stage
@@ -98,7 +133,7 @@ def import_infections(
 ) -> Records:
     """Pick agents at random, and infect each with `chance`. `picks` is rounded at random."""
     today = draw(key, tally.day)
-    count = int(picks + uniform(draw(today, -1)))
+    count = int(picks + _rounding(key, tally.day))
     for first in range(0, count, FULL):
         batch.count = min(FULL, count - first)
         for row in rows(batch):
@@ -123,7 +158,10 @@ def wane(rules: Record, tally: Record, agents: Bytes, share: float, batch: Recor
         key, length = draw(today, first), min(stretch, rules.agents - first)
         batch.count = poisson(draw(key, -1), length * picks_per_agent)
         for row in rows(batch):
-            batch.agent[row] = first + below(draw(key, row), length)
+            batch.other[row] = row
+        draw_all(key, batch.other, batch.bits, batch.count)
+        for row in rows(batch):
+            batch.agent[row] = first + below(batch.bits[row], length)
         fetch_states(agents, batch.agent, batch.count)
         # Most picks find nobody recovered, and only reading is far quicker than `_change_where`.
         for row in range(batch.count):

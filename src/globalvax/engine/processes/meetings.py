@@ -20,9 +20,9 @@ from globalvax.engine.processes.infection import infect
 from globalvax.engine.processes.partners import choose_pools, draw_partners
 from globalvax.engine.processes.protection import drop_protected
 from globalvax.engine.state.agents import find_groups
-from globalvax.engine.state.records import pages_for, used_slots
+from globalvax.engine.state.records import BEYOND_CACHE, fetch, pages_for, used_slots
 from globalvax.engine.vectors.batches import FULL, compact, filter_into, rows
-from globalvax.engine.vectors.draws import draw, is_under, threshold_for, uniform
+from globalvax.engine.vectors.draws import draw_all, is_under, threshold_for, uniform
 
 # The bits of an infection's age in days, of an agent's meetings a day, and of a rough first draw.
 _AGE_BITS, _HELD_BITS, _COARSE_BITS = 7, 5, 24
@@ -51,7 +51,8 @@ def _find_infectors(
     rounded_up = np.uint32(chance * 2**_COARSE_BITS + 1)
     scratch.count = slots
     for slot in rows(scratch):
-        scratch.bits[slot] = draw(key, (page.identity[slot] << _AGE_BITS) + today - page.day[slot])
+        scratch.other[slot] = (page.identity[slot] << _AGE_BITS) + today - page.day[slot]
+    draw_all(key, scratch.other, scratch.bits, slots)
     for slot in rows(scratch):
         held = page.weight[slot] * (np.int16(today - page.day[slot]) >= page.meets_from[slot])
         scratch.agent[slot] = (page.identity[slot] & AGENT_MASK) << _HELD_BITS | held
@@ -72,11 +73,9 @@ def _list_meetings(infectors: Record, number: int, tail: Floats, meetings: Recor
         infectors.flag[row] = is_under(infectors.bits[row], thresholds[held])
     compact(infectors, True)
     bits, agents = meetings.bits[meetings.count :], meetings.agent[meetings.count :]
+    draw_all(infectors.bits, number, bits, infectors.count)
     for row in rows(infectors):
-        bits[row], agents[row] = (
-            draw(infectors.bits[row], number),
-            infectors.agent[row] >> _HELD_BITS,
-        )
+        agents[row] = infectors.agent[row] >> _HELD_BITS
     meetings.count += infectors.count
 
 
@@ -86,8 +85,9 @@ def _thin(rules: Record, tally: Record, partners: Record, scale: float) -> None:
     find_groups(rules, tally, partners)
     for row in range(partners.count):
         partners.share[row] = rules.susceptibility[np.uint64(partners.other[row])]
+    draw_all(partners.bits, 2, partners.spare, partners.count)
     for row in rows(partners):
-        partners.flag[row] = uniform(draw(partners.bits[row], 2)) < scale * partners.share[row]
+        partners.flag[row] = uniform(np.uint64(partners.spare[row])) < scale * partners.share[row]
     compact(partners, True)
 
 
@@ -130,6 +130,8 @@ def hold_meetings(
         _fill_binomial(binomial, chance)
     infectors, meetings, listed = batches[0], batches[1], tally.records
     for page in range(pages_for(listed)):
+        if listed > BEYOND_CACHE and page + 1 < pages_for(listed):
+            fetch(pages[page + 1].identity)
         _find_infectors(tally, pages[page], used_slots(listed, page), chance, batches[2], infectors)
         if infectors.count < FULL and page + 1 < pages_for(listed):
             continue

@@ -5,15 +5,16 @@ who pass that test are looked up, and the sick among them are tested again on th
 """
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from globalvax.compiling import stage
-from globalvax.engine.layout import CONTACT_TABLE, IS_SICK, IS_SUSCEPTIBLE, Bytes, Record
+from globalvax.engine.layout import CONTACT_TABLE, IS_SICK, IS_SUSCEPTIBLE, TIERS, Bytes, Record
 from globalvax.engine.state.agents import fetch_states, find_tiers, find_weights, state_of
 from globalvax.engine.vectors.batches import compact, filter_into, rows
-from globalvax.engine.vectors.draws import below, draw, leftover, pick, uniform
+from globalvax.engine.vectors.draws import below, draw_all, leftover, pick, uniform
 from globalvax.engine.vectors.intrinsics import to_float, to_whole
 
-_ANYWHERE = -1
+_ANYWHERE, _EDGES = -1, TIERS + 1
 # A meeting is this unlucky only if nobody in its pool has any weight.
 _MOST_TRIES = 4096
 
@@ -34,31 +35,37 @@ def choose_pools(rules: Record, meetings: Record) -> None:
         inside = uniform(meetings.bits[row]) < rules.in_group
         meetings.agent[row] = start if inside else _ANYWHERE
     if rules.has_matrix:
+        draw_all(meetings.bits, 4, meetings.other, meetings.count)
         for row in range(meetings.count):
-            band = pick(rules, CONTACT_TABLE + meetings.spare[row], draw(meetings.bits[row], 4))
-            outside = meetings.agent[row] == _ANYWHERE
+            table = CONTACT_TABLE + meetings.spare[row]
+            meetings.spare[row] = pick(rules, table, np.uint64(meetings.other[row]))
+        no_meeting = rules.tiers
+        for row in rows(meetings):
+            band, outside = meetings.spare[row], meetings.agent[row] == _ANYWHERE
             meetings.agent[row] -= band * outside
-            meetings.flag[row] = outside & (band == rules.tiers)
+            meetings.flag[row] = outside & (band == no_meeting)
         compact(meetings, False)
 
 
 @stage
 def _propose(rules: Record, meetings: Record) -> None:
     """`other` becomes a random agent of each meeting's pool, and `size` the size of that."""
+    everyone, group_size = rules.agents, rules.group_size
     if rules.has_matrix:
-        for row in range(meetings.count):
-            start = meetings.agent[row]
-            size = min(rules.group_size, rules.agents - start)
-            if start < 0:
-                band = np.uint64(_ANYWHERE - start)
-                start = rules.tier_start[band]
-                size = rules.tier_start[band + np.uint64(1)] - start
-            meetings.size[row], meetings.other[row] = size, start + below(meetings.bits[row], size)
+        starts = to_fixed_tuple(rules.tier_start, _EDGES)
+        for row in rows(meetings):
+            pool = start = meetings.agent[row]
+            stop = min(start + group_size, everyone)
+            for band in range(TIERS):
+                start = starts[band] if pool == _ANYWHERE - band else start
+                stop = starts[band + 1] if pool == _ANYWHERE - band else stop
+            meetings.size[row] = stop - start
+            meetings.other[row] = start + below(meetings.bits[row], stop - start)
         return
     for row in rows(meetings):
         start = meetings.agent[row]
-        in_group = min(rules.group_size, rules.agents - start)
-        meetings.size[row] = size = rules.agents if start == _ANYWHERE else in_group
+        in_group = min(group_size, everyone - start)
+        meetings.size[row] = size = everyone if start == _ANYWHERE else in_group
         meetings.other[row] = max(start, 0) + below(meetings.bits[row], size)
 
 
@@ -76,8 +83,7 @@ def _accept_by_weight(rules: Record, tally: Record, meetings: Record, sick: bool
 @stage
 def _try_proposals(rules: Record, tally: Record, meetings: Record, passed: Record) -> None:
     """Propose a partner for each meeting, and move those accepted as if healthy to `passed`."""
-    for row in rows(meetings):
-        meetings.bits[row] = draw(meetings.bits[row], 1)
+    draw_all(meetings.bits, 1, meetings.bits, meetings.count)
     _accept_by_weight(rules, tally, meetings, False)
     filter_into(meetings, True, passed)
     compact(meetings, False)

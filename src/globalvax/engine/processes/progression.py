@@ -15,9 +15,13 @@ from globalvax.engine.state.agents import (
     place_of,
     tier_of,
 )
-from globalvax.engine.state.records import agent_at, locate, overwrite, pages_for, used_slots
-from globalvax.engine.vectors.batches import FULL, list_flagged, rows
-from globalvax.engine.vectors.draws import draw, pick, uniform
+from globalvax.engine.state.records import BEYOND_CACHE, agent_at, fetch, locate, overwrite, pages_for, used_slots
+from globalvax.engine.vectors.batches import FULL, compact, list_flagged, rows
+from globalvax.engine.vectors.draws import draw_all, pick, uniform
+from globalvax.engine.vectors.intrinsics import prefetch
+
+_PAGES_IN_CACHE = 16
+_PASSED_OVER = 8  # A bit above those of a fate.
 
 
 @stage
@@ -61,7 +65,7 @@ def fall_sick(
         due.other[row] = page.identity[slot]
     for row in rows(due):
         cases.agent[row] = due.other[row] & layout.AGENT_MASK
-        due.bits[row] = draw(tally.onset_key, due.other[row])
+    draw_all(tally.onset_key, due.other, due.bits, count)
     fetch_states(agents, cases.agent, count)
     find_weights(rules, tally, due, cases.agent, True)
     for row in range(count):
@@ -93,56 +97,75 @@ def _die(rules: Record, tally: Record, agents: Bytes, page: Record, slot: int) -
 
 
 @stage
-def _end(rules: Record, tally: Record, agents: Bytes, pages: Records, due: Record) -> None:
-    """End the infections in `due`, from the last. The list's last record fills each gap."""
+def _settle(rules: Record, tally: Record, agents: Bytes, page: Record, due: Record) -> None:
+    """See to the dying and to those passed over, and drop from `due` the records that must stay."""
     for row in range(due.count):
-        page, slot = locate(pages, due.agent[row])
-        due.other[row] = agent_at(page, slot)
-    fetch_states(agents, due.other, due.count)
-    listed, recovered, were_sick = tally.records, 0, 0
-    for row in range(due.count - 1, -1, -1):
-        page, slot = locate(pages, due.agent[np.uint64(row)])
-        fate = page.fate[slot]
+        is_gone = True
+        if due.flag[row] >= layout.WILL_DIE:
+            slot = np.uint64(due.agent[row])
+            if page.fate[slot] == layout.WILL_DIE:
+                is_gone = not _die(rules, tally, agents, page, slot)
+            elif page.fate[slot] != layout.DIED:
+                tally.waiting[tier_of(rules, page.place[slot])] += 1
+        due.flag[row] = is_gone
+    compact(due, True)
+
+
+@stage
+def _end(
+    rules: Record, tally: Record, agents: Bytes, pages: Records, page: Record, due: Record
+) -> None:
+    """End the infections in the slots `due` of one page. The list's last records fill the gaps."""
+    for row in range(due.count):
+        slot = np.uint64(due.agent[row])
+        due.other[row] = agent = agent_at(page, slot)
+        due.flag[row] = page.fate[slot] | page.passed_over[slot] * _PASSED_OVER
+        prefetch(agents, agent >> 2)
+    recovered = were_sick = 0
+    for row in range(due.count):
+        fate = due.flag[row] & _PASSED_OVER - 1
         if fate < layout.WILL_DIE:
             sick = fate == layout.WILL_RECOVER
-            change_state(
-                agents, due.other[np.uint64(row)], layout.IS_OTHER + sick, layout.IS_RECOVERED
-            )
+            change_state(agents, due.other[row], layout.IS_OTHER + sick, layout.IS_RECOVERED)
             recovered, were_sick = recovered + 1, were_sick + sick
-            if page.passed_over[slot]:
-                tally.waiting[tier_of(rules, page.place[slot])] += 1
-        elif fate == layout.WILL_DIE and _die(rules, tally, agents, page, slot):
-            continue
-        listed -= 1
-        last_page, last_slot = locate(pages, listed)
-        overwrite(page, slot, last_page, last_slot)
-    tally.records, due.count = listed, 0
+    _settle(rules, tally, agents, page, due)
+    count, listed, with_places = due.count, tally.records, tally.queue_open
+    for row in range(count):
+        last_page, last_slot = locate(pages, listed - 1 - row)
+        gap = np.uint64(due.agent[np.uint64(count - 1 - row)])
+        overwrite(page, gap, last_page, last_slot, with_places)
+    tally.records, due.count = listed - count, 0
     tally.counts[layout.ASYMPTOMATIC] -= recovered - were_sick
     tally.counts[layout.SICK] -= were_sick
     tally.counts[layout.RECOVERED] += recovered
 
 
 @stage
-def _list_due(
-    tally: Record, pages: Records, number: int, sickening: bool, scratch: Record, due: Record
-) -> None:
-    page, today = pages[number], tally.day
-    for slot in range(layout.PAGE_SIZE):
-        is_due = np.int16(page.day[slot] + page.changes_at[slot]) == np.int16(today)
+def _flag_due(tally: Record, page: Record, slots: int, sickening: bool, scratch: Record) -> None:
+    today = np.int16(tally.day)
+    for slot in range(slots + 127 & -128):
+        is_due = np.int16(page.day[slot] + page.changes_at[slot]) == today
         scratch.flag[slot] = is_due & ((page.fate[slot] == layout.WILL_SICKEN) == sickening)
-    list_flagged(scratch, used_slots(tally.records, number), number * layout.PAGE_SIZE, due)
 
 
 @stage
 def progress(
     rules: Record, tally: Record, agents: Bytes, pages: Records, turns: Ints, batches: Records
 ) -> None:
-    scratch, due = batches[0], batches[1]
-    for number in range(pages_for(tally.records)):
-        _list_due(tally, pages, number, True, scratch, due)
-        if due.count >= FULL or number + 1 == pages_for(tally.records):
-            fall_sick(rules, tally, agents, pages, turns, due, batches[2])
-    # From the end, so that a record which fills a gap has always been seen already.
-    for number in range(pages_for(tally.records) - 1, -1, -1):
-        _list_due(tally, pages, number, False, scratch, due)
-        _end(rules, tally, agents, pages, due)
+    """From the end, so that a record which fills a gap has always been seen already."""
+    scratch, due, is_long = batches[0], batches[1], tally.records > BEYOND_CACHE
+    for stop in range(pages_for(tally.records), 0, -_PAGES_IN_CACHE):
+        first = max(0, stop - _PAGES_IN_CACHE)
+        for number in range(first, stop):
+            if is_long:
+                fetch(pages[number].identity)
+            slots = used_slots(tally.records, number)
+            _flag_due(tally, pages[number], slots, True, scratch)
+            list_flagged(scratch, slots, number * layout.PAGE_SIZE, due)
+            if due.count >= FULL or number + 1 == stop:
+                fall_sick(rules, tally, agents, pages, turns, due, batches[2])
+        for number in range(stop - 1, first - 1, -1):
+            slots = used_slots(tally.records, number)
+            _flag_due(tally, pages[number], slots, False, scratch)
+            list_flagged(scratch, slots, 0, due)
+            _end(rules, tally, agents, pages, pages[number], due)

@@ -1,19 +1,20 @@
 """What a vaccine does for an agent today.
 
-`turns[day, pointer, tier]` is how far the queue had got by the end of each day. It tells when an
+`turns[pointer, tier, day]` is how far the queue had got by the end of each day. It tells when an
 agent had each dose, and is kept only if some product's protection depends on that.
 """
 
 from typing import Any
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import BOOSTER, COURSE, FIRST_DOSE, PRODUCT_TABLE, VACCINATED, Record
+from globalvax.engine.layout import BOOSTER, COURSE, FIRST_DOSE, PRODUCT_TABLE, TIERS, VACCINATED, Record
 from globalvax.engine.state.agents import find_places, tier_of
 from globalvax.engine.vectors.batches import compact, filter_into, rows
-from globalvax.engine.vectors.draws import draw, pick, uniform
+from globalvax.engine.vectors.draws import draw, draw_all, pick, uniform
 from globalvax.model import vaccines
 
 _stage_after, _strength_at = inline(vaccines.stage_after), inline(vaccines.strength_at)
@@ -42,7 +43,7 @@ def _days_since(
     day, span = 0, tally.day
     while span > 1 and rules.timed:  # A binary search for the last day before its turn.
         half = span >> 1
-        day += half * (turns[np.uint64(day + half), pointer, tier] <= position)
+        day += half & -(turns[np.uint64(pointer), tier, np.uint64(day + half)] <= position)
         span -= half
     return tally.day - day - 1
 
@@ -85,6 +86,18 @@ def risk_of(
 
 
 @stage
+def _flag_dosed(rules: Record, tally: Record, batch: Record) -> None:
+    """Flag the rows whose place, in `other`, has had a first dose."""
+    starts = to_fixed_tuple(rules.tier_start, TIERS)
+    served = to_fixed_tuple(tally.served[FIRST_DOSE], TIERS)
+    for row in rows(batch):
+        place, stop = batch.other[row], served[0]
+        for tier in range(1, TIERS):
+            stop = starts[tier] + served[tier] if place >= starts[tier] else stop
+        batch.flag[row] = place < stop
+
+
+@stage
 def drop_protected(
     rules: Record, tally: Record, turns: Ints, effects: Floats, batch: Record, unsure: Record
 ) -> None:
@@ -93,15 +106,10 @@ def drop_protected(
     if least == 1 or not anyone_dosed(tally):
         return
     find_places(rules, tally, batch)
+    _flag_dosed(rules, tally, batch)
+    draw_all(batch.bits, 3, batch.spare, batch.count)
     for row in rows(batch):
-        batch.flag[row] = False
-    for tier in range(rules.tiers):
-        start = rules.tier_start[tier]
-        stop = start + tally.served[FIRST_DOSE, tier]
-        for row in rows(batch):
-            batch.flag[row] |= (batch.other[row] >= start) & (batch.other[row] < stop)
-    for row in rows(batch):
-        batch.flag[row] &= uniform(draw(batch.bits[row], 3)) >= least
+        batch.flag[row] &= uniform(np.uint64(batch.spare[row])) >= least
     filter_into(batch, True, unsure)
     compact(batch, False)
     find_places(rules, tally, unsure)

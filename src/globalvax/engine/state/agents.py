@@ -3,12 +3,13 @@
 from typing import Any
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine.layout import GROUP_TABLE, TIERS, Bytes, Record
 from globalvax.engine.vectors.batches import rows
-from globalvax.engine.vectors.draws import draw, pick, shuffle_all, shuffled
+from globalvax.engine.vectors.draws import draw_all, pick, shuffle_all, shuffled
 from globalvax.engine.vectors.intrinsics import prefetch, to_float, to_whole
 
 
@@ -42,9 +43,10 @@ def find_weights(rules: Record, tally: Record, batch: Record, indices: Ints, sic
     The papers give the middle weight to those sick on day 0. They are the first few of a shuffle,
     so that no list of them is needed.
     """
-    key, most = rules.weight_key, np.uint64(np.uint32(rules.most_contacts))
+    most = np.uint64(np.uint32(rules.most_contacts))
+    draw_all(rules.weight_key, indices, batch.spare, batch.count)
     for row in rows(batch):
-        drawn = draw(key, indices[row]) >> np.uint64(32)
+        drawn = np.uint64(batch.spare[row]) >> np.uint64(32)
         batch.weight[row] = np.int64(drawn * most >> np.uint64(32)) + 1
     middle, first_sick_below = max(1, rules.most_contacts >> 1), tally.first_sick_below
     if sick:
@@ -116,21 +118,23 @@ def tier_of(rules: Record, place: int) -> Any:
 @stage
 def find_tiers(rules: Record, batch: Record, places: Ints) -> None:
     """`spare` becomes `tier_of` each of `places`."""
+    starts = to_fixed_tuple(rules.tier_start, TIERS)  # In registers, where no write can reach them.
     for row in rows(batch):
-        batch.spare[row] = 0
-    for later in range(1, rules.tiers):
-        start = rules.tier_start[later]
-        for row in rows(batch):
-            batch.spare[row] += places[row] >= start
+        place, tier = places[row], 0
+        for later in range(1, TIERS):
+            tier += place >= starts[later]
+        batch.spare[row] = tier
 
 
 @stage
 def places_to_groups(rules: Record, batch: Record) -> None:
     """`other` changes from each agent's place to its demographic group."""
-    find_tiers(rules, batch, batch.other)
+    if rules.tiers > 1:
+        find_tiers(rules, batch, batch.other)
+    kept = -(rules.tiers > 1)
     for row in rows(batch):
-        batch.other[row] = GROUP_TABLE + batch.spare[row]
-        batch.spare[row] = draw(rules.group_key, batch.agent[row])
+        batch.other[row] = GROUP_TABLE + (batch.spare[row] & kept)
+    draw_all(rules.group_key, batch.agent, batch.spare, batch.count)
     for row in range(batch.count):
         batch.other[row] = pick(rules, batch.other[row], np.uint64(batch.spare[row]))
 

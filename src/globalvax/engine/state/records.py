@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from globalvax.arrays import Ints
 from globalvax.compiling import expand, inline, stage
 from globalvax.engine.layout import (
     AGENT_MASK,
@@ -14,7 +15,11 @@ from globalvax.engine.layout import (
     Record,
     Records,
 )
+from globalvax.engine.vectors.intrinsics import prefetch
 
+BEYOND_CACHE = 1 << 19
+"""So many records do not stay in the processor's cache from one pass to the next."""
+_LARGE_REGION, _MOST_RESERVED = 10**7, 1 << 26
 _FLAT = np.dtype(list(RECORD_FIELDS.items()))
 
 
@@ -27,6 +32,13 @@ def locate(pages: Records, index: int) -> tuple[Record, Any]:
 @inline
 def agent_at(page: Record, slot: int) -> Any:
     return page.identity[slot] & AGENT_MASK
+
+
+@inline
+def fetch(column: Ints) -> None:
+    """Prefetch a page's column of eight-byte numbers."""
+    for slot in range(0, PAGE_SIZE, 8):
+        prefetch(column, slot)
 
 
 @inline
@@ -53,9 +65,10 @@ def with_capacity(tally: Record, pages: Records, more: int) -> Records:
 
 
 @inline
-def overwrite(page: Record, slot: int, source: Record, source_slot: int) -> None:
+def overwrite(page: Record, slot: int, source: Record, source_slot: int, with_place: bool) -> None:
     page.identity[slot] = source.identity[source_slot]
-    page.place[slot] = source.place[source_slot]
+    if with_place:
+        page.place[slot] = source.place[source_slot]
     page.day[slot] = source.day[source_slot]
     page.meets_from[slot] = source.meets_from[source_slot]
     page.changes_at[slot] = source.changes_at[source_slot]
@@ -67,6 +80,19 @@ def overwrite(page: Record, slot: int, source: Record, source_slot: int) -> None
 def copy_pages(pages: Records, records: int) -> Records:
     # As bytes, which NumPy copies several times faster than fields.
     return pages[: -(-records // PAGE_SIZE)].view(np.uint8).copy().view(PAGE)
+
+
+def reserved(pages: Records, records: int, agents: int) -> Records:
+    """The same records, with room for a large region's peak. Memory never written costs nothing.
+
+    NumPy asks the system for huge pages, which kernels cannot do as they outgrow theirs.
+    """
+    wanted, used = min(agents // 3, _MOST_RESERVED) // PAGE_SIZE, -(-records // PAGE_SIZE)
+    if agents < _LARGE_REGION or wanted <= len(pages):
+        return pages
+    longer = np.empty(wanted, PAGE)
+    longer[:used] = pages[:used]
+    return longer
 
 
 def flatten(pages: Records, records: int) -> Records:

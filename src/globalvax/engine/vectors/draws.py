@@ -11,7 +11,7 @@ import numpy as np
 from globalvax.arrays import Ints
 from globalvax.compiling import inline
 from globalvax.engine.layout import GUIDE_BITS, Record
-from globalvax.engine.vectors.intrinsics import to_float, to_whole
+from globalvax.engine.vectors.intrinsics import DRAWN_TOGETHER, draw_lanes, to_float, to_whole
 
 Bits = np.uint64
 _NEARLY_NORMAL, _POISSON_TERMS = 32, 96
@@ -24,6 +24,13 @@ def draw(key: Bits, counter: int) -> Bits:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
+
+
+@inline
+def draw_all(keys: Any, counters: Any, target: Any, count: int) -> None:
+    """`draw` for a column of `keys`, of `counters` or of both. It runs past `count`."""
+    for row in range(0, count, DRAWN_TOGETHER):
+        draw_lanes(keys, counters, target, row)
 
 
 @inline

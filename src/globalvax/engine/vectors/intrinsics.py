@@ -97,6 +97,43 @@ overwrite the `LANES` places after the old end.
 """
 
 
+GOLDEN, MIXING = 0x9E3779B97F4A7C15, ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1))
+"""SplitMix64's step, and the shift and the factor of each of its rounds."""
+DRAWN_TOGETHER = 4 * LANES
+
+
+def _generate_draw(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    words = ir.VectorType(_WORD, DRAWN_TOGETHER)
+
+    def address(argument: int) -> Any:
+        array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
+        return _as_vector(builder, builder.gep(array.data, [arguments[3]]), _WORD, DRAWN_TOGETHER)
+
+    def lanes(argument: int) -> Any:
+        if isinstance(signature.args[argument], types.Array):
+            return builder.load(address(argument), align=1)
+        first = builder.insert_element(words(None), arguments[argument], _WORD(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(_HALF, DRAWN_TOGETHER)(None))
+
+    bits = builder.add(lanes(0), builder.mul(lanes(1), words(GOLDEN)))
+    for shift, factor in MIXING:
+        bits = builder.mul(builder.xor(bits, builder.lshr(bits, words(shift))), words(factor))
+    builder.store(bits, address(2), align=1)
+    return context.get_dummy_value()
+
+
+def _draw(_: Any, keys: Any, counters: Any, target: Any, row: Any) -> Any:
+    return types.void(keys, counters, target, types.int64), _generate_draw
+
+
+draw_lanes = intrinsic(_draw)
+"""`draw_lanes(keys, counters, target, row)` makes `DRAWN_TOGETHER` draws, from `row` on.
+
+Either of the first two may be one number. A draw is a long chain of steps that wait for each other,
+and LLVM would work on only one vector of them at a time.
+"""
+
+
 def _bits_of(number: float) -> Any:
     return _WORD(int(np.float64(number).view(np.int64)))
 
@@ -142,3 +179,16 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 
 prefetch = intrinsic(_prefetch)
 """`prefetch(array, index)` starts to load an element into the cache, and does not wait for it."""
+
+
+def _generate_borrowed(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    array.meminfo = array.meminfo.type(None)
+    return array._getvalue()
+
+
+borrowed = intrinsic(lambda _, array: (array(array), _generate_borrowed))
+"""The same array without a count of its references, which every call would raise and lower.
+
+The array itself must outlive it, as the arguments of a kernel do.
+"""
