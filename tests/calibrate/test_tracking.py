@@ -19,7 +19,7 @@ DAYS = 200
 def members_of(known, count=8):
     ensemble = Ensemble(known)
     return [
-        one for first in range(0, count, 8) for one in ensemble.members(range(first, first + 8))
+        one for _, one in ensemble.members([range(n, n + 8) for n in range(0, count, 8)])
     ]
 
 
@@ -77,7 +77,7 @@ def test_agents_follow_the_history_and_carry_it_on():
 
 def test_a_member_does_not_depend_on_the_others_made():
     known = simulated(1)[0]
-    alone, among = next(Ensemble(known).members(range(8, 9))), members_of(known, 16)[8]
+    alone, among = next(Ensemble(known).members([range(8, 9)]))[1], members_of(known, 16)[8]
     assert all(np.array_equal(alone[name], among[name]) for name in ("agent_bytes", "drivers"))
 
 

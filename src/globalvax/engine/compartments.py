@@ -33,11 +33,13 @@ def _force(spreading: Floats, today: int, infectiousness: Floats, met: Floats, o
     for source in range(bands):
         pressure[:] = 0
         for lag in range(1, min(len(infectiousness), today + 1)):
+            share, earlier = infectiousness[lag], spreading[today - lag, source]
             for path in range(paths):
-                pressure[path] += infectiousness[lag] * spreading[today - lag, source, path]
+                pressure[path] += share * earlier[path]
         for band in range(bands):
+            share = met[band, source]
             for path in range(paths):
-                out[band, path] += met[band, source] * pressure[path]
+                out[band, path] += share * pressure[path]
 
 
 @stage

@@ -3,7 +3,7 @@
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
 from globalvax.engine import layout
-from globalvax.engine.layout import CASES, Bytes, Records
+from globalvax.engine.layout import CASES, Bytes, Records, Turns
 from globalvax.engine.processes.infection import import_infections, wane
 from globalvax.engine.processes.meetings import hold_meetings, new_binomial_table
 from globalvax.engine.processes.progression import progress
@@ -17,7 +17,7 @@ def run_days(
     tallies: Records,
     agents: Bytes,
     pages: Records,
-    turns: Ints,
+    turns: Turns,
     batches: Records,
     drivers: Floats,
     counts: Ints,

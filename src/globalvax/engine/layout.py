@@ -163,3 +163,5 @@ Record: TypeAlias = Any
 """One element of a structured array, whose fields kernels read as attributes."""
 Records: TypeAlias = NDArray[Any]
 Bytes: TypeAlias = NDArray[np.uint8]
+Turns: TypeAlias = NDArray[np.signedinteger[Any]]
+"""See `processes.protection`. It is most of a small region's memory, so it is as narrow as fits."""

@@ -59,7 +59,7 @@ class Region:
         self._tally["counts"][0, layout.SUSCEPTIBLE] = self.agents
         self._tally["severity"] = 1
         self._pages = np.empty(0, layout.PAGE)
-        self._turns: Ints
+        self._turns: layout.Turns
         self._bytes = all_susceptible(self.agents, self.disease.reinfection)
         self.reseed(self.seed)
         self.set_demography(
@@ -91,12 +91,17 @@ class Region:
     def make_room(self, days: int) -> None:
         """Let the history of the queue hold `days` more days. Call it before `run_days`."""
         if self._timed and self.day + days >= self._turns.shape[-1]:
-            more = self.day + days + _SPARE_DAYS - self._turns.shape[-1]
-            self._turns = np.pad(self._turns, [(0, 0), (0, 0), (0, more)])
+            *pointers, known = self._turns.shape
+            longer = np.zeros((*pointers, self.day + days + _SPARE_DAYS), self._turns.dtype)
+            longer[..., :known], self._turns = self._turns, longer
 
-    def _state(self) -> tuple[Records, Records, Bytes, Records, Ints, Records]:
+    def _state(self) -> tuple[Records, Records, Bytes, Records, layout.Turns, Records]:
         """What kernels take first."""
         return self._rules, self._tally, self._bytes, self._pages, self._turns, workspace()
+
+    @property
+    def _turns_type(self) -> type[np.signedinteger[Any]]:
+        return np.int64 if self._timed and self.agents >= 2**31 else np.int32
 
     @property
     def _records(self) -> int:
@@ -134,7 +139,7 @@ class Region:
         self.priority = None if priority is None else tuple(priority)
         self._build_rules()
         tiers = int(self._rules["tiers"][0])
-        self._turns = np.zeros((len(layout.POINTERS), tiers, 1), np.int64)
+        self._turns = np.zeros((len(layout.POINTERS), tiers, 1), self._turns_type)
         if tiers > 1 or self._tally["queue_open"][0]:  # An agent's tier tells its age.
             self._tally["queue_open"] = 0
             self.prepare_to_drive()
@@ -305,7 +310,7 @@ class Region:
         vars(region).update(_described(saved["description"].tobytes()))
         region._tally = saved["tally"].astype(layout.TALLY)
         region.day = int(region._tally["day"][0])
-        region._turns = np.moveaxis(saved["turns"], 0, -1).copy()
+        region._turns = np.moveaxis(saved["turns"], 0, -1).astype(region._turns_type, order="C")
         region._pages = paginate(saved["infections"])
         region._bytes = unpack_agents(saved["agent_marks"], saved["agent_bytes"])
         return region

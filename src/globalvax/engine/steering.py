@@ -4,7 +4,7 @@ from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
 from globalvax.engine import layout
 from globalvax.engine.days import run_days
-from globalvax.engine.layout import Bytes, Records
+from globalvax.engine.layout import Bytes, Records, Turns
 from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
 
 _SAMPLE, _SAMPLE_EVERY = 256, 7
@@ -19,7 +19,7 @@ def steer_days(
     tallies: Records,
     agents: Bytes,
     pages: Records,
-    turns: Ints,
+    turns: Turns,
     batches: Records,
     drivers: Floats,
     counts: Ints,

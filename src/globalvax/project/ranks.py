@@ -10,7 +10,7 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 
-MB_PER_RANK = 400
+MB_PER_RANK = 1000
 """For agents, unless one scenario needs more. Scenarios beyond it run in a later pass."""
 # The share of the time that is lost in waiting, for each doubling of a team.
 _WAITING = 0.1

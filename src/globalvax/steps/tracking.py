@@ -30,11 +30,7 @@ def track_chunk(settings: Ensembles, region: TrackedRegion, chunk: int, output: 
     from globalvax.calibrate.tracking.summary import summarise
 
     ensemble = Ensemble(problem := region.problem(settings.rule))
-    members = (
-        numbered
-        for numbers in settings.histories(chunk)
-        for numbered in zip(numbers, ensemble.members(numbers), strict=True)
-    )
+    members = ensemble.members(settings.histories(chunk))
     figures, series = ({}, {}) if chunk else summarise(problem, ensemble.model)
     if region.observed_days:  # A projection starts from the end of these.
         series = {name: daily[: -region.observed_days] for name, daily in series.items()}

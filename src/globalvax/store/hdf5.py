@@ -170,11 +170,18 @@ def _whole_rows(shape: tuple[int, ...]) -> tuple[int, ...] | None:
 
 
 def read_group(group: Any) -> dict[str, Any]:
-    return {
-        name: item.asstr()[()] if h5py.check_string_dtype(item.dtype) else item[()]
-        for name, item in group.items()
-        if isinstance(item, h5py.Dataset)
-    }
+    """A projection reads some 50,000 small arrays, so h5py's low-level calls read the numbers."""
+    found = {}
+    for name in group:
+        if not isinstance(item := h5py.h5o.open(group.id, name.encode()), h5py.h5d.DatasetID):
+            continue
+        if (kind := item.dtype).hasobject:
+            found[name] = group[name].asstr()[()]
+            continue
+        if (values := np.empty(item.shape, kind)).size:
+            item.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+        found[name] = values if values.ndim else values[()]
+    return found
 
 
 def read_array(path: Path, kind: str, name: str, selection: Any = ()) -> Any:

@@ -1,7 +1,7 @@
 """Paths of infections and of what they lead to, past and future, from a fitted renewal model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,15 @@ class Paths:
     severity: Floats
     shares: dict[str, Floats]
     unescaped: Floats
+
+    def row(self, row: int) -> "Paths":
+        """One of the paths. Its `steered` keeps the drivers and the state of all."""
+        own, mix = slice(row, row + 1), self.steered.mix
+        mix = replace(mix, infected=mix.infected[own], dying=mix.dying[own], first=mix.first[own])
+        shares = {name: values[own] for name, values in self.shares.items()}
+        return Paths(
+            replace(self.steered, mix=mix), self.severity[own], shares, self.unescaped[own]
+        )
 
     @property
     def infections(self) -> Floats:

@@ -5,7 +5,7 @@ copy is steered on along its future, with the region's own supply. The transmiss
 is what every scenario of the projection runs on, so that they differ only by their courses.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -90,23 +90,28 @@ class Ensemble:
             "death_correction": self._correction(fatality, counts)[start:],
         }
 
-    def members(self, numbers: range) -> Iterator[dict[str, Any]]:
-        """Members that share a history, each a saved `Region` with its future.
+    def members(self, histories: Sequence[range]) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Each a saved `Region` with its future, and its number. A range's share a history."""
+        numbers = [number for history in histories for number in history]
+        paths = draw(self._problem, self.model, [None, *numbers])  # Far quicker together.
+        own = {number: paths.row(row) for row, number in enumerate(numbers, 1)}
+        for history in histories:
+            yield from self._sharing(paths.row(0), {number: own[number] for number in history})
+
+    def _sharing(
+        self, likeliest: Paths, paths: dict[int, Paths]
+    ) -> Iterator[tuple[int, dict[str, Any]]]:
+        """The members of one history.
 
         Several follow the likeliest path together, and their own draws for the last `own_days`.
         """
         problem, start = self._problem, self._problem.start
-        seed = derive_seed(problem.rule.seed, problem.history.region, "history", numbers[0])
+        seed = derive_seed(problem.rule.seed, problem.history.region, "history", min(paths))
         shared, so_far, counts = new_region(problem, seed), self._drivers.copy(), []
         if self._branch:
-            likeliest = draw(problem, self.model, [None])
             counts.append(self._steer(shared, likeliest, so_far, self._branch))
-        for member in numbers:
-            region, drivers, path = (
-                shared.copy(),
-                so_far.copy(),
-                draw(problem, self.model, [member]),
-            )
+        for member, path in paths.items():
+            region, drivers = shared.copy(), so_far.copy()
             region.reseed(derive_seed(seed, member))
             add_escape(drivers, path.unescaped[0])
             past = self._steer(region, path, drivers, start)
@@ -116,10 +121,15 @@ class Ensemble:
             )
             recovered = daily[:, layout.RECOVERED].cumsum() / problem.agents
             removed = ((drivers - self._drivers)[:, layout.WANING] * recovered)[:start].sum()
-            yield {
-                "drivers": with_foreseen_variants(problem, drivers),
-                "transmission": np.array(drivers[start - 7 : start, layout.TRANSMISSION].mean()),
-                "immunity_removed": np.array(removed),
-                **self._counting(path, daily),
-                **saved,
-            }
+            yield (
+                member,
+                {
+                    "drivers": with_foreseen_variants(problem, drivers),
+                    "transmission": np.array(
+                        drivers[start - 7 : start, layout.TRANSMISSION].mean()
+                    ),
+                    "immunity_removed": np.array(removed),
+                    **self._counting(path, daily),
+                    **saved,
+                },
+            )

@@ -13,9 +13,9 @@ The infections have the same distribution as if every meeting were held.
 
 import numpy as np
 
-from globalvax.arrays import Floats, Ints
+from globalvax.arrays import Floats
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import AGENT_MASK, Bytes, Record, Records
+from globalvax.engine.layout import AGENT_MASK, Bytes, Record, Records, Turns
 from globalvax.engine.processes.infection import infect
 from globalvax.engine.processes.partners import choose_pools, draw_partners
 from globalvax.engine.processes.protection import drop_protected
@@ -97,7 +97,7 @@ def _hold(
     tally: Record,
     agents: Bytes,
     pages: Records,
-    turns: Ints,
+    turns: Turns,
     batches: Records,
     scale: float,
 ) -> Records:
@@ -117,7 +117,7 @@ def hold_meetings(
     tally: Record,
     agents: Bytes,
     pages: Records,
-    turns: Ints,
+    turns: Turns,
     transmission: float,
     batches: Records,
     binomial: Floats,

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel
-from globalvax.engine.layout import Bytes, Record, Records
+from globalvax.engine.layout import Bytes, Record, Records, Turns
 from globalvax.engine.processes.infection import infect
 from globalvax.engine.processes.progression import fall_sick
 from globalvax.engine.state.records import locate
@@ -37,7 +36,7 @@ def start_outbreak(
     tallies: Records,
     agents: Bytes,
     pages: Records,
-    turns: Ints,
+    turns: Turns,
     batches: Records,
     asymptomatic: int,
     sick: int,

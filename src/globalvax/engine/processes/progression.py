@@ -5,17 +5,25 @@ import numpy as np
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine import layout
-from globalvax.engine.layout import Bytes, Record, Records
-from globalvax.engine.processes.protection import anyone_dosed, risk_of_death
+from globalvax.engine.layout import Bytes, Record, Records, Turns
+from globalvax.engine.processes.protection import anyone_dosed, find_strengths, risk_of_death
 from globalvax.engine.state.agents import (
     change_state,
     fetch_states,
-    find_groups,
+    find_places,
     find_weights,
-    place_of,
+    places_to_groups,
     tier_of,
 )
-from globalvax.engine.state.records import BEYOND_CACHE, agent_at, fetch, locate, overwrite, pages_for, used_slots
+from globalvax.engine.state.records import (
+    BEYOND_CACHE,
+    agent_at,
+    fetch,
+    locate,
+    overwrite,
+    pages_for,
+    used_slots,
+)
 from globalvax.engine.vectors.batches import FULL, compact, list_flagged, rows
 from globalvax.engine.vectors.draws import draw_all, pick, uniform
 from globalvax.engine.vectors.intrinsics import prefetch
@@ -26,18 +34,21 @@ _PASSED_OVER = 8  # A bit above those of a fate.
 
 @stage
 def _find_fatality(
-    rules: Record, tally: Record, turns: Ints, cases: Record, identities: Ints
+    rules: Record, tally: Record, turns: Turns, cases: Record, identities: Ints
 ) -> None:
     """`share` becomes each case's chance of death, which is also added to the tally."""
-    find_groups(rules, tally, cases)
+    find_places(rules, tally, cases)
+    is_guarded = rules.blocks_death * anyone_dosed(tally)
+    if is_guarded:
+        find_strengths(rules, tally, turns, cases)
+    places_to_groups(rules, cases)
     for row in range(cases.count):
         cases.share[row] = min(1.0, tally.severity * rules.fatality[np.uint64(cases.other[row])])
     for row in range(cases.count * rules.reinfection):
         reinfected = identities[row] > layout.AGENT_MASK
         cases.share[row] *= rules.death_if_reinfected if reinfected else 1.0
-    for row in range(cases.count * rules.blocks_death * anyone_dosed(tally)):
-        agent = cases.agent[row]
-        cases.share[row] *= risk_of_death(rules, tally, turns, agent, place_of(rules, agent))
+    for row in range(cases.count * is_guarded):
+        cases.share[row] *= risk_of_death(rules, cases, row)
     total = np.int64(0)
     for row in range(cases.count):
         expected = np.int64(cases.share[row] * layout.DEATH_UNIT)
@@ -54,7 +65,7 @@ def fall_sick(
     tally: Record,
     agents: Bytes,
     pages: Records,
-    turns: Ints,
+    turns: Turns,
     due: Record,
     cases: Record,
 ) -> None:
@@ -150,7 +161,7 @@ def _flag_due(tally: Record, page: Record, slots: int, sickening: bool, scratch:
 
 @stage
 def progress(
-    rules: Record, tally: Record, agents: Bytes, pages: Records, turns: Ints, batches: Records
+    rules: Record, tally: Record, agents: Bytes, pages: Records, turns: Turns, batches: Records
 ) -> None:
     """From the end, so that a record which fills a gap has always been seen already."""
     scratch, due, is_long = batches[0], batches[1], tally.records > BEYOND_CACHE

@@ -9,10 +9,19 @@ from typing import Any
 import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from globalvax.arrays import Floats, Ints
+from globalvax.arrays import Floats
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import BOOSTER, COURSE, FIRST_DOSE, PRODUCT_TABLE, TIERS, VACCINATED, Record
-from globalvax.engine.state.agents import find_places, tier_of
+from globalvax.engine.layout import (
+    BOOSTER,
+    COURSE,
+    FIRST_DOSE,
+    PRODUCT_TABLE,
+    TIERS,
+    VACCINATED,
+    Record,
+    Turns,
+)
+from globalvax.engine.state.agents import find_places, find_tiers
 from globalvax.engine.vectors.batches import compact, filter_into, rows
 from globalvax.engine.vectors.draws import draw, draw_all, pick, uniform
 from globalvax.model import vaccines
@@ -35,17 +44,17 @@ def anyone_dosed(tally: Record) -> bool:
 
 @inline
 def _days_since(
-    rules: Record, tally: Record, turns: Ints, pointer: int, tier: int, position: int
+    rules: Record, tally: Record, turns: Turns, pointer: int, tier: int, position: int
 ) -> Any:
     """The days since a pointer passed this position of a tier, or -1 if it has not."""
-    if position >= tally.served[pointer, tier]:
-        return -1
-    day, span = 0, tally.day
-    while span > 1 and rules.timed:  # A binary search for the last day before its turn.
+    day, span = 0, tally.day * rules.timed
+    while span > 1:  # A binary search for the last day before its turn.
         half = span >> 1
-        day += half & -(turns[np.uint64(pointer), tier, np.uint64(day + half)] <= position)
+        served = turns[np.uint64(pointer), tier, np.uint64(day + half)]
+        # The sign of a difference, as a comparison would be compiled to a branch.
+        day += half & ~(np.int64(np.uint64(position) - np.uint64(np.int64(served))) >> 63)
         span -= half
-    return tally.day - day - 1
+    return (tally.day - day) * (position < tally.served[pointer, tier]) - 1
 
 
 @inline
@@ -57,32 +66,32 @@ def strength_after(rules: Record, product: int, days: int, highest: int) -> tupl
     return reached, reached * (_left_after_waning(days, full_days, rate) if rate else 1.0)
 
 
-@inline
-def strength_of(
-    rules: Record, tally: Record, turns: Ints, product: int, place: int
-) -> tuple[Any, Any]:
-    """`strength_after` for the agent in `place` of the queue, which may not be vaccinated."""
-    tier = tier_of(rules, place)
-    position = place - rules.tier_start[tier]
-    if position >= tally.served[FIRST_DOSE, tier]:
-        return 0.0, 0.0
-    first = course = _days_since(rules, tally, turns, COURSE, tier, position)
-    booster = _days_since(rules, tally, turns, BOOSTER, tier, position)
-    full_days, delay = int(rules.full_days[product]), int(rules.booster_delay_days[product])
-    if tally.early_doses and course < full_days:
-        first = _days_since(rules, tally, turns, FIRST_DOSE, tier, position)
-    days, highest = _days_counted(first, course, booster, full_days, delay)
-    return strength_after(rules, product, days, highest)
+@stage
+def find_strengths(rules: Record, tally: Record, turns: Turns, batch: Record) -> None:
+    """For agents with their places in `other`: `product`, and its `strength_after` today.
 
-
-@inline
-def risk_of(
-    rules: Record, tally: Record, turns: Ints, effects: Floats, agent: int, place: int
-) -> Any:
-    """The factor on the agent's risk. `effects` is by product, on infection or on transmission."""
-    product = product_of(rules, agent)
-    strength = strength_of(rules, tally, turns, product, place)[1]
-    return 1 - protection(effects[product], strength, tally.escape)
+    That is `lasting` before waning and `waned` after it, and 0 without a dose.
+    """
+    find_tiers(rules, batch, batch.other)
+    for row in range(batch.count):
+        tier = np.uint64(batch.spare[row])
+        batch.size[row] = position = batch.other[row] - rules.tier_start[tier]
+        batch.weight[row] = _days_since(rules, tally, turns, COURSE, tier, position)
+    draw_all(rules.product_key, batch.agent, batch.product, batch.count)
+    for row in range(batch.count):
+        batch.product[row] = product = pick(rules, PRODUCT_TABLE, np.uint64(batch.product[row]))
+        tier, position, booster = np.uint64(batch.spare[row]), batch.size[row], -1
+        batch.lasting[row] = batch.waned[row] = 0.0
+        if position >= tally.served[FIRST_DOSE, tier]:
+            continue
+        full_days, delay = int(rules.full_days[product]), int(rules.booster_delay_days[product])
+        first = course = batch.weight[row]
+        if tally.early_doses and course < full_days:
+            first = _days_since(rules, tally, turns, FIRST_DOSE, tier, position)
+        if position < tally.served[BOOSTER, tier]:
+            booster = _days_since(rules, tally, turns, BOOSTER, tier, position)
+        days, highest = _days_counted(first, course, booster, full_days, delay)
+        batch.lasting[row], batch.waned[row] = strength_after(rules, product, days, highest)
 
 
 @stage
@@ -99,9 +108,13 @@ def _flag_dosed(rules: Record, tally: Record, batch: Record) -> None:
 
 @stage
 def drop_protected(
-    rules: Record, tally: Record, turns: Ints, effects: Floats, batch: Record, unsure: Record
+    rules: Record, tally: Record, turns: Turns, effects: Floats, batch: Record, unsure: Record
 ) -> None:
-    """Keep each row with the chance `risk_of` its agent, worked out only where it can matter."""
+    """Drop each row with the chance that its agent's vaccine blocks it.
+
+    `effects` is by product, on infection or on transmission. The chance is worked out only for the
+    rows whose draw leaves it in doubt.
+    """
     least = 1 - effects.max()
     if least == 1 or not anyone_dosed(tally):
         return
@@ -113,16 +126,18 @@ def drop_protected(
     filter_into(batch, True, unsure)
     compact(batch, False)
     find_places(rules, tally, unsure)
+    find_strengths(rules, tally, turns, unsure)
+    draw_all(unsure.bits, 3, unsure.spare, unsure.count)
     for row in range(unsure.count):
-        risk = risk_of(rules, tally, turns, effects, unsure.agent[row], unsure.other[row])
-        unsure.flag[row] = uniform(draw(unsure.bits[row], 3)) < risk
+        effect = effects[np.uint64(unsure.product[row])]
+        blocked = protection(effect, unsure.waned[row], tally.escape)
+        unsure.flag[row] = uniform(np.uint64(unsure.spare[row])) < 1 - blocked
     filter_into(unsure, True, batch)
     unsure.count = 0
 
 
 @inline
-def risk_of_death(rules: Record, tally: Record, turns: Ints, agent: int, place: int) -> Any:
-    """Protection from death neither wanes nor is escaped."""
-    product = product_of(rules, agent)
-    strength = strength_of(rules, tally, turns, product, place)[0]
-    return 1 - protection(rules.against_death[product], strength, 0.0)
+def risk_of_death(rules: Record, batch: Record, row: int) -> Any:
+    """After `find_strengths`. Protection from death neither wanes nor is escaped."""
+    effect = rules.against_death[np.uint64(batch.product[row])]
+    return 1 - protection(effect, batch.lasting[row], 0.0)

@@ -1,10 +1,17 @@
 """What meetings would do if they were held now, measured without holding any."""
 
-from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel, stage
-from globalvax.engine.layout import ASYMPTOMATIC, INFECTOR_TABLE, SICK, Bytes, Record, Records
+from globalvax.engine.layout import (
+    ASYMPTOMATIC,
+    INFECTOR_TABLE,
+    SICK,
+    Bytes,
+    Record,
+    Records,
+    Turns,
+)
 from globalvax.engine.processes.partners import choose_pools, draw_partners
-from globalvax.engine.processes.protection import product_of, protection, strength_of
+from globalvax.engine.processes.protection import find_strengths, protection, risk_of_death
 from globalvax.engine.state.agents import find_places, find_weights, infections_of, places_to_groups
 from globalvax.engine.state.records import agent_at, locate, pages_for, used_slots
 from globalvax.engine.vectors.batches import FULL
@@ -46,22 +53,21 @@ def _likely_infector(rules: Record, bits: Bits) -> int:
 
 @stage
 def _add_up(
-    rules: Record, tally: Record, agents: Bytes, turns: Ints, partners: Record
+    rules: Record, tally: Record, agents: Bytes, turns: Turns, partners: Record
 ) -> tuple[float, float, float]:
     """The partners' risks, summed: alone, times their onward weight, and times their fatality."""
-    find_weights(rules, tally, partners, partners.agent, False)
     find_places(rules, tally, partners)
-    places = partners.other[: partners.count].copy()
+    find_strengths(rules, tally, turns, partners)
+    find_weights(rules, tally, partners, partners.agent, False)
     places_to_groups(rules, partners)
     risk = spreading = fatal = 0.0
     for row in range(partners.count):
         agent, group = partners.agent[row], partners.other[row]
-        product = product_of(rules, agent)
-        lasting, strength = strength_of(rules, tally, turns, product, places[row])
+        product, strength = partners.product[row], partners.waned[row]
         own = 1 - protection(rules.efficacy[product], strength, tally.escape)
         own *= rules.susceptibility[group]
         onward = 1 - protection(rules.against_transmission[product], strength, tally.escape)
-        dies = rules.fatality[group] * (1 - protection(rules.against_death[product], lasting, 0.0))
+        dies = rules.fatality[group] * risk_of_death(rules, partners, row)
         if rules.reinfection and infections_of(rules, agents, agent):
             dies *= rules.death_if_reinfected
         risk += own
@@ -77,7 +83,7 @@ def sample_meetings(
     tallies: Records,
     agents: Bytes,
     pages: Records,
-    turns: Ints,
+    turns: Turns,
     batches: Records,
     count: int,
 ) -> tuple[float, float, float]:

@@ -11,7 +11,13 @@ from globalvax.report.tables.equity import equity_rows, final_coverage, frontier
 from globalvax.report.tables.grouping import Grouping
 from globalvax.report.tables.labels import label
 from globalvax.report.tables.levels import evidence_by_region
-from globalvax.report.tables.summary import Row, scenario_table, standard_error, totals, with_interval
+from globalvax.report.tables.summary import (
+    Row,
+    scenario_table,
+    standard_error,
+    totals,
+    with_interval,
+)
 from globalvax.store.results import StoredResults
 
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#666666")
