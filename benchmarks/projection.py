@@ -53,10 +53,11 @@ def _time(size: Size, world: World, shares: int) -> tuple[float, float]:
     importation = Importation(np.outer(ones, ones) * MILLION, _IMPORTS_PER_MILLION)
     starts = {index: _start(index, size) for index in range(world.rank, size.regions, shares)}
     courses = np.full((size.scenarios, size.regions, size.days), _DAILY_COVERAGE * size.agents)
+    courses += np.arange(size.scenarios)[:, None, None]  # So that no scenarios share a run.
     world.add_up(ones)  # So that all ranks start together.
     began, world.exchange_seconds = time.perf_counter(), 0.0
     shape = len(_COUNTED), size.days
-    counts = project(world, importation, ones, starts, fixed_supply(courses), shape)
+    counts = project(world, importation, ones, starts, fixed_supply(courses), shape).people
     seconds, infections = time.perf_counter() - began, counts[1].sum(keepdims=True)
     return seconds, world.add_up(infections).item()
 

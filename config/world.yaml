@@ -8,7 +8,8 @@ calibration:
   method: tracking
   chunks: 1
   tracking:
-    members: 32
+    # As many as are used: `replicates` and `planning_replicates` together.
+    members: 12
     reported_share: estimate
     usual_infections: 0.0015
     in_group: 0
@@ -81,6 +82,6 @@ scenarios:
 
 projection:
   days: 365
-  # Few, so that a laptop is done in under half an hour. For ranges to quote, take up to 28.
+  # Few, so that a laptop is done in ten minutes. For ranges to quote, take 28, and 32 members.
   replicates: 8
   planning_replicates: 4

@@ -18,9 +18,7 @@ DAYS = 200
 
 def members_of(known, count=8):
     ensemble = Ensemble(known)
-    return [
-        one for _, one in ensemble.members([range(n, n + 8) for n in range(0, count, 8)])
-    ]
+    return [one for _, one in ensemble.members([range(n, n + 8) for n in range(0, count, 8)])]
 
 
 def summary_of(known):

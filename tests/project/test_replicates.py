@@ -25,8 +25,10 @@ def test_a_declared_outcome_is_projected_in_people():
     fit = FitSummary(figures, {"cases": np.zeros(30)}, [])
     region = Region(AGENTS, Mixing(15, 0.5, 0.9), 1)
     region.start_outbreak()
-    projector = Projector(World(), regions, [fit], DAYS)
-    daily = projector.run(lambda _: region.save(), 1, True, fixed_supply(np.zeros((1, 1, DAYS))))
+    projector = Projector(regions, [fit], DAYS)
+    daily = projector.run(
+        World(), lambda _: region.save(), 1, True, [fixed_supply(np.zeros((1, 1, DAYS)))]
+    )
     total = {name: values.sum() for name, values in daily.items()}
     assert 0.5 < total["infections"] / people[0] < 1
     assert total["cases"] == pytest.approx(0.45 * total["infections"], rel=0.02)

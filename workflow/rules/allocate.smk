@@ -25,12 +25,14 @@ rule baseline_forecast:
         settings=study.settings("baseline_forecast"),
         code=study.code("baseline_forecast"),
         ranks=study.mpi_ranks,
+        memory=study.rank_memory("baseline_forecast"),
         launcher=study.launcher,
         step=study.step,
     shell:
         "{params.launcher} {params.step} project.project --settings {params.settings:q}"
         " --regions {input.regions:q} --fits {input.fits:q} --output {output.forecast:q}"
-        " --ranks {params.ranks} >{log:q} 2>&1"
+        " --ranks {params.ranks} --memory_mb {params.memory}"
+        " >{log:q} 2>&1"
 
 
 rule plan:

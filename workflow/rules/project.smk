@@ -30,9 +30,11 @@ rule project:
         settings=study.settings("project"),
         code=study.code("project"),
         ranks=study.mpi_ranks,
+        memory=study.rank_memory("project"),
         launcher=study.launcher,
         step=study.step,
     shell:
         "{params.launcher} {params.step} project.project --settings {params.settings:q}"
         " --regions {input.regions:q} --plan {input.plan:q} --fits {input.fits:q}"
-        " --output {output.projection:q} --ranks {params.ranks} >{log:q} 2>&1"
+        " --output {output.projection:q} --ranks {params.ranks} --memory_mb {params.memory}"
+        " >{log:q} 2>&1"

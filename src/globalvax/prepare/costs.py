@@ -3,8 +3,9 @@
 Requests to SLURM add their own margins to these, and progress is reckoned in them.
 """
 
-from globalvax.project.ranks import MB_PER_RANK
-from globalvax.steps.project import MB_PER_AGENT
+import numpy as np
+
+from globalvax.project.ranks import MOST_MB, scenario_mb
 from globalvax.store.manifest import Cost
 
 _LIGHT_MB, _NUMBA_MB = 60, 200
@@ -83,12 +84,14 @@ def projection(
 ) -> Cost:
     """Each replicate of tracked fits first reads a member of each."""
     runs, regions, total = scenarios * replicates, len(agents), sum(agents)
-    seconds = runs * days * (regions * 1e-5 + total * (7.5e-10 if is_tracked else 6e-11))
-    mb_each, outcomes = total * MB_PER_AGENT[is_tracked], outcomes_mb(runs, regions, days)
+    seconds = runs * days * (regions * 1e-5 + total * (1.5e-10 if is_tracked else 4e-11))
+    mb_each = scenario_mb(np.array(agents), is_tracked)
+    outcomes = outcomes_mb(runs, regions, days)
     return Cost(
-        seconds=NUMBA_SECONDS + seconds + is_tracked * replicates * regions * 0.015,
-        mb=_NUMBA_MB + 2 * outcomes + min(scenarios * mb_each, MB_PER_RANK),
-        shared_mb=2 * mb_each,
+        seconds=NUMBA_SECONDS + seconds + is_tracked * replicates * regions * 0.01,
+        mb=_NUMBA_MB + 6 * outcomes / replicates,
+        shared_mb=2 * mb_each + 2 * outcomes,
+        spare_mb=min(scenarios * mb_each, MOST_MB),
         disk_mb=outcomes * (1.25 if is_tracked else 0.5),
     )
 

@@ -10,10 +10,11 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 
-MB_PER_RANK = 1000
-"""For agents, unless one scenario needs more. Scenarios beyond it run in a later pass."""
-# The share of the time that is lost in waiting, for each doubling of a team.
-_WAITING = 0.1
+MOST_MB = 1500
+"""What a rank uses at most for agents, unless one scenario needs more."""
+# The share of the time that is lost for each doubling: of a team, in waiting, and of the passes, as
+# fewer scenarios then share their runs and their place in the processor's cache.
+_LOSS = 0.1
 # A job that is stopped loses the replicates that it was running.
 _LONGEST_SECONDS = 600
 
@@ -23,30 +24,33 @@ def expected_seconds(agents: Floats, daily_infections: Floats, days: int) -> Flo
     return days * (5e-6 + 1e-11 * agents + 1.5e-7 * daily_infections)
 
 
-def count_teams(ranks: int, replicates: int, seconds: Floats, mb: float) -> int:
-    """The number that should finish first.
+def scenario_mb(agents: Floats, is_tracked: bool) -> float:
+    """Few of a grid's regions are at a peak. Tracked ones have true infections, and dated doses."""
+    return float((0.1 + 1e-6 * agents if is_tracked else 0.03 + 4e-7 * agents).sum())
 
-    `seconds` is each region's part of a replicate, and `mb` the memory of one scenario.
+
+def count_passes(scenarios: int, mb_each: float, mb: float) -> int:
+    """In so many, the scenarios that are run together fit in `mb`."""
+    return math.ceil(scenarios / max(1, int(mb / mb_each)))
+
+
+def count_teams(
+    ranks: int, replicates: int, scenarios: int, seconds: Floats, mb_each: float, mb: float
+) -> int:
+    """The number that should finish first, with `mb` for each rank.
+
+    `seconds` is each region's time for one scenario, and `mb_each` the memory of all of them.
     """
 
     def replicate_seconds(teams: int) -> float:
         size = ranks // teams
-        return float(max(seconds.sum() / size, seconds.max()) * (1 + _WAITING * math.log2(size)))
+        doublings = math.log2(size * count_passes(scenarios, mb_each, mb * size))
+        return float(scenarios * max(seconds.sum() / size, seconds.max()) * (1 + _LOSS * doublings))
 
     longest = max(_LONGEST_SECONDS, replicate_seconds(1))
-    possible = [
-        teams
-        for teams in range(1, max(1, min(ranks, replicates)) + 1)
-        if teams == 1
-        or (mb / (ranks // teams) <= MB_PER_RANK and replicate_seconds(teams) <= longest)
-    ]
-    return min(possible, key=lambda teams: math.ceil(replicates / teams) * replicate_seconds(teams))
-
-
-def scenarios_together(scenarios: int, mb_each: float) -> int:
-    """How many scenarios a rank holds at once, in passes of even size."""
-    passes = math.ceil(scenarios / max(1, int(MB_PER_RANK / mb_each)))
-    return math.ceil(scenarios / passes)
+    fitting = [one for one in range(2, min(ranks, replicates) + 1) if mb_each <= ranks // one * mb]
+    more = [one for one in fitting if replicate_seconds(one) <= longest]
+    return min([1, *more], key=lambda one: math.ceil(replicates / one) * replicate_seconds(one))
 
 
 def assign_ranks(costs: Floats, ranks: int) -> Ints:

@@ -5,9 +5,26 @@ from typing import Any
 
 import numpy as np
 
+from globalvax.arrays import Floats
+
+
+def _rounded(values: Floats, digits: int) -> Any:
+    """`plain` for the millions of numbers in a page. Whole ones lose their `.0`."""
+    is_known = np.isfinite(values)
+    values = np.where(is_known, values, 0)
+    places = digits - 1 - np.floor(np.log10(np.abs(values).clip(1e-12)))
+    up, down = 10 ** places.clip(0), 10 ** (-places).clip(0)
+    rounded = np.rint(values * up / down) * down / up
+    found = rounded.astype(object)
+    is_whole = (rounded % 1 == 0) & (np.abs(rounded) < 2**53)
+    found[is_whole], found[~is_known] = rounded[is_whole].astype(np.int64), None
+    return found.tolist()
+
 
 def plain(value: Any, digits: int | None = None) -> Any:
     """For JSON: null for NaN and infinity, and at most so many significant `digits`."""
+    if digits and isinstance(value, np.ndarray) and value.dtype == np.float64 and value.ndim:
+        return _rounded(value, digits)
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):

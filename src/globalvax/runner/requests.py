@@ -22,7 +22,7 @@ def memory_request(cost: Cost, ranks: int, endings: Counter[str], site: Mapping[
 
     `endings` counts the states in which the job's earlier attempts ended.
     """
-    expected = cost.mb + (cost.shared_mb + _OVERHEAD_MB) / ranks
+    expected = cost.mb + cost.spare_mb + (cost.shared_mb + _OVERHEAD_MB) / ranks
     wanted = expected * _MEMORY_MARGIN * 2 ** endings["OUT_OF_MEMORY"]
     return int(min(wanted, site["node_memory_mb"] // min(ranks, site["node_cores"])))
 

@@ -17,7 +17,7 @@ from globalvax.runner import requests
 from globalvax.runner.records import forget_stale_records
 from globalvax.runner.site import wrappers
 from globalvax.runner.site.jobs import read_jobs
-from globalvax.runner.site.machine import local_launcher
+from globalvax.runner.site.machine import local_launcher, memory_mb
 from globalvax.steps._fork_server import serving
 from globalvax.store.manifest import PACKED_RULES, Cost, Manifest, rule_prefix
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 OUT_VARIABLE = "GLOBALVAX_PREPARED"
 """Tells the Snakefile, also inside cluster jobs, the output folder that is already prepared."""
+# A projection reads its memory at random, and is about a tenth quicker in huge pages.
+_HUGE_PAGES = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"
 _PART = "prepared part"
 _WILDCARDS = ("region", "date", "strategy", "block", "chunk")
 
@@ -115,14 +117,25 @@ class PreparedStudy:
         """Left to itself, a local run has no more ranks than cores, which would busy-wait."""
         return self.ranks if self._workflow.remote_exec or self.manifest.ranks else threads
 
+    def rank_memory(self, rule: str) -> Callable[..., int]:
+        """The megabytes that a rank may plan on: two thirds of its request, or of its machine."""
+
+        def megabytes(wildcards: Any, threads: int) -> int:
+            whole = memory_mb() // self.mpi_ranks(wildcards, threads)
+            if self._workflow.remote_exec and (step := self.manifest.steps.get(rule)):
+                whole = requests.memory_request(step.costs[""], self.ranks, Counter(), self._site)
+            return whole * 2 // 3
+
+        return megabytes
+
     def launcher(self, wildcards: Any, threads: int) -> str:
         if (ranks := self.mpi_ranks(wildcards, threads)) == 1:
-            return ""
+            return _HUGE_PAGES
         if self._workflow.remote_exec:
             words = [*wrappers.after_setup(self._site), *shlex.split(self._site["launcher"])]
         else:
             words = local_launcher(self._site["local_launcher"])
-        return shlex.join([*words, "-n", str(ranks)])
+        return f"{_HUGE_PAGES} {shlex.join([*words, '-n', str(ranks)])}"
 
     def pack(self, rule: str) -> Callable[[Any], str] | None:
         """The group of each of the rule's jobs, under `cluster.pack`."""

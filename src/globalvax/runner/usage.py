@@ -42,7 +42,9 @@ def expected_cost(manifest: Manifest, dates: list[Manifest], ranks: int, submits
         )
         count += sum(len(one.packs) for one in (manifest, *dates))
         seconds, jobs = seconds + count * _START_SECONDS, f"{jobs}, submitted as {count:,}"
-    memory = max(cost.mb * (ranks if cost.shared_mb else 1) + cost.shared_mb for cost in costs)
+    memory = max(
+        (one.mb + one.spare_mb) * (ranks if one.shared_mb else 1) + one.shared_mb for one in costs
+    )
     return (
         f"The whole study is {jobs}. Expect about {core_hours(seconds)}, {_size(memory)} of memory "
         f"in the largest job, and {_size(sum(cost.disk_mb for cost in costs))} of disk."

@@ -1,6 +1,7 @@
 """Project every scenario of a plan on MPI ranks, keeping each replicate as it finishes."""
 
 import logging
+import math
 import time
 from dataclasses import dataclass
 from functools import cache, partial
@@ -14,7 +15,7 @@ from globalvax.allocate.given import BASELINE, NO_VACCINE, extra_given
 from globalvax.allocate.learning import Lessons
 from globalvax.allocate.weeks import Calendar
 from globalvax.arrays import Floats
-from globalvax.project.ranks import count_teams, scenarios_together
+from globalvax.project.ranks import MOST_MB, count_passes, count_teams, scenario_mb
 from globalvax.project.regions import Regions
 from globalvax.project.world import World, join_world
 from globalvax.seeds import derive_seed
@@ -26,11 +27,8 @@ from globalvax.store.values import digest_of
 if TYPE_CHECKING:
     from globalvax.project.meta import Supply
 
-MB_PER_AGENT = {False: 4e-7, True: 7e-6}
-"""Memory for one scenario of all regions, by whether their fits are tracked.
-
-Few of a grid's regions are at a peak. Tracked ones have true infections, and waves that return.
-"""
+# A rank holds its programs, and a replicate's outcomes about three times over.
+_PROGRAM_MB, _OUTCOME_COPIES = 200, 3
 _log = logging.getLogger(__name__)
 
 
@@ -87,15 +85,18 @@ def _run_replicates(
     fits: list[FitSummary],
     plan: dict[str, Any],
     files: dict[int, Path],
+    memory_mb: int,
 ) -> None:
     from globalvax.project.replicates import Projector
 
     projector, own = Projector(regions, fits, settings.days), regions.own_courses(settings.days)
     scenarios = len(plan["scenario"])
-    mb_each = projector.agents.sum() * MB_PER_AGENT["infections" in fits[0].series]
-    teams = count_teams(world.size, len(files), scenarios * projector.seconds, mb_each)
+    mb_each = scenario_mb(projector.agents, "infections" in fits[0].series)
+    outcomes_mb = scenarios * own.size * (len(regions.outcomes) + 1) * 8e-6
+    mb = min(MOST_MB, memory_mb - _PROGRAM_MB - _OUTCOME_COPIES * outcomes_mb)
+    teams = count_teams(world.size, len(files), scenarios, projector.seconds, mb_each, mb)
     (turn, team), number = world.team(teams), None
-    together = scenarios_together(scenarios, mb_each / team.size)
+    together = math.ceil(scenarios / count_passes(scenarios, mb_each, mb * team.size))
     parts = [slice(first, first + together) for first in range(0, scenarios, together)]
     for replicate, file in [*files.items()][turn::teams]:
         began, team.exchange_seconds, projector.steps = time.perf_counter(), 0.0, 0
@@ -142,8 +143,9 @@ def project(
     output: Path,
     plan: Path | None = None,
     ranks: int = 1,
+    memory_mb: int = 2000,
 ) -> None:
-    """Project the scenarios of `plan`, or without one the baseline."""
+    """Project the scenarios of `plan`, or without one the baseline. `memory_mb` is each rank's."""
     with join_world(ranks) as world, hdf5.discarding_damage():
         courses, shared = _read_plan(plan, regions.own_courses(settings.days)), None
         if world.rank == 0:
@@ -159,6 +161,6 @@ def project(
             _log.info(f"{world.size} ranks; {done} of {len(files)} replicates already finished")
             shared = [*map(read_fit, fits)], left
         summaries, left = world.from_first(shared)
-        _run_replicates(world, settings, regions, summaries, courses, left)
+        _run_replicates(world, settings, regions, summaries, courses, left, memory_mb)
         if world.rank == 0:
             _join(files, world.size, output)

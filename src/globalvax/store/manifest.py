@@ -50,13 +50,15 @@ def stored_outputs(out: Path) -> list[Path]:
 class Cost:
     """What a job is expected to take: time on one core, and the disk for its outputs.
 
-    `mb` is the memory of each process, and `shared_mb` what its ranks share out.
+    `mb` is the memory of each process, and `shared_mb` what its ranks share out. Each process
+    is quicker with `spare_mb` more, but can do without.
     """
 
     seconds: float
     mb: float
     shared_mb: float = 0.0
     disk_mb: float = 0.0
+    spare_mb: float = 0.0
 
 
 @dataclass

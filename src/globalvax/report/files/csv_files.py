@@ -18,11 +18,9 @@ def inert(text: str) -> str:
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return inert(value)
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value + 0.0:.12g}"
-    return value
+    return inert(value) if isinstance(value, str) else value
 
 
 def write_rows(

@@ -49,7 +49,8 @@ def allocation_rows(results: StoredResults) -> Iterator[Row]:
                 columns[name][:, supplied_days(results).start // 7 :][:, : worth.shape[1]] = worth
         if "plan/extra_boosters" in results:
             columns["boosters"] = weekly("plan/extra_boosters", number)
+        cells = np.stack([*columns.values()], axis=-1).tolist()
         for row, week in np.ndindex(own.shape):
             place = {"scenario": scenario, "country": countries.names[row], "week": week + 1}
-            values = {name: column[row, week] for name, column in columns.items()}
+            values = dict(zip(columns, cells[row][week], strict=True))
             yield place | {"week_start": dates[starts[week]]} | values | {"data": results.data_kind}
