@@ -11,10 +11,11 @@ rule compile_kernels:
         OUT / "logs/compile_kernels.tsv"
     conda:
         study.conda_env
+    threads: 2
     resources:
         **study.resources("compile_kernels"),
     params:
         code=study.code("compile_kernels"),
         step=study.step,
     shell:
-        "{params.step} kernels.compile_kernels >{log:q} 2>&1"
+        "{params.step} kernels.compile_kernels --cores {threads} >{log:q} 2>&1"

@@ -28,18 +28,18 @@ _MOST_CHANCE = 0.9
 def _force(spreading: Floats, today: int, infectiousness: Floats, met: Floats, out: Floats) -> None:
     """By band: the chance of infection for each unit of transmission and of contact weight."""
     bands, paths = out.shape
-    pressure = np.empty(paths)
+    pressure, daily = np.zeros(bands * paths), spreading.reshape(-1, bands * paths)
+    for lag in range(1, min(len(infectiousness), today + 1)):
+        share, earlier = infectiousness[lag], daily[today - lag]
+        for cell in range(len(pressure)):
+            pressure[cell] += share * earlier[cell]
     out[:] = 0
     for source in range(bands):
-        pressure[:] = 0
-        for lag in range(1, min(len(infectiousness), today + 1)):
-            share, earlier = infectiousness[lag], spreading[today - lag, source]
-            for path in range(paths):
-                pressure[path] += share * earlier[path]
+        own = pressure[source * paths :]
         for band in range(bands):
             share = met[band, source]
             for path in range(paths):
-                out[band, path] += share * pressure[path]
+                out[band, path] += share * own[path]
 
 
 @stage

@@ -1,5 +1,7 @@
 """Lead a region's agents along a path of infections, by choosing each day's transmission."""
 
+import numpy as np
+
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
 from globalvax.engine import layout
@@ -7,10 +9,11 @@ from globalvax.engine.days import run_days
 from globalvax.engine.layout import Bytes, Records, Turns
 from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
 
-_SAMPLE, _SAMPLE_EVERY = 256, 7
+# As plain numbers, these would each have their own copy of a kernel compiled.
+_SAMPLE, _NO_LIMIT = np.int64(256), np.int64(1 << 62)
+_SAMPLE_EVERY = 7
 # The share of a miss that is made up each day, and the most days' infections that can be owed.
 _CATCH_UP, _MOST_DAYS_OWED = 0.25, 5
-_NO_LIMIT = 1 << 62
 
 
 @kernel

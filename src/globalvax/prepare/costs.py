@@ -14,7 +14,7 @@ _LIGHT_SECONDS, NUMBA_SECONDS = 0.3, 0.8
 _PEAK_BYTES_PER_AGENT = 15
 
 
-COMPILING = Cost(seconds=15, mb=400)
+COMPILING = Cost(seconds=40, mb=700)
 TRIVIAL = Cost(seconds=_LIGHT_SECONDS, mb=_NUMBA_MB)
 
 

@@ -24,6 +24,7 @@ from globalvax.engine.layout import (
 from globalvax.engine.state.agents import find_places, find_tiers
 from globalvax.engine.vectors.batches import compact, filter_into, rows
 from globalvax.engine.vectors.draws import draw, draw_all, pick, uniform
+from globalvax.engine.vectors.intrinsics import either
 from globalvax.model import vaccines
 
 _stage_after, _strength_at = inline(vaccines.stage_after), inline(vaccines.strength_at)
@@ -51,8 +52,7 @@ def _days_since(
     while span > 1:  # A binary search for the last day before its turn.
         half = span >> 1
         served = turns[np.uint64(pointer), tier, np.uint64(day + half)]
-        # The sign of a difference, as a comparison would be compiled to a branch.
-        day += half & ~(np.int64(np.uint64(position) - np.uint64(np.int64(served))) >> 63)
+        day = either(served <= position, day + half, day)
         span -= half
     return (tally.day - day) * (position < tally.served[pointer, tier]) - 1
 

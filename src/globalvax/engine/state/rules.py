@@ -96,6 +96,31 @@ def _shuffle_keys(seed: int, name: str, factor: int | None = None) -> list[tuple
     return [(derive_seed(seed, name, n), one, pow(one, -1, 2**64)) for n, one in enumerate(factors)]
 
 
+@lru_cache(maxsize=8)
+def _people(
+    agents: int,
+    demography: Demography,
+    disease: Disease,
+    vaccines: tuple[Vaccine, ...],
+    priority: tuple[int, ...],
+    uptake: float,
+) -> Records:
+    """All that no seed changes, which a grid's runs and a fit's members share."""
+    holder = _biology(disease, vaccines).copy()
+    rules = holder[0]
+    rules["agents"] = agents
+    rules["index_bits"] = max(2, (agents - 1).bit_length())
+    rules["history_start"] = padded(agents)
+    rules["has_matrix"] = demography.contacts is not None
+    _set_groups(rules, demography, priority)
+    if demography.contacts is not None:
+        _set_contacts(rules, demography, demography.contacts)
+    starts = rules["tier_start"]
+    rules["tier_bits"] = [max(2, int(size - 1).bit_length()) for size in np.diff(starts)]
+    rules["tier_stop"] = starts[:-1] + np.round(np.diff(starts) * uptake)
+    return holder
+
+
 def build_rules(
     agents: int,
     mixing: Mixing,
@@ -106,9 +131,8 @@ def build_rules(
     priority: Sequence[int],
     uptake: float,
 ) -> Records:
-    holder = _biology(disease, tuple(vaccines)).copy()
+    holder = _people(agents, demography, disease, tuple(vaccines), tuple(priority), uptake).copy()
     rules = holder[0]
-    rules["agents"] = agents
     rules["group_size"] = mixing.group_size
     rules["in_group"] = mixing.in_group
     rules["sick_contacts"] = mixing.sick_contacts
@@ -118,13 +142,4 @@ def build_rules(
     # Here neighbours in the shuffle are what is used. With one factor for all seeds, they would
     # share a mixing group 5% less often than chance.
     rules["first_sick_keys"] = _shuffle_keys(seed, "first_sick_keys")
-    rules["index_bits"] = max(2, (agents - 1).bit_length())
-    rules["history_start"] = padded(agents)
-    rules["has_matrix"] = demography.contacts is not None
-    _set_groups(rules, demography, priority)
-    if demography.contacts is not None:
-        _set_contacts(rules, demography, demography.contacts)
-    starts = rules["tier_start"]
-    rules["tier_bits"] = [max(2, int(size - 1).bit_length()) for size in np.diff(starts)]
-    rules["tier_stop"] = starts[:-1] + np.round(np.diff(starts) * uptake)
     return holder
