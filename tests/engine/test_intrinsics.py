@@ -7,6 +7,7 @@ from llvmlite import binding
 from numpy.testing import assert_array_equal
 
 from globalvax.engine.vectors import intrinsics
+from globalvax.engine.vectors.draws import draw, draw_all
 from globalvax.engine.vectors.intrinsics import LANES, keep_flagged, to_float, to_whole
 
 
@@ -29,6 +30,21 @@ def test_every_pattern_of_flags_keeps_its_values_in_order_and_in_place():
     flags = np.unpackbits(np.append(255, chance.permutation(256)).astype(np.uint8))
     values = chance.integers(2**63, size=len(flags))
     assert_array_equal(keep_all(flags, values.copy()), values[flags == 1])
+
+
+def test_a_column_of_draws_is_the_draws_one_by_one():
+    @numba.njit
+    def both_ways(keys, counters):
+        found, wanted = np.empty((2, 3, len(keys)), np.uint64)
+        draw_all(keys, counters, found[0], len(keys))
+        draw_all(keys[0], counters, found[1], len(keys))
+        draw_all(keys, -7, found[2], len(keys))
+        for row, (key, counter) in enumerate(zip(keys, counters)):  # noqa: B905
+            wanted[:, row] = draw(key, counter), draw(keys[0], counter), draw(key, -7)
+        return found, wanted
+
+    keys, counters = np.random.default_rng(1).integers(2**64, size=(2, 64), dtype=np.uint64)
+    assert_array_equal(*both_ways(keys, counters.astype(np.int64)))
 
 
 def test_numbers_convert_exactly_on_both_sides_of_every_power_of_two():

@@ -6,7 +6,6 @@ from globalvax.model import Importation, Mixing, Vaccine
 from globalvax.observe.outcomes import sources
 from globalvax.project.members import Start
 from globalvax.project.meta import Supply, fixed_supply, project
-from globalvax.project.ranks import assign_ranks
 from globalvax.project.world import World
 
 AGENTS, DAYS, SCALE = 1_000_000, 40, 10.0
@@ -84,7 +83,3 @@ def test_extra_boosters_reach_the_agents_of_their_own_scenario_and_region():
     assert np.array_equal(cases[1, 0, 1:], np.diff(alone) * SCALE)
     assert cases[1, 0].sum() < 0.97 * cases[0, 0].sum()
     assert np.array_equal(cases[1, 1], cases[0, 1])
-
-
-def test_ranks_get_even_work_rather_than_even_counts():
-    assert assign_ranks(np.array([1.0, 4, 1, 1, 1]), 2).tolist() == [1, 0, 1, 1, 1]

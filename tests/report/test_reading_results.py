@@ -12,6 +12,7 @@ import xarray
 from rich.console import Console
 
 import globalvax
+from globalvax.report.formatting import plain
 from globalvax.report.tables import inspection
 from globalvax.report.tables.equity import gini
 from globalvax.report.terminal.inspection import print_inspection
@@ -65,6 +66,26 @@ def test_world_intervals_are_taken_after_summing(finished):
     )
     stored = results["projection/cases"].sel(scenario="baseline", region="US-CA")
     assert np.array_equal(each.cases, stored.values.ravel())
+
+
+def test_the_monte_carlo_error_is_that_of_the_paired_mean(finished):
+    results = globalvax.open_results(finished.out)
+    deaths = results["totals/deaths"].sum("region").to_pandas().T
+    row = results.summary().set_index("scenario").loc["minimum-26"]
+    for column, runs in {
+        "deaths": deaths["minimum-26"],
+        "averted_deaths": deaths["baseline"] - deaths["minimum-26"],
+        "averted_deaths_vs_comparator": deaths["minimum-26-comparator"] - deaths["minimum-26"],
+    }.items():
+        assert row[f"{column}_standard_error"] == pytest.approx(runs.sem())
+        assert runs.sem() > 0
+
+
+def test_a_pages_arrays_are_rounded_like_its_single_numbers():
+    chance = np.random.default_rng(1)
+    values = chance.standard_normal((3, 300)) * 10.0 ** chance.integers(-9, 12, (3, 300))
+    values[0, :4] = 0, np.nan, np.inf, 999.96
+    assert plain(values, 4) == plain(values.tolist(), 4)
 
 
 def test_exports_agree_and_keep_text_as_text(renamed, tmp_path):

@@ -87,6 +87,19 @@ def test_results_do_not_depend_on_how_work_is_split(finished, resumed, ranks, ch
 
 
 @pytest.mark.slow
+def test_ranks_share_replicates_where_there_are_enough_and_otherwise_regions(finished, resumed):
+    assert (finished.out / "logs/project.log").read_text().count("on 1 of 2 ranks") == 4
+    resumed.run("projection.replicates=1", "projection.ranks=3")
+    assert "on 3 of 3 ranks" in (resumed.out / "logs/project.log").read_text()
+    with (
+        h5py.File(resumed.out / "results.h5") as one,
+        h5py.File(finished.out / "results.h5") as four,
+    ):
+        cases = one["projection/cases"][:, 0].tolist()
+        assert cases == four["projection/cases"][:, 0].tolist()
+
+
+@pytest.mark.slow
 def test_own_demography_simulates_each_chunk_itself(study):
     study.run("calibration.own_demography=true", "regions=[KEN]", "projection.ranks=auto")
     assert not (study.cache / "grids").exists()

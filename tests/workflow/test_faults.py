@@ -60,7 +60,7 @@ def test_a_killed_controller(finished, study, whole_group):
 
 def test_a_stopped_projection_resumes_with_another_number_of_ranks(resumed):
     process = resumed.start(LONG)
-    wait_for(lambda: list(resumed.out.glob("projection/scenarios/*/replicate-0002.h5")), process)
+    wait_for(lambda: len([*resumed.out.glob("projection/scenarios/*/replicate-*.h5")]) > 2, process)
     ranks = steps_of(process, "project.project")
     for rank in ranks:
         rank.suspend()
@@ -78,7 +78,7 @@ def test_a_stopped_projection_resumes_with_another_number_of_ranks(resumed):
 
 
 def test_one_rank_raising(finished, resumed):
-    """Only the rank that holds a region reads its agents, so only that rank meets the damage."""
+    """Only a rank that holds a region reads its agents, so only that rank meets the damage."""
     forget_projection(resumed)
     fit = resumed.out / "calibration/KEN/fit.h5"
     with h5py.File(fit) as file:

@@ -123,6 +123,9 @@ def _run_replicates(
 def _join(files: list[Path], ranks: int, output: Path) -> None:
     """Only one outcome is in memory at a time."""
 
+    # Other nodes wrote some. A network file system looks for new names only when it lists them.
+    [*files[0].parent.iterdir()]
+
     def stacked(name: str) -> list[Floats]:
         return [hdf5.read_array(path, "replicate", name) for path in files]
 
