@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from globalvax.model.pathogen import Variant
 
-ARRIVAL, VARIANT_ARRIVAL = ARRIVALS = "arrival_day", "variant_arrival_day"
+ARRIVALS = "arrival_day", "variant_arrival_day"
 
 
 @dataclass(frozen=True)
