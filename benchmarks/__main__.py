@@ -41,7 +41,7 @@ def _measurements(cap: float) -> Iterator[tuple[str, str, Iterator[Row]]]:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="parts to run")
-    parser.add_argument("--cap", type=float, default=60, help="seconds for a peer in each case")
+    parser.add_argument("--cap", type=float, default=30, help="seconds for a peer in each case")
     given = parser.parse_args()
     if not 0 < given.cap < 1e6:
         parser.error("--cap must be a number of seconds above 0")

@@ -17,7 +17,7 @@ from benchmarks.simulators import ENGINE, SIMULATORS
 from benchmarks.table import Row
 
 _WARM_UP_AGENTS = 2000
-_ENGINE_SEEDS, _PEER_SEEDS = 17, 3
+_ENGINE_SEEDS, _PEER_SEEDS = 13, 3
 _CASES = {
     size: {package: (simulate, levels[size]) for package, (simulate, levels) in SIMULATORS.items()}
     for size in ("small", "large")

@@ -25,7 +25,7 @@ from globalvax.runner.site.machine import local_launcher
 
 _TRANSMISSION, _IMPORTS_PER_MILLION, _DAILY_COVERAGE = 0.007, 80, 2e-4
 _COUNTED = "cases", "infections"
-_REPEATS, _NODE_CORES = 5, 24
+_REPEATS, _NODE_CORES = 3, 24
 
 
 @dataclass(frozen=True)

@@ -110,6 +110,6 @@ SIMULATORS: dict[str, tuple[Simulator, dict[str, float]]] = {
     "laser-generic": (_laser, {"small": 0.149, "large": 0.243}),
     "epiworldpy": (_epiworld, {"small": 0.0094, "large": 0.0148}),
     "covasim": (_covasim, {"small": 0.0066, "large": 0.012}),
-    "starsim": (_starsim, {"small": 0.0126, "large": 0.0205}),
+    "starsim": (_starsim, {"small": 0.0132, "large": 0.0213}),
 }
 """By package, with the transmission that gives each an outbreak of about the same size."""

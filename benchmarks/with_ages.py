@@ -106,7 +106,7 @@ def _starsim(agents: int, beta: float, seed: int) -> int:
 
 SIMULATORS: dict[str, tuple[Simulator, float]] = {
     ENGINE: (_globalvax, 0.02),
-    "covasim": (_covasim, 0.014),
-    "starsim": (_starsim, 0.025),
+    "covasim": (_covasim, 0.0128),
+    "starsim": (_starsim, 0.0268),
 }
 """By package, with the transmission that gives each about as many infections."""

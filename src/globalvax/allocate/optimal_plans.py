@@ -1,8 +1,11 @@
 """The plans that rest on measured responses: `optimal`, its neighbours, and `adaptive`."""
 
 import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,8 +18,16 @@ from globalvax.allocate.situation import Situation
 from globalvax.arrays import Floats
 from globalvax.errors import InputError
 
+Problem = TypeVar("Problem")
+Answer = TypeVar("Answer")
 _FRONTIER_POINTS, _SEVERITIES, _WORST_SHARE = 6, 4, 0.2
 _BUDGET_FACTORS = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
+
+
+def side_by_side(solve: Callable[[Problem], Answer], problems: Iterable[Problem]) -> list[Answer]:
+    """Two at a time, which a login node can spare. HiGHS runs without Python's lock."""
+    with ThreadPoolExecutor(2) as pool:
+        return [*pool.map(solve, problems)]
 
 
 def future_weights(world_deaths: Floats, risk_aversion: float) -> Floats:
@@ -76,7 +87,7 @@ class OptimalPlans:
     def frontier(self) -> tuple[Floats, list[Floats]]:
         """The best plans for floors from none to the highest that the supply allows."""
         floors = np.unique(np.linspace(0, self.highest_floor(), _FRONTIER_POINTS))
-        return floors, [*map(self._roughly, floors)]
+        return floors, side_by_side(self._roughly, floors)
 
     def by_budget(self) -> dict[float, Floats]:
         """The best plans by the factor on the budget, for those at which the limits can be met."""
@@ -95,7 +106,7 @@ class OptimalPlans:
         order = used[np.argsort(self.responses.baseline[:, used].sum(axis=0), kind="stable")]
         groups = np.array_split(order, min(_SEVERITIES, len(order)))
         each = (np.bincount(group, minlength=len(self.weights)) / len(group) for group in groups)
-        return [replace(self, weights=weights)._roughly() for weights in each]
+        return side_by_side(lambda weights: replace(self, weights=weights)._roughly(), each)
 
     def planner(self) -> Planner:
         """Boosters stay as `optimal` has them."""

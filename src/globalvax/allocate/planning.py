@@ -48,7 +48,7 @@ def _optimise(
 ) -> dict[str, Any]:
     """Adds the optimised plans to `extra`. Returns their boosters, and what explains them."""
     from globalvax.allocate.explaining import explain
-    from globalvax.allocate.optimal_plans import OptimalPlans, future_weights
+    from globalvax.allocate.optimal_plans import OptimalPlans, future_weights, side_by_side
 
     calendar, limits, regions = planning.calendar, planning.constraints, len(situation.regions)
     deaths = responses.baseline.sum(axis=0)
@@ -61,7 +61,9 @@ def _optimise(
         name: np.pad(to_weeks(one[:, calendar.supplied]), others) for name, one in extra.items()
     }
     slack = dict.fromkeys(planning.scenarios, np.nan)
-    for name, scenario in optimised(planning.scenarios).items():
+    asked = optimised(planning.scenarios)
+    side_by_side(plans.solve, {one.coverage(limits.minimum_coverage) for one in asked.values()})
+    for name, scenario in asked.items():
         if name == FORESIGHT and in_hindsight:
             alike = future_weights(in_hindsight.baseline.sum(axis=0), 0)
             solution = replace(plans, responses=in_hindsight, weights=alike).best

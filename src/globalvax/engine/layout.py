@@ -162,6 +162,8 @@ TALLY = np.dtype(
 Record: TypeAlias = Any
 """One element of a structured array, whose fields kernels read as attributes."""
 Records: TypeAlias = NDArray[Any]
+Slot: TypeAlias = Any
+"""An index. Where it is unsigned, Numba does not check whether it counts from the end."""
 Bytes: TypeAlias = NDArray[np.uint8]
 Turns: TypeAlias = NDArray[np.signedinteger[Any]]
 """See `processes.protection`. It is most of a small region's memory, so it is as narrow as fits."""

@@ -1,5 +1,7 @@
 """Lead a region's agents along a path of infections, by choosing each day's transmission."""
 
+from typing import Any
+
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
@@ -10,7 +12,8 @@ from globalvax.engine.layout import Bytes, Records, Turns
 from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
 
 # As plain numbers, these would each have their own copy of a kernel compiled.
-_SAMPLE, _NO_LIMIT = np.int64(256), np.int64(1 << 62)
+_SAMPLE: Any = np.int64(256)
+_NO_LIMIT: Any = np.int64(1 << 62)
 _SAMPLE_EVERY = 7
 # The share of a miss that is made up each day, and the most days' infections that can be owed.
 _CATCH_UP, _MOST_DAYS_OWED = 0.25, 5

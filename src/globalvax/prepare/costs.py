@@ -12,6 +12,7 @@ _LIGHT_MB, _NUMBA_MB = 60, 200
 _LIGHT_SECONDS, NUMBA_SECONDS = 0.3, 0.8
 # An agent's two bits, and the records of an epidemic at its peak, with room to grow.
 _PEAK_BYTES_PER_AGENT = 15
+_USUAL_INFECTED = 0.001  # A day.
 
 
 COMPILING = Cost(seconds=40, mb=700)
@@ -84,8 +85,8 @@ def projection(
 ) -> Cost:
     """Each replicate of tracked fits first reads a member of each."""
     runs, regions, total = scenarios * replicates, len(agents), sum(agents)
-    seconds = runs * days * (regions * 1e-5 + total * (1.5e-10 if is_tracked else 4e-11))
-    mb_each = scenario_mb(np.array(agents), is_tracked)
+    seconds = runs * days * (regions * 8e-6 + total * (3e-10 if is_tracked else 4e-11))
+    mb_each = scenario_mb(np.array(agents), _USUAL_INFECTED * np.array(agents), is_tracked)
     outcomes = outcomes_mb(runs, regions, days)
     return Cost(
         seconds=NUMBA_SECONDS + seconds + is_tracked * replicates * regions * 0.01,

@@ -71,8 +71,8 @@ def project(
         ahead[:, slot], case_factors[:, slot] = start.drivers, start.factors[0]
     branches = Branches([start.region for start in starts.values()], scenarios, days)
     today = np.empty((scenarios, *ahead.shape[1:]))
-    weighted = np.empty((days, scenarios, len(own), outcomes))
-    dead, vaccinated = np.empty((2, days, scenarios, len(own)), np.int64)
+    people = np.empty((outcomes + 1, scenarios, len(own), days))
+    dead = np.empty(people.shape[1:], np.int64)
     reported = np.zeros((days + 1, scenarios, len(last_cases)))
     reported[0], supplied = last_cases, np.zeros((scenarios, len(own)))
     boosters = np.zeros((1, 1, days)) if supply.boosters is None else supply.boosters[:, own]
@@ -106,14 +106,14 @@ def project(
         before = branches.counters
         branches.step(today)
         change = branches.counters - before
-        weighted[day] = np.multiply(events_by_age(change)[:, :, events], weights, order="C").sum(-1)
-        dead[day], vaccinated[day] = change[..., layout.DEAD], change[..., layout.VACCINATED]
+        weighted = np.multiply(events_by_age(change)[:, :, events], weights, order="C").sum(-1)
+        people[:-1, ..., day] = weighted.transpose(2, 0, 1)
+        dead[..., day] = change[..., layout.DEAD]
+        people[-1, ..., day] = change[..., layout.VACCINATED] * scale
         if spread:
-            spread.end_day(day, change, weighted[day])
-        source = exchange(day + 1, weighted[day, ..., 0] * case_factors[day])
+            spread.end_day(day, change, weighted)
+        source = exchange(day + 1, weighted[..., 0] * case_factors[day])
 
-    people = np.empty((outcomes + 1, scenarios, len(own), days))
     for slot, start in enumerate(starts.values()):
-        people[:-1, :, slot] = start.counted(weighted[:, :, slot].T, dead[..., slot].T)
-        people[-1, :, slot] = vaccinated[..., slot].T * scale[slot]
+        people[:-1, :, slot] = start.counted(people[:-1, :, slot], dead[:, slot])
     return Projected(people, branches.seconds, branches.steps)

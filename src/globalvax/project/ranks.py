@@ -10,7 +10,7 @@ import numpy as np
 
 from globalvax.arrays import Floats, Ints
 
-MOST_MB = 1500
+MOST_MB = 1200
 """What a rank uses at most for agents, unless one scenario needs more."""
 # The share of the time that is lost for each doubling: of a team, in waiting, and of the passes, as
 # fewer scenarios then share their runs and their place in the processor's cache.
@@ -24,9 +24,10 @@ def expected_seconds(agents: Floats, daily_infections: Floats, days: int) -> Flo
     return days * (5e-6 + 1e-11 * agents + 1.5e-7 * daily_infections)
 
 
-def scenario_mb(agents: Floats, is_tracked: bool) -> float:
-    """Few of a grid's regions are at a peak. Tracked ones have true infections, and dated doses."""
-    return float((0.1 + 1e-6 * agents if is_tracked else 0.03 + 4e-7 * agents).sum())
+def scenario_mb(agents: Floats, daily_infections: Floats, is_tracked: bool) -> float:
+    """Tracked regions have dated doses, and waves that return. Few of a grid's are at a peak."""
+    tracked = 0.13 + 5e-7 * agents + 2e-3 * daily_infections
+    return float((tracked if is_tracked else 0.03 + 4e-7 * agents).sum())
 
 
 def count_passes(scenarios: int, mb_each: float, mb: float) -> int:

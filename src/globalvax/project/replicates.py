@@ -8,7 +8,7 @@ from globalvax.arrays import Floats
 from globalvax.observe.outcomes import COURSES
 from globalvax.project.members import start_of
 from globalvax.project.meta import Supply, project
-from globalvax.project.ranks import assign_ranks, expected_seconds
+from globalvax.project.ranks import assign_ranks, expected_seconds, scenario_mb
 from globalvax.project.regions import Regions
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
@@ -19,16 +19,17 @@ class Projector:
     """The fitted regions, ready to run any replicate of any plans.
 
     `seconds` is what each region takes for one scenario: a guess at first, and then as measured.
-    `steps` counts the days of a region that this rank has simulated.
+    `mb` is the memory of one scenario, and `steps` counts the region-days that this rank has run.
     """
 
     def __init__(self, regions: Regions, fits: Sequence[FitSummary], days: int) -> None:
         self._regions, self._fits, self._days = regions, fits, days
-        self.agents = np.array([fit.figures["agents"] for fit in fits], np.float64)
+        agents = np.array([fit.figures["agents"] for fit in fits], np.float64)
         self._last_cases = np.array([fit.series["cases"][-1] for fit in fits])
         recent = [fit.series.get("infections", fit.series["cases"])[-90:].mean() for fit in fits]
-        daily = self.agents / regions.population * recent
-        self.seconds, self.steps = expected_seconds(self.agents, daily, days), 0
+        daily = agents / regions.population * recent
+        self.mb = scenario_mb(agents, daily, "infections" in fits[0].series)
+        self.seconds, self.steps = expected_seconds(agents, daily, days), 0
         self._measured: list[Floats] = []
 
     def run(
@@ -61,7 +62,8 @@ class Projector:
         shape, seconds = (len(regions.outcomes), self._days), np.zeros(len(owners))
         passes: dict[str, list[Floats]] = {}
         for supply in supplies:
-            own = {index: start.copy() for index, start in starts.items()}
+            is_last = supply is supplies[-1]
+            own = {index: start if is_last else start.copy() for index, start in starts.items()}
             spread = None
             if regions.outbreak:
                 from globalvax.project.outbreak import Spread
@@ -75,4 +77,7 @@ class Projector:
                 passes.setdefault(name, []).append(values)
         self._measured.append(team.add_up(seconds) / sum(len(one.withheld) for one in supplies))
         self.seconds = np.mean(self._measured, axis=0)
-        return {name: team.joined(np.concatenate(passes.pop(name)), owners) for name in [*passes]}
+        return {
+            name: team.joined(np.concatenate(parts) if parts[1:] else parts[0], owners)
+            for name, parts in passes.items()
+        }

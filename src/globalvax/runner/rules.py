@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 
 OUT_VARIABLE = "GLOBALVAX_PREPARED"
 """Tells the Snakefile, also inside cluster jobs, the output folder that is already prepared."""
-# A projection reads its memory at random, and is about a tenth quicker in huge pages.
-_HUGE_PAGES = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"
 _PART = "prepared part"
 _WILDCARDS = ("region", "date", "strategy", "block", "chunk")
 
@@ -130,12 +128,12 @@ class PreparedStudy:
 
     def launcher(self, wildcards: Any, threads: int) -> str:
         if (ranks := self.mpi_ranks(wildcards, threads)) == 1:
-            return _HUGE_PAGES
+            return ""
         if self._workflow.remote_exec:
             words = [*wrappers.after_setup(self._site), *shlex.split(self._site["launcher"])]
         else:
             words = local_launcher(self._site["local_launcher"])
-        return f"{_HUGE_PAGES} {shlex.join([*words, '-n', str(ranks)])}"
+        return shlex.join([*words, "-n", str(ranks)])
 
     def pack(self, rule: str) -> Callable[[Any], str] | None:
         """The group of each of the rule's jobs, under `cluster.pack`."""

@@ -15,7 +15,7 @@ from globalvax.allocate.given import BASELINE, NO_VACCINE, extra_given
 from globalvax.allocate.learning import Lessons
 from globalvax.allocate.weeks import Calendar
 from globalvax.arrays import Floats
-from globalvax.project.ranks import MOST_MB, count_passes, count_teams, scenario_mb
+from globalvax.project.ranks import MOST_MB, count_passes, count_teams
 from globalvax.project.regions import Regions
 from globalvax.project.world import World, join_world
 from globalvax.seeds import derive_seed
@@ -90,8 +90,7 @@ def _run_replicates(
     from globalvax.project.replicates import Projector
 
     projector, own = Projector(regions, fits, settings.days), regions.own_courses(settings.days)
-    scenarios = len(plan["scenario"])
-    mb_each = scenario_mb(projector.agents, "infections" in fits[0].series)
+    scenarios, mb_each = len(plan["scenario"]), projector.mb
     outcomes_mb = scenarios * own.size * (len(regions.outcomes) + 1) * 8e-6
     mb = min(MOST_MB, memory_mb - _PROGRAM_MB - _OUTCOME_COPIES * outcomes_mb)
     teams = count_teams(world.size, len(files), scenarios, projector.seconds, mb_each, mb)

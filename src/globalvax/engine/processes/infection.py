@@ -7,7 +7,7 @@ import numpy as np
 from globalvax.arrays import Floats
 from globalvax.compiling import inline, kernel, stage
 from globalvax.engine import layout
-from globalvax.engine.layout import Bytes, Record, Records
+from globalvax.engine.layout import Bytes, Record, Records, Slot
 from globalvax.engine.state.agents import (
     change_state,
     fetch_states,
@@ -56,7 +56,7 @@ def _identify(rules: Record, tally: Record, agents: Bytes, batch: Record) -> Non
 
 @stage
 def _record(
-    rules: Record, tally: Record, batch: Record, row: int, page: Record, slot: int, count: int
+    rules: Record, tally: Record, batch: Record, row: Slot, page: Record, slot: Slot, count: int
 ) -> None:
     """Write `count` new infections from `row` on, whose courses are in `size`, from `slot` on."""
     today, early, latent = tally.day, rules.presymptomatic_days, rules.silent_latent_days
@@ -89,7 +89,7 @@ def infect(rules: Record, tally: Record, agents: Bytes, pages: Records, batch: R
     done = 0
     while done < count:
         page, slot = locate(pages, first + done)
-        fitting = min(count - done, layout.PAGE_SIZE - np.int64(slot))
+        fitting = min(count - done, layout.PAGE_SIZE - (first + done) % layout.PAGE_SIZE)
         _record(rules, tally, batch, np.uint64(done), page, slot, fitting)
         done += fitting
     if tally.queue_open:  # The papers' grid never opens it, and never asks for ages.

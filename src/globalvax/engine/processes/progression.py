@@ -5,7 +5,7 @@ import numpy as np
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine import layout
-from globalvax.engine.layout import Bytes, Record, Records, Turns
+from globalvax.engine.layout import Bytes, Record, Records, Slot, Turns
 from globalvax.engine.processes.protection import anyone_dosed, find_strengths, risk_of_death
 from globalvax.engine.state.agents import (
     change_state,
@@ -96,7 +96,7 @@ def fall_sick(
 
 
 @inline
-def _die(rules: Record, tally: Record, agents: Bytes, page: Record, slot: int) -> bool:
+def _die(rules: Record, tally: Record, agents: Bytes, page: Record, slot: Slot) -> bool:
     """Whether the record must stay, because the queue has yet to step over this agent."""
     change_state(agents, agent_at(page, slot), layout.IS_SICK, layout.IS_OTHER)
     tally.counts[layout.SICK] -= 1

@@ -45,7 +45,7 @@ def anyone_dosed(tally: Record) -> bool:
 
 @inline
 def _days_since(
-    rules: Record, tally: Record, turns: Turns, pointer: int, tier: int, position: int
+    rules: Record, tally: Record, turns: Turns, pointer: int, tier: Any, position: int
 ) -> Any:
     """The days since a pointer passed this position of a tier, or -1 if it has not."""
     day, span = 0, tally.day * rules.timed

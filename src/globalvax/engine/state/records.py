@@ -14,12 +14,14 @@ from globalvax.engine.layout import (
     RECORD_FIELDS,
     Record,
     Records,
+    Slot,
 )
 from globalvax.engine.vectors.intrinsics import prefetch
 
 BEYOND_CACHE = 1 << 19
 """So many records do not stay in the processor's cache from one pass to the next."""
 _LARGE_REGION, _MOST_RESERVED = 10**7, 1 << 26
+_FEW_PAGES = 16
 _FLAT = np.dtype(list(RECORD_FIELDS.items()))
 
 
@@ -30,7 +32,7 @@ def locate(pages: Records, index: int) -> tuple[Record, Any]:
 
 
 @inline
-def agent_at(page: Record, slot: int) -> Any:
+def agent_at(page: Record, slot: Slot) -> Any:
     return page.identity[slot] & AGENT_MASK
 
 
@@ -57,15 +59,16 @@ def with_capacity(tally: Record, pages: Records, more: int) -> Records:
     needed = pages_for(tally.records + more)
     if needed <= len(pages):
         return pages
-    # Memory that is never written costs nothing, while each move touches new memory.
-    longer = np.empty(needed + max(needed // 2, min(3 * needed, 1024)), pages.dtype)
+    # Each move touches new memory, which is slow. But a rank has thousands of small regions.
+    spare = needed // 2 if needed < _FEW_PAGES else max(needed // 2, min(3 * needed, 1024))
+    longer = np.empty(needed + spare, pages.dtype)
     for number in range(pages_for(tally.records)):
         longer[number] = pages[number]
     return longer
 
 
 @inline
-def overwrite(page: Record, slot: int, source: Record, source_slot: int, with_place: bool) -> None:
+def overwrite(page: Record, slot: Slot, source: Record, source_slot: int, with_place: bool) -> None:
     page.identity[slot] = source.identity[source_slot]
     if with_place:
         page.place[slot] = source.place[source_slot]
