@@ -90,7 +90,7 @@ def projection(
     outcomes = outcomes_mb(runs, regions, days)
     return Cost(
         seconds=NUMBA_SECONDS + seconds + is_tracked * replicates * regions * 0.01,
-        mb=_NUMBA_MB + 6 * outcomes / replicates,
+        mb=_NUMBA_MB + 4 * outcomes / replicates,
         shared_mb=2 * mb_each + 2 * outcomes,
         spare_mb=min(scenarios * mb_each, MOST_MB),
         disk_mb=outcomes * (1.25 if is_tracked else 0.5),

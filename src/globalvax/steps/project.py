@@ -1,8 +1,10 @@
 """Project every scenario of a plan on MPI ranks, keeping each replicate as it finishes."""
 
+import ctypes
 import logging
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -119,6 +121,12 @@ def _run_replicates(
     world.wait_for_all()
 
 
+def _give_back_memory() -> None:
+    """glibc would keep what the agents had, beside all that joining the replicates takes."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def _join(files: list[Path], ranks: int, output: Path) -> None:
     """Only one outcome is in memory at a time."""
 
@@ -164,5 +172,6 @@ def project(
             shared = [*map(read_fit, fits)], left
         summaries, left = world.from_first(shared)
         _run_replicates(world, settings, regions, summaries, courses, left, memory_mb)
+        _give_back_memory()
         if world.rank == 0:
             _join(files, world.size, output)
