@@ -96,7 +96,7 @@ def ranks() -> Iterator[Row]:
     # that two ranks spend in exchange once for each level of a tree.
     estimate = share[0] * max(1, 2 * apart[0] / one[0])
     estimate += two[2] / two[0] * estimate * math.ceil(math.log2(_NODE_CORES))
-    yield Row("24 ranks: an ESTIMATE", estimate, ratio=f"{one[0] / estimate:.0f}")
+    yield Row("One team of 24 ranks: an ESTIMATE", estimate, ratio=f"{one[0] / estimate:.0f}")
 
 
 def _be_a_rank(ranks: int, shares: int) -> None:
