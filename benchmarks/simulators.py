@@ -5,6 +5,7 @@ peer, write such a function, list it in `SIMULATORS`, and add its package to the
 """
 
 from collections.abc import Callable
+from typing import Any
 
 DAYS = 300
 FIRST_LATENT, FIRST_SICK = 122, 100
@@ -81,8 +82,8 @@ def _covasim(agents: int, beta: float, seed: int) -> int:
     return int(simulation.results["cum_infections"][-1])
 
 
-def _starsim(agents: int, beta: float, seed: int) -> int:
-    """The stock SEIR in one mixing pool, which is quicker than any of its networks."""
+def starsim_seir(agents: int, beta: float, seed: int, days: int, **modules: Any) -> Any:
+    """The results of Starsim's stock SEIR, with these networks and interventions."""
     import starsim as ss
 
     disease = ss.SEIR(
@@ -92,16 +93,17 @@ def _starsim(agents: int, beta: float, seed: int) -> int:
         dur_inf=ss.lognorm_ex(ss.days(8.3), ss.days(3.5)),
         p_death=0,
     )
-    time = {"start": "2021-01-01", "dur": ss.days(DAYS), "dt": ss.days(1)}
-    simulation = ss.Sim(
-        n_agents=agents,
-        diseases=disease,
-        networks=ss.MixingPool(),
-        rand_seed=seed,
-        verbose=0,
-        **time,
-    ).run()
-    return agents - int(simulation.results.seir.n_susceptible[-1])
+    time = {"start": "2021-01-01", "dur": ss.days(days), "dt": ss.days(1)}
+    own = {"n_agents": agents, "diseases": disease, "rand_seed": seed, "verbose": 0}
+    return ss.Sim(**own, **time, **modules).run().results.seir
+
+
+def _starsim(agents: int, beta: float, seed: int) -> int:
+    """In one mixing pool, which has no edges to draw or to follow."""
+    import starsim as ss
+
+    results = starsim_seir(agents, beta, seed, DAYS, networks=ss.MixingPool())
+    return agents - int(results.n_susceptible[-1])
 
 
 Simulator = Callable[[int, float, int], int]

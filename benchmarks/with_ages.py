@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.simulators import ENGINE, FIRST_LATENT, FIRST_SICK, Simulator
+from benchmarks.simulators import ENGINE, FIRST_LATENT, FIRST_SICK, Simulator, starsim_seir
 
 DAYS, HALF_LIFE_DAYS, DAILY_COVERAGE = 365, 540, 0.002
 AGES = tuple(range(0, 90, 10))
@@ -81,27 +81,12 @@ def _starsim(agents: int, beta: float, seed: int) -> int:
         state.recovered[waned], state.susceptible[waned] = False, True
         state.rel_sus[ss.uids(np.arange(daily) + daily * simulation.ti)] = 0.25
 
-    disease = ss.SEIR(
-        beta=ss.perday(beta),
-        init_prev=ss.bernoulli((FIRST_LATENT + FIRST_SICK) / agents),
-        dur_exp=ss.lognorm_ex(ss.days(3.3), ss.days(1.4)),
-        dur_inf=ss.lognorm_ex(ss.days(8.3), ss.days(3.5)),
-        p_death=0,
-    )
     # The oldest come first, as they do in the queue.
     members = np.split(np.arange(agents), (SHARES[::-1].cumsum()[:-1] * agents).astype(int))[::-1]
     bands = {f"from_{age}": ss.uids(own) for age, own in zip(AGES, members, strict=True)}
-    time = {"start": "2021-01-01", "dur": ss.days(DAYS), "dt": ss.days(1)}
-    simulation = ss.Sim(
-        n_agents=agents,
-        diseases=disease,
-        networks=ss.MixingPools(src=bands, dst=bands, n_contacts=CONTACTS.T),
-        interventions=wane_and_vaccinate,
-        rand_seed=seed,
-        verbose=0,
-        **time,
-    ).run()
-    return int(simulation.results.seir.cum_infections[-1])
+    pools = ss.MixingPools(src=bands, dst=bands, n_contacts=CONTACTS.T)
+    modules = {"networks": pools, "interventions": wane_and_vaccinate}
+    return int(starsim_seir(agents, beta, seed, DAYS, **modules).cum_infections[-1])
 
 
 SIMULATORS: dict[str, tuple[Simulator, float]] = {

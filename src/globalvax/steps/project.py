@@ -96,7 +96,7 @@ def _run_replicates(
     outcomes_mb = scenarios * own.size * (len(regions.outcomes) + 1) * 8e-6
     mb = min(MOST_MB, memory_mb - _PROGRAM_MB - _OUTCOME_COPIES * outcomes_mb)
     teams = count_teams(world.size, len(files), scenarios, projector.seconds, mb_each, mb)
-    (turn, team), number = world.team(teams), None
+    (turn, team), number = world.team(world.from_first(teams)), None
     together = math.ceil(scenarios / count_passes(scenarios, mb_each, mb * team.size))
     parts = [slice(first, first + together) for first in range(0, scenarios, together)]
     for replicate, file in [*files.items()][turn::teams]:
