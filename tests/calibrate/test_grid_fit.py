@@ -41,6 +41,15 @@ def test_error_follows_the_stated_weights():
     assert target.errors(curves)[0] == pytest.approx(np.sqrt((1 + 8 + 27 + 640) / 46))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_best_run_is_found_without_scoring_all(seed):
+    chance = np.random.default_rng(seed)
+    curves = chance.integers(4, size=(500, 12)).cumsum(axis=1).astype(np.uint32).repeat(2, axis=0)
+    target = Target(curves[seed, : 3 + seed // 2] + chance.random() * (seed % 3), 2, 1 + 50 * seed)
+    errors = target.errors(curves)
+    assert target.best(curves) == (errors.min(), errors.argmin())
+
+
 def test_a_run_depends_on_its_values_and_not_on_its_number():
     narrow = replace(GRID, group_size=(15,), seeds=2)
     assert np.array_equal(narrow.simulate(range(1, 2)), GRID.simulate(range(10, 11)))

@@ -8,7 +8,12 @@ EVEN, ONE_DEAR = np.full(200, 0.01), np.append(np.full(199, 0.005), 1.0)
 
 
 def test_ranks_get_even_work_rather_than_even_counts():
-    assert assign_ranks(np.array([1.0, 4, 1, 1, 1]), 2).tolist() == [1, 0, 1, 1, 1]
+    assert assign_ranks(np.array([1.0, 4, 1, 1, 1])[:, None], 2).tolist() == [1, 0, 1, 1, 1]
+
+
+def test_regions_whose_waves_come_together_go_to_different_ranks():
+    early, late = [9.0, 1], [1, 9.0]
+    assert assign_ranks(np.array([early, late, early, late]), 2).tolist() == [0, 1, 1, 0]
 
 
 def test_a_dear_region_makes_smaller_teams():

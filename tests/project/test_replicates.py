@@ -9,12 +9,12 @@ from globalvax.project.meta import fixed_supply
 from globalvax.project.regions import Regions
 from globalvax.project.replicates import Projector
 from globalvax.project.world import World
-from globalvax.store.fits import FitSummary
+from globalvax.store.fits import FitSummary, write_fit
 
 AGENTS, DAYS = 200_000, 300
 
 
-def test_a_declared_outcome_is_projected_in_people():
+def test_a_declared_outcome_is_projected_in_people(tmp_path):
     visits = {"source": "symptoms", "probability": 0.1, "mean_delay_days": 7}
     settings = load_settings(["paper"], overrides={"outcomes": {"visits": visits}})
     outcomes, people = settings.build_outcomes(), np.array([10.0 * AGENTS])
@@ -22,13 +22,12 @@ def test_a_declared_outcome_is_projected_in_people():
     no_travel = Importation(np.zeros((1, 1)), 0)
     regions = Regions(("AAA",), people, np.zeros((1, 1)), no_travel, outcomes, weights[None])
     figures = {"agents": AGENTS, "transmission": 0.03, "import_chance": 1, "deaths_per_case": 0}
-    fit = FitSummary(figures, {"cases": np.zeros(30)}, [])
+    fit = FitSummary(figures, {"cases": np.zeros(30)}, [tmp_path / "fit.h5"])
     region = Region(AGENTS, Mixing(15, 0.5, 0.9), 1)
     region.start_outbreak()
+    write_fit(tmp_path / "fit.h5", "AAA", fit, [(0, region.save())])
     projector = Projector(regions, [fit], DAYS)
-    daily = projector.run(
-        World(), lambda _: region.save(), 1, True, [fixed_supply(np.zeros((1, 1, DAYS)))]
-    )
+    daily = projector.run(World(), 0, 1, True, [fixed_supply(np.zeros((1, 1, DAYS)))])
     total = {name: values.sum() for name, values in daily.items()}
     assert 0.5 < total["infections"] / people[0] < 1
     assert total["cases"] == pytest.approx(0.45 * total["infections"], rel=0.02)

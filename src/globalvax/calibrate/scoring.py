@@ -35,6 +35,17 @@ class Target:
             squares[start : start + _BATCH] = gaps.sum(axis=1)
         return np.sqrt(squares)
 
+    def best(self, curves: CaseCurves) -> tuple[float, int]:
+        """The least error, and the first run that has it.
+
+        Most runs are not scored, as their last day alone is further off than some other whole run.
+        """
+        last = np.abs(curves[:, len(self.cases) - 1] - self.cases[-1])
+        to_beat = self.errors(curves[[last.argmin()]])[0] * (1 + 1e-9)
+        (near,) = np.nonzero(last * np.sqrt(self.weights()[-1]) <= to_beat)
+        errors = self.errors(curves[near])
+        return float(errors.min()), int(near[errors.argmin()])
+
 
 def mape(fitted: Floats, observed: Floats) -> float:
     """Mean absolute error as a fraction of the observed, over the days with any; else NaN."""

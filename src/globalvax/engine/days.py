@@ -56,9 +56,9 @@ def run_days(
         if today[layout.BOOSTERS]:
             give_boosters(rules, tally, int(today[layout.BOOSTERS]))
         progress(rules, tally, agents, borrowed(pages), turns, batches)
-        for tier in range(rules.tiers * rules.timed):
-            for pointer in range(tally.served.shape[0]):
-                turns[pointer, tier, tally.day] = tally.served[pointer, tier]
+        for pointer in range(len(tally.served) * rules.timed):
+            for tier in range(rules.tiers):
+                turns[tally.day, pointer, tier] = tally.served[pointer, tier]
         for column in range(counts.shape[1]):
             counts[row, column] = tally.counts[column]
         if tally.counts[CASES] > min(most_cases, cases_before + most_daily_cases):

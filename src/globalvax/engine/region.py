@@ -54,7 +54,7 @@ class Region:
     def __post_init__(self) -> None:
         require_within("uptake", self.uptake, 0, 1)
         require_within("agents", self.agents, 1, layout.AGENT_MASK)
-        self.agents, self.seed, self.day = int(self.agents), int(self.seed), 0
+        self.agents, self.seed = int(self.agents), int(self.seed)
         self._tally = np.zeros(1, layout.TALLY)
         self._tally["counts"][0, layout.SUSCEPTIBLE] = self.agents
         self._tally["severity"] = 1
@@ -90,10 +90,9 @@ class Region:
 
     def make_room(self, days: int) -> None:
         """Let the history of the queue hold `days` more days. Call it before `run_days`."""
-        if self._timed and self.day + days >= self._turns.shape[-1]:
-            *pointers, known = self._turns.shape
-            longer = np.zeros((*pointers, self.day + days + _SPARE_DAYS), self._turns.dtype)
-            longer[..., :known], self._turns = self._turns, longer
+        if self._timed and self.day + days >= len(known := self._turns):
+            self._turns = np.zeros((self.day + days + _SPARE_DAYS, *known.shape[1:]), known.dtype)
+            self._turns[: len(known)] = known
 
     def _state(self) -> tuple[Records, Records, Bytes, Records, layout.Turns, Records]:
         """What kernels take first."""
@@ -102,6 +101,10 @@ class Region:
     @property
     def _turns_type(self) -> type[np.signedinteger[Any]]:
         return np.int64 if self._timed and self.agents >= 2**31 else np.int32
+
+    @property
+    def day(self) -> int:
+        return int(self._tally["day"][0])
 
     @property
     def _records(self) -> int:
@@ -139,7 +142,7 @@ class Region:
         self.priority = None if priority is None else tuple(priority)
         self._build_rules()
         tiers = int(self._rules["tiers"][0])
-        self._turns = np.zeros((len(layout.POINTERS), tiers, 1), self._turns_type)
+        self._turns = np.zeros((1, len(layout.POINTERS), tiers), self._turns_type)
         if tiers > 1 or self._tally["queue_open"][0]:  # An agent's tier tells its age.
             self._tally["queue_open"] = 0
             self.prepare_to_drive()
@@ -213,7 +216,6 @@ class Region:
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
         first, self._pages = self.day, reserved(self._pages, self._records, self.agents)
         self.drive(drivers, counts, most_cases, most_daily_cases)
-        self.day = int(self._tally["day"][0])
         return counts[: self.day - first]
 
     def drive(
@@ -223,9 +225,18 @@ class Region:
         most_cases: int = _NO_LIMIT,
         most_daily_cases: int = _NO_LIMIT,
     ) -> None:
-        """`advance` without its checks, for callers that step many regions a day at a time."""
+        """`advance` without its checks, on `drivers` by day, with the counters into `counts`."""
         self.make_room(len(drivers))
-        self.day += len(drivers)
+        self.run(drivers, counts, most_cases, most_daily_cases)
+
+    def run(
+        self,
+        drivers: Floats,
+        counts: Ints,
+        most_cases: int = _NO_LIMIT,
+        most_daily_cases: int = _NO_LIMIT,
+    ) -> None:
+        """`drive` after `make_room`, for callers that step many regions a day at a time."""
         pages = run_days(*self._state(), drivers, counts, most_cases, most_daily_cases)
         if pages is not None:
             # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
@@ -252,7 +263,6 @@ class Region:
         self._pages = steer_days(
             *self._state(), drivers, counts[1:], infections, per_meeting, highest, least_susceptible
         ).view(layout.PAGE)
-        self.day += len(drivers)
         return np.diff(counts, axis=0)
 
     def _meetings_per_weight(self) -> float:
@@ -297,7 +307,7 @@ class Region:
             "description": np.frombuffer(text.encode(), np.uint8),
             "tally": self._tally.copy(),
             "infections": flatten(self._pages, self._records),
-            "turns": np.moveaxis(self._turns[..., : self.day + 1], -1, 0).copy(),
+            "turns": self._turns[: self.day + 1].copy(),
             "agent_marks": marks,
             "agent_bytes": kept,
         }
@@ -309,8 +319,7 @@ class Region:
         region = object.__new__(cls)
         vars(region).update(_described(saved["description"].tobytes()))
         region._tally = saved["tally"].astype(layout.TALLY)
-        region.day = int(region._tally["day"][0])
-        region._turns = np.moveaxis(saved["turns"], 0, -1).astype(region._turns_type, order="C")
+        region._turns = saved["turns"].astype(region._turns_type)
         region._pages = paginate(saved["infections"])
         region._bytes = unpack_agents(saved["agent_marks"], saved["agent_bytes"])
         return region

@@ -44,7 +44,7 @@ class Branches:
     def _add(self, scenario: int, slot: int, region: Region) -> None:
         self._regions[slot][scenario] = region
         own = self._drivers[scenario, slot], self._counted[scenario, slot]
-        self._steps[slot].append((region.drive, *own))
+        self._steps[slot].append((region.run, *own))
 
     def region(self, scenario: int, slot: int) -> Region:
         """Other scenarios may share it, so `split` before changing it."""
@@ -69,8 +69,8 @@ class Branches:
         self.split(today)
         times = [time.perf_counter()]
         for steps in self._steps:
-            for drive, own_drivers, counters in steps:
-                drive(own_drivers, counters)
+            for run, own_drivers, counters in steps:
+                run(own_drivers, counters)
             times.append(time.perf_counter())
         self.seconds += np.diff(times)
         self.steps += sum(map(len, self._steps))

@@ -19,9 +19,9 @@ _LOSS = 0.1
 _LONGEST_SECONDS = 600
 
 
-def expected_seconds(agents: Floats, daily_infections: Floats, days: int) -> Floats:
-    """The rough cost of projecting each region once: its waning, its days and its infections."""
-    return days * (5e-6 + 1e-11 * agents + 1.5e-7 * daily_infections)
+def expected_seconds(agents: Floats, infections: Floats) -> Floats:
+    """The rough cost of each region's days, from their `infections` by region and day."""
+    return 5e-6 + 1e-11 * agents[:, None] + 1.5e-7 * infections
 
 
 def scenario_mb(agents: Floats, daily_infections: Floats, is_tracked: bool) -> float:
@@ -55,9 +55,12 @@ def count_teams(
 
 
 def assign_ranks(costs: Floats, ranks: int) -> Ints:
-    """Costliest first, each region goes to the rank with the least work so far."""
-    owner, load = np.empty(len(costs), np.int64), np.zeros(ranks)
-    for region in np.argsort(-costs, kind="stable"):
-        owner[region] = load.argmin()
+    """Costliest first, each region goes to the rank with the least work on its own dear days.
+
+    `costs` are by region and day.
+    """
+    owner, load = np.empty(len(costs), np.int64), np.zeros((ranks, costs.shape[1]))
+    for region in np.argsort(-costs.sum(axis=1), kind="stable"):
+        owner[region] = (load * costs[region]).sum(axis=1).argmin()
         load[owner[region]] += costs[region]
     return owner

@@ -1,6 +1,7 @@
 """From fits to finished replicates, with the regions shared among a team's ranks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,44 +13,54 @@ from globalvax.project.ranks import assign_ranks, expected_seconds, scenario_mb
 from globalvax.project.regions import Regions
 from globalvax.project.world import World
 from globalvax.seeds import derive_seed
-from globalvax.store.fits import FitSummary, Member
+from globalvax.store.fits import FitSummary
 
 
 class Projector:
     """The fitted regions, ready to run any replicate of any plans.
 
-    `seconds` is what each region takes for one scenario: a guess at first, and then as measured.
-    `mb` is the memory of one scenario, and `steps` counts the region-days that this rank has run.
+    `seconds` is a guess at each region's time for one scenario, and `mb` at the memory of all.
+    `steps` counts the region-days that this rank has run.
     """
 
     def __init__(self, regions: Regions, fits: Sequence[FitSummary], days: int) -> None:
         self._regions, self._fits, self._days = regions, fits, days
-        agents = np.array([fit.figures["agents"] for fit in fits], np.float64)
+        self._agents = np.array([fit.figures["agents"] for fit in fits], np.float64)
         self._last_cases = np.array([fit.series["cases"][-1] for fit in fits])
         recent = [fit.series.get("infections", fit.series["cases"])[-90:].mean() for fit in fits]
-        daily = agents / regions.population * recent
-        self.mb = scenario_mb(agents, daily, "infections" in fits[0].series)
-        self.seconds, self.steps = expected_seconds(agents, daily, days), 0
-        self._measured: list[Floats] = []
+        self._daily = self._agents / regions.population * recent
+        self.mb = scenario_mb(self._agents, self._daily, "infections" in fits[0].series)
+        self.seconds = days * expected_seconds(self._agents, self._daily[:, None])[:, 0]
+        self.steps, self._expected, self._measured = 0, self.seconds * 1e-9, self.seconds * 1e-9
+        # A grid fit has one member, which is read once.
+        is_single = len(fits[0].member_files) == 1
+        self._member = lru_cache(len(fits) * is_single)(lambda index, n: fits[index].member(n))
+
+    def _expected_seconds(self, member: int) -> Floats:
+        """By region and day. A region without a future of its own carries on as it is."""
+        infections = np.repeat(self._daily[:, None], self._days, axis=1)
+        for row, fit in zip(infections, self._fits, strict=True):
+            if (own := fit.future_infections(member)) is not None:
+                row[:] = own[: self._days]
+        return expected_seconds(self._agents, infections)
 
     def run(
-        self,
-        team: World,
-        member_of: Callable[[int], Member],
-        seed: int,
-        first_use: bool,
-        supplies: Sequence[Supply],
+        self, team: World, member: int, seed: int, first_use: bool, supplies: Sequence[Supply]
     ) -> dict[str, Floats]:
         """Each outcome, and the courses given, by scenario, region and day, on the first rank.
 
-        A new outbreak also has its days of arrival. `member_of` gives the member to start from, for
-        the index of a region. Each of `supplies` is a pass of some scenarios.
+        A new outbreak also has its days of arrival. Each of `supplies` is a pass of some scenarios.
         """
-        regions, owners = self._regions, assign_ranks(self.seconds, team.size)
+        regions, owners = self._regions, np.zeros(len(self._fits), np.int64)
+        if team.size > 1:
+            # Each region's guess is corrected by how far off its earlier ones were.
+            expected = team.from_first(self._expected_seconds(member) if team.rank == 0 else None)
+            owners = assign_ranks(expected * (self._measured / self._expected)[:, None], team.size)
+            self._expected += expected.sum(axis=1)
         starts = {
             index: start_of(
                 self._fits[index],
-                member_of(index),
+                self._member(index, member),
                 regions.outcomes,
                 regions.weights[index],
                 regions.population[index],
@@ -75,8 +86,7 @@ class Projector:
             named = dict(zip((*regions.outcomes, COURSES), found.people, strict=True))
             for name, values in (named | (spread.arrivals if spread else {})).items():
                 passes.setdefault(name, []).append(values)
-        self._measured.append(team.add_up(seconds) / sum(len(one.withheld) for one in supplies))
-        self.seconds = np.mean(self._measured, axis=0)
+        self._measured += team.add_up(seconds)
         return {
             name: team.joined(np.concatenate(parts) if parts[1:] else parts[0], owners)
             for name, parts in passes.items()

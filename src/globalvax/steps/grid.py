@@ -97,8 +97,8 @@ def fit_chunk(
     runs, candidates = settings.grid.chunk(chunk, settings.chunks), []
     for first, curves in _curves(region.own_grid, runs, blocks) if region.targets else ():
         for window, target in enumerate(region.targets):
-            errors = target.errors(curves)
-            candidates.append((errors.min(), window, first + errors.argmin()))
+            error, run = target.best(curves)
+            candidates.append((error, window, first + run))
     best = np.array(sorted(candidates)[:1], [("error", "f8"), ("window", "i8"), ("run", "i8")])
     write_arrays(output, "chunk fit", {"best": best})
 

@@ -6,7 +6,7 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -96,18 +96,15 @@ def _run_replicates(
     outcomes_mb = scenarios * own.size * (len(regions.outcomes) + 1) * 8e-6
     mb = min(MOST_MB, memory_mb - _PROGRAM_MB - _OUTCOME_COPIES * outcomes_mb)
     teams = count_teams(world.size, len(files), scenarios, projector.seconds, mb_each, mb)
-    (turn, team), number = world.team(world.from_first(teams)), None
+    turn, team = world.team(world.from_first(teams))
     together = math.ceil(scenarios / count_passes(scenarios, mb_each, mb * team.size))
     parts = [slice(first, first + together) for first in range(0, scenarios, together)]
     for replicate, file in [*files.items()][turn::teams]:
         began, team.exchange_seconds, projector.steps = time.perf_counter(), 0.0, 0
-        if settings.members[replicate] != number:  # A grid fit has one member, which is read once.
-            number = settings.members[replicate]
-            member_of = cache(lambda index, number=number: fits[index].member(number))
         seed, first_use = derive_seed(settings.seed, replicate), settings.is_first_use(replicate)
         adaptive = plan[ADAPTIVE](own) if ADAPTIVE in plan else None
         supplies = [_supply(plan, part, own, adaptive) for part in parts]
-        arrays = projector.run(team, member_of, seed, first_use, supplies)
+        arrays = projector.run(team, settings.members[replicate], seed, first_use, supplies)
         shared = 1 - team.add_up(np.array([projector.steps]))[0] / (scenarios * own.size)
         if team.rank == 0:
             arrays |= {ADAPTIVE: adaptive.daily} if adaptive else {}

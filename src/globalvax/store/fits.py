@@ -29,6 +29,12 @@ class FitSummary:
         with open_stored(self.member_files[number], _KIND) as file:
             return read_group(file[f"members/{number}"])
 
+    def future_infections(self, number: int) -> Floats | None:
+        """In agents by day, if the member was steered along a future."""
+        with open_stored(self.member_files[number], _KIND) as file:
+            stored = file.get(f"members/{number}/future_infections")
+            return None if stored is None else np.asarray(stored[()], np.float64)
+
 
 def write_fit(
     path: Path, region: str, fit: FitSummary, members: Iterable[tuple[int, Member]]

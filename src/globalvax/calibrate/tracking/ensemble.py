@@ -128,6 +128,7 @@ class Ensemble:
                     "transmission": np.array(
                         drivers[start - 7 : start, layout.TRANSMISSION].mean()
                     ),
+                    "future_infections": daily[start:, layout.INFECTED],
                     "immunity_removed": np.array(removed),
                     **self._counting(path, daily),
                     **saved,

@@ -18,7 +18,7 @@ from globalvax.engine.state.agents import (
     state_of,
 )
 from globalvax.engine.state.records import locate, with_capacity
-from globalvax.engine.vectors.batches import FULL, compact, rows
+from globalvax.engine.vectors.batches import FULL, ROWS, compact, rows
 from globalvax.engine.vectors.draws import Bits, below, draw, draw_all, pick, poisson, uniform
 from globalvax.engine.vectors.intrinsics import prefetch
 
@@ -157,9 +157,7 @@ def wane(rules: Record, tally: Record, agents: Bytes, share: float, batch: Recor
     for first in range(0, rules.agents, stretch):
         key, length = draw(today, first), min(stretch, rules.agents - first)
         batch.count = poisson(draw(key, -1), length * picks_per_agent)
-        for row in rows(batch):
-            batch.other[row] = row
-        draw_all(key, batch.other, batch.bits, batch.count)
+        draw_all(key, ROWS, batch.bits, batch.count)
         for row in rows(batch):
             batch.agent[row] = first + below(batch.bits[row], length)
         fetch_states(agents, batch.agent, batch.count)

@@ -6,7 +6,7 @@ from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine import layout
 from globalvax.engine.layout import Bytes, Record, Records, Slot, Turns
-from globalvax.engine.processes.protection import anyone_dosed, find_strengths, risk_of_death
+from globalvax.engine.processes.protection import anyone_dosed, find_risks_of_death
 from globalvax.engine.state.agents import (
     change_state,
     fetch_states,
@@ -40,17 +40,13 @@ def _find_fatality(
     find_places(rules, tally, cases)
     is_guarded = rules.blocks_death * anyone_dosed(tally)
     if is_guarded:
-        find_strengths(rules, tally, turns, cases)
+        find_risks_of_death(rules, tally, turns, cases)
     places_to_groups(rules, cases)
-    for row in range(cases.count):
-        cases.share[row] = min(1.0, tally.severity * rules.fatality[np.uint64(cases.other[row])])
-    for row in range(cases.count * rules.reinfection):
-        reinfected = identities[row] > layout.AGENT_MASK
-        cases.share[row] *= rules.death_if_reinfected if reinfected else 1.0
-    for row in range(cases.count * is_guarded):
-        cases.share[row] *= risk_of_death(rules, cases, row)
     total = np.int64(0)
     for row in range(cases.count):
+        chance = min(1.0, tally.severity * rules.fatality[np.uint64(cases.other[row])])
+        chance *= rules.death_if_reinfected if identities[row] > layout.AGENT_MASK else 1.0
+        cases.share[row] = chance * cases.share[row] if is_guarded else chance
         expected = np.int64(cases.share[row] * layout.DEATH_UNIT)
         band = rules.band[np.uint64(cases.other[row])]
         tally.counts[np.uint64(layout.CASES_BY_AGE + band)] += 1

@@ -11,7 +11,7 @@ from globalvax.engine.layout import (
     Turns,
 )
 from globalvax.engine.processes.partners import choose_pools, draw_partners
-from globalvax.engine.processes.protection import find_strengths, protection, risk_of_death
+from globalvax.engine.processes.protection import find_risks_of_death, find_strengths, protection
 from globalvax.engine.state.agents import find_places, find_weights, infections_of, places_to_groups
 from globalvax.engine.state.records import agent_at, locate, pages_for, used_slots
 from globalvax.engine.vectors.batches import FULL
@@ -58,16 +58,17 @@ def _add_up(
     """The partners' risks, summed: alone, times their onward weight, and times their fatality."""
     find_places(rules, tally, partners)
     find_strengths(rules, tally, turns, partners)
+    find_risks_of_death(rules, tally, turns, partners)
     find_weights(rules, tally, partners, partners.agent, False)
     places_to_groups(rules, partners)
     risk = spreading = fatal = 0.0
     for row in range(partners.count):
         agent, group = partners.agent[row], partners.other[row]
-        product, strength = partners.product[row], partners.waned[row]
+        product, strength = partners.product[row], partners.strength[row]
         own = 1 - protection(rules.efficacy[product], strength, tally.escape)
         own *= rules.susceptibility[group]
         onward = 1 - protection(rules.against_transmission[product], strength, tally.escape)
-        dies = rules.fatality[group] * risk_of_death(rules, partners, row)
+        dies = rules.fatality[group] * partners.share[row]
         if rules.reinfection and infections_of(rules, agents, agent):
             dies *= rules.death_if_reinfected
         risk += own

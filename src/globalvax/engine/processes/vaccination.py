@@ -124,7 +124,7 @@ def _take_turn(rules: Record, tally: Record, page: Record, slot: int) -> None:
         page.passed_over[slot] = 1
     else:
         product = product_of(rules, agent_at(page, slot))
-        strength = strength_after(rules, product, 0, FULL)[1]
+        strength = strength_after(rules, product, 0, FULL)
         cure = protection(rules.efficacy[product], strength, tally.escape)
         if uniform(draw(tally.cure_key, page.identity[slot])) < cure:
             page.fate[slot], page.changes_at[slot] = layout.WILL_CLEAR, tally.day - page.day[slot]

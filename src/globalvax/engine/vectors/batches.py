@@ -19,7 +19,7 @@ FULL = PAGE_SIZE
 _CAPACITY = 3 * FULL + 8 * LANES
 _PAST_THE_END = 255
 _CACHE_LINE = 64
-_ROWS = np.arange(FULL)
+ROWS = np.arange(_CAPACITY)
 
 BATCH = np.dtype(
     [
@@ -32,8 +32,7 @@ BATCH = np.dtype(
         ("weight", "i8", (_CAPACITY,)),
         ("share", "f8", (_CAPACITY,)),
         ("product", "i8", (_CAPACITY,)),
-        ("lasting", "f8", (_CAPACITY,)),
-        ("waned", "f8", (_CAPACITY,)),
+        ("strength", "f8", (_CAPACITY,)),
         ("flag", "u1", (_CAPACITY,)),
         ("count", "i8"),
         ("padding", "u1", (_CACHE_LINE - 8,)),
@@ -97,7 +96,7 @@ def list_flagged(batch: Record, count: int, first: int, target: Record) -> None:
         batch.flag[np.uint64(count + lane)] = _PAST_THE_END
     end = target.count
     for row in range(0, count, LANES):
-        end = keep_flagged(batch.flag, _ROWS, target.agent, row, 1, end)
+        end = keep_flagged(batch.flag, ROWS, target.agent, row, 1, end)
     for row in range(target.count, end):
         target.agent[np.uint64(row)] += first
     target.count = end

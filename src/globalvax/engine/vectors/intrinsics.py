@@ -165,20 +165,6 @@ to_whole = intrinsic(lambda _, number: (types.int64(types.float64), _generate_to
 """`int(number)`, for a float in [0, 2**52)."""
 
 
-def _generate_either(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-    chosen = builder.select(*arguments)
-    chosen.set_metadata("unpredictable", builder.module.add_metadata([]))
-    return chosen
-
-
-def _either(_: Any, condition: Any, first: Any, second: Any) -> Any:
-    return types.int64(types.boolean, types.int64, types.int64), _generate_either
-
-
-either = intrinsic(_either)
-"""`first if condition else second`, never compiled to a branch that is wrong half of the time."""
-
-
 def _generate_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     options = _HALF(0), _HALF(3), _HALF(1)  # Read, keep, data.
