@@ -5,6 +5,7 @@ Requests to SLURM add their own margins to these, and progress is reckoned in th
 
 import numpy as np
 
+from globalvax.config import Settings
 from globalvax.project.ranks import MOST_MB, scenario_mb
 from globalvax.store.manifest import Cost
 
@@ -29,7 +30,7 @@ def grid_runs(runs: int, agents: int, days: int) -> Cost:
 
 
 def scoring(runs: int, days: int) -> Cost:
-    return Cost(seconds=_LIGHT_SECONDS + runs * days * 8e-9, mb=_LIGHT_MB)
+    return Cost(seconds=_LIGHT_SECONDS + runs * days * 4e-9, mb=_LIGHT_MB)
 
 
 def period_two(agents: int) -> Cost:
@@ -80,12 +81,23 @@ def outcomes_mb(runs: int, regions: int, days: int) -> float:
     return runs * regions * days * 4 * 8 / 1e6
 
 
+def _agent_day_seconds(settings: Settings) -> float:
+    """Agents who follow the reported cases alone have far fewer infections."""
+    method, share = settings.calibration.method, settings.calibration.tracking.reported_share
+    if method == "grid":
+        return 4e-11
+    is_all_reported = (share or settings.disease.reported.cases) == 1
+    follows_cases = method == "tracking" and settings.disease.observed[0] == "cases"
+    return 7e-11 if follows_cases and is_all_reported else 3e-10
+
+
 def projection(
-    scenarios: int, replicates: int, agents: list[int], days: int, is_tracked: bool
+    scenarios: int, replicates: int, agents: list[int], days: int, settings: Settings
 ) -> Cost:
     """Each replicate of tracked fits first reads a member of each."""
     runs, regions, total = scenarios * replicates, len(agents), sum(agents)
-    seconds = runs * days * (regions * 8e-6 + total * (3e-10 if is_tracked else 4e-11))
+    is_tracked = settings.calibration.method != "grid"
+    seconds = runs * days * (regions * 8e-6 + total * _agent_day_seconds(settings))
     mb_each = scenario_mb(np.array(agents), _USUAL_INFECTED * np.array(agents), is_tracked)
     outcomes = outcomes_mb(runs, regions, days)
     return Cost(

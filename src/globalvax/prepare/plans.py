@@ -148,7 +148,7 @@ def _add_baseline_forecast(
     """From the ensemble's end, so that no plan is judged on the futures that it was made from."""
     count, seed = settings.projection.planning_replicates, derive_seed(settings.seed, "outlook")
     forecast = Replicates(days, tuple((-1 - n) % members for n in range(count)), seed)
-    cost = costs.projection(1, count, agents, days, settings.calibration.method != "grid")
+    cost = costs.projection(1, count, agents, days, settings)
     work.add("baseline_forecast", "project", forecast, cost)
     return forecast
 
@@ -218,5 +218,5 @@ def add_projection(
     if FORESIGHT in names:
         drawing = Drawing(work.settings["hindsight_chunk"].rule, replicates.members[:members])
         _add_futures(work, inputs, "hindsight_respond", drawing)
-    cost = costs.projection(len(names), count, agents, days, settings.calibration.method != "grid")
+    cost = costs.projection(len(names), count, agents, days, settings)
     work.add("project", "project", replicates, cost)

@@ -120,7 +120,7 @@ def run_snakemake(
     forget_jobs(out)
     display = Display(manifest, out, log, console)
     with contextlib.ExitStack() as stack:
-        if sys.platform == "linux" and not arguments:
+        if sys.platform == "linux":
             environment |= stack.enter_context(serving(with_kernels=profile.is_local))
         status = _follow(command, workdir, environment, lock, log, display, console)
     if status:

@@ -118,7 +118,7 @@ def find_strengths(rules: Record, tally: Record, turns: Turns, batch: Record) ->
     """For agents with their places in `other`: `product`, and its `strength` today, or 0."""
     _find_turns(rules, batch)
     for row in range(batch.count):
-        product, batch.strength[row] = np.uint64(batch.product[row]), 0.0
+        product, batch.strength[row] = batch.product[row], 0.0
         if _has_had(tally, turns, FIRST_DOSE, batch, row, 0):
             days, highest = _days_counted(
                 _days_since(tally, turns, FIRST_DOSE, batch, row),
