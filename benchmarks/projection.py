@@ -53,7 +53,7 @@ def _time(size: Size, world: World, shares: int) -> tuple[float, float]:
     importation = Importation(np.outer(ones, ones) * MILLION, _IMPORTS_PER_MILLION)
     starts = {index: _start(index, size) for index in range(world.rank, size.regions, shares)}
     courses = np.full((size.scenarios, size.regions, size.days), _DAILY_COVERAGE * size.agents)
-    courses += np.arange(size.scenarios)[:, None, None]  # So that no scenarios share a run.
+    courses *= 1 + np.arange(size.scenarios)[:, None, None]
     world.add_up(ones)  # So that all ranks start together.
     began, world.exchange_seconds = time.perf_counter(), 0.0
     shape = len(_COUNTED), size.days

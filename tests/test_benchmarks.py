@@ -29,4 +29,4 @@ def test_the_timed_projection_has_an_epidemic_in_every_scenario():
     one, two = (
         projection._time(projection.Size(100_000, 3, 20, count), World(), 1)[1] for count in (1, 2)
     )
-    assert two == 2 * one > 0
+    assert 0 < 1.9 * one < two < 2 * one  # The second scenario has twice the courses.

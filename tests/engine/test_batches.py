@@ -61,12 +61,13 @@ def there_and_back(keys, width, numbers):
 @given(seeds, st.integers(0, 20) | st.integers(0, 2 * FULL), st.integers(0, FULL - 1))
 def test_sifting_keeps_the_flagged_rows_in_order_and_no_junk(seed, count, already):
     chance, batches = np.random.default_rng(seed), np.zeros(2, BATCH)
-    for name, top in (("bits", 2**63), ("agent", 2**40), ("flag", 3)):
+    batches["is_side_by_side"] = True
+    for name, top in (("bits", 2**63), ("agent", 2**40), ("scenarios", 2**16), ("flag", 3)):
         batches[name] = chance.integers(top, size=batches[name].shape)
     batches["count"] = count, already
     source, target = batches.copy()
     split(batches, 1, 2)
-    for name in ("bits", "agent"):
+    for name in ("bits", "agent", "scenarios"):
         moved, kept = (source[name][:count][source["flag"][:count] == flag] for flag in (1, 2))
         assert_array_equal(batches[name][0, : batches["count"][0]], kept)
         assert_array_equal(
@@ -121,7 +122,7 @@ def test_poisson_counts_have_their_mean_their_variance_and_nearly_their_shape(me
 
 
 def test_every_column_of_the_workspace_starts_on_a_line_of_the_cache():
-    columns = [batch[name] for batch in workspace() for name in BATCH.names[:-2]]
+    columns = [batch[name] for batch in workspace(True) for name in BATCH.names[:-3]]
     assert {column.ctypes.data % 64 for column in columns} == {0}
 
 

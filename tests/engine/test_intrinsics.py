@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from globalvax.engine.vectors import intrinsics
 from globalvax.engine.vectors.draws import draw, draw_all
-from globalvax.engine.vectors.intrinsics import LANES, keep_flagged, to_float, to_whole
+from globalvax.engine.vectors.intrinsics import LANES, keep_flagged, those_above, to_float, to_whole
 
 
 @pytest.fixture(params=["avx512vl", "avx2", ""], autouse=True)
@@ -58,3 +58,12 @@ def test_numbers_convert_exactly_on_both_sides_of_every_power_of_two():
     as_floats, as_wholes = convert(wholes, floats)
     assert_array_equal(as_floats, wholes.astype(float))
     assert_array_equal(as_wholes, floats.astype(np.int64))
+
+
+@pytest.mark.parametrize("kind", [np.int32, np.int64])
+def test_sixteen_values_are_compared_at_once(kind):
+    compare = numba.njit(lambda values, first, least: those_above(values, first, least))
+    values = np.random.default_rng(1).integers(np.iinfo(kind).max, size=40, dtype=kind)
+    for first, least in enumerate(values[8:32].tolist()):
+        wanted = (values[first : first + 16] > least) @ 2 ** np.arange(16)
+        assert compare(values, first, least) == wanted

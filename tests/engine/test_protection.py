@@ -8,6 +8,7 @@ from globalvax.engine import Region, layout
 from globalvax.engine.processes import protection
 from globalvax.engine.state.agents import find_places
 from globalvax.model import Mixing, Vaccine
+from globalvax.model.vaccines import FULL, PARTIAL, strength_at
 
 AGENTS, DAYS = 1000, 90
 
@@ -18,13 +19,17 @@ def look_up(holder, tallies, _agents, _pages, turns, batches, needed):
     batch.count, batch.agent[:AGENTS] = AGENTS, np.arange(AGENTS)
     find_places(rules, tally, batch)
     places = batch.other[:AGENTS].copy()
-    protection.find_risks_of_death(rules, tally, turns, batch)
-    protection.find_strengths(rules, tally, turns, batch)
-    risks, strengths = batch.share[:AGENTS].copy(), batch.strength[:AGENTS].copy()
-    batch.strength[:AGENTS] = needed
-    protection._flag_strong(rules, tally, turns, batch)
+    protection.find_stages(rules, tally, turns, batch)
+    stages, strengths = (
+        PARTIAL * batch.partial[:AGENTS] + FULL * batch.full[:AGENTS],
+        np.empty(AGENTS),
+    )
+    for row in range(AGENTS):
+        strengths[row] = protection.strength_of(rules, tally, turns, batch, row)
+    batch.share[:AGENTS] = needed
+    protection._find_strong(rules, tally, turns, batch)
     batch.count = 0
-    return places, risks, strengths, batch.flag[:AGENTS].copy()
+    return places, stages, strengths, batch.later[:AGENTS].copy()
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -38,10 +43,10 @@ def test_strength_follows_the_days_of_each_dose(seed):
         region.advance(1, 0, courses, first_doses=firsts, boosters=boosters)
         served.append(region.save()["tally"]["served"][0, :, 0])
     needed = chance.random(AGENTS)
-    places, risks, strengths, is_strong = look_up(*region._state(), needed)
+    places, stages, strengths, is_strong = look_up(*region._state(), needed)
     since = [(places[:, None] < one).sum(axis=1) - 1 for one in np.transpose(served)]
     lasting, waned = vaccine.strength(*(since[pointer] for pointer in layout.POINTERS))
     assert 0 < is_strong.mean() < 1
     assert strengths == pytest.approx(waned)
-    assert risks == pytest.approx(1 - 0.7 * lasting)
+    assert np.array_equal(strength_at(stages, 0.6), lasting)
     assert np.array_equal(is_strong, waned >= needed)

@@ -2,7 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from globalvax.project.ranks import assign_ranks, count_passes, count_teams
+from globalvax.engine.layout import MOST_SCENARIOS
+from globalvax.engine.state.saving import width_for
+from globalvax.project.ranks import assign_ranks, count_teams, split_passes
 
 EVEN, ONE_DEAR = np.full(200, 0.01), np.append(np.full(199, 0.005), 1.0)
 
@@ -32,5 +34,7 @@ def test_every_team_has_a_rank_a_replicate_and_room(ranks, replicates, scenarios
     teams = count_teams(ranks, replicates, scenarios, ONE_DEAR, mb_each, mb)
     room = ranks // teams * mb
     assert teams == 1 or (1 < teams <= min(ranks, replicates) and mb_each <= room)
-    together = -(-scenarios // count_passes(scenarios, mb_each, room))
-    assert together == 1 or together * mb_each <= room * (1 + 1e-9)
+    passes = [range(scenarios)[part] for part in split_passes(scenarios, mb_each, room)]
+    assert [one for part in passes for one in part] == [*range(scenarios)]
+    width = width_for(len(passes[0]))
+    assert width == 1 or (width * mb_each <= room and width <= MOST_SCENARIOS)

@@ -3,11 +3,12 @@
 from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
 from globalvax.engine import layout
-from globalvax.engine.layout import CASES, Bytes, Records, Turns
+from globalvax.engine.layout import CASES, Agents, Records, Turns
 from globalvax.engine.processes.infection import import_infections, wane
 from globalvax.engine.processes.meetings import hold_meetings, new_binomial_table
 from globalvax.engine.processes.progression import progress
 from globalvax.engine.processes.vaccination import give_boosters, give_first_doses, vaccinate
+from globalvax.engine.state.turns import note_turns
 from globalvax.engine.vectors.intrinsics import borrowed
 
 
@@ -15,7 +16,7 @@ from globalvax.engine.vectors.intrinsics import borrowed
 def run_days(
     holder: Records,
     tallies: Records,
-    agents: Bytes,
+    agents: Agents,
     pages: Records,
     turns: Turns,
     batches: Records,
@@ -26,41 +27,45 @@ def run_days(
 ) -> Records | None:
     """Run one day for each row of `drivers`, and record it in that row of `counts`.
 
-    It stops after the day on which cases pass `most_cases`, or the day's pass `most_daily_cases`.
+    Both have the scenarios as their second axis. It stops after the day on which the first one's
+    cases pass `most_cases`, or the day's pass `most_daily_cases`.
     Returns the records only if they have moved, as handing them back takes longer than a quiet day.
     """
     rules, tally = holder[0], tallies[0]
     binomial, room = new_binomial_table(), len(pages)
     agents, turns, batches = borrowed(agents), borrowed(turns), borrowed(batches)
     for row in range(len(drivers)):
-        today, cases_before = drivers[row], tally.counts[CASES]
+        each, today, cases_before = drivers[row], drivers[row, 0], tally.counts[CASES, 0]
         tally.day += 1
         tally.severity, tally.escape = today[layout.SEVERITY], today[layout.ESCAPE]
-        if today[layout.WANING] and tally.counts[layout.RECOVERED]:
+        if today[layout.WANING] and tally.counts[layout.RECOVERED].any():
             wane(rules, tally, agents, today[layout.WANING], batches[0])
         for key, picks, chance in (
-            (tally.import_key, today[layout.IMPORTS], today[layout.IMPORT_CHANCE]),
-            (tally.seed_key, today[layout.SEEDS], 1.0),
+            (tally.import_key, each[:, layout.IMPORTS], today[layout.IMPORT_CHANCE]),
+            (tally.seed_key, each[:, layout.SEEDS], 1.0),
         ):
-            if picks:
+            if picks.any():
                 pages = import_infections(
                     rules, tally, agents, pages, key, picks, chance, batches[0]
                 )
         pages = hold_meetings(
             rules, tally, agents, pages, turns, today[layout.TRANSMISSION], batches, binomial
         )
-        if today[layout.COURSES]:
-            vaccinate(rules, tally, borrowed(pages), int(today[layout.COURSES]), batches)
-        if today[layout.FIRST_DOSES]:
-            give_first_doses(rules, tally, int(today[layout.FIRST_DOSES]))
-        if today[layout.BOOSTERS]:
-            give_boosters(rules, tally, int(today[layout.BOOSTERS]))
+        for scenario in range(tally.scenarios):
+            own = each[scenario]
+            if own[layout.COURSES]:
+                courses = int(own[layout.COURSES])
+                vaccinate(rules, tally, agents, borrowed(pages), scenario, courses, batches)
+            if own[layout.FIRST_DOSES]:
+                give_first_doses(rules, tally, scenario, int(own[layout.FIRST_DOSES]))
+            if own[layout.BOOSTERS]:
+                give_boosters(rules, tally, scenario, int(own[layout.BOOSTERS]))
         progress(rules, tally, agents, borrowed(pages), turns, batches)
-        for pointer in range(len(tally.served) * rules.timed):
-            for tier in range(rules.tiers):
-                turns[tally.day, pointer, tier] = tally.served[pointer, tier]
-        for column in range(counts.shape[1]):
-            counts[row, column] = tally.counts[column]
-        if tally.counts[CASES] > min(most_cases, cases_before + most_daily_cases):
+        if rules.timed:
+            note_turns(tally, turns)
+        for scenario in range(tally.scenarios):
+            for column in range(counts.shape[2]):
+                counts[row, scenario, column] = tally.counts[column, scenario]
+        if tally.counts[CASES, 0] > min(most_cases, cases_before + most_daily_cases):
             break
     return pages if len(pages) != room else None

@@ -3,6 +3,9 @@
 An agent is two bits. Its contact weight, its demographic group, its place in the vaccination queue
 and its vaccine are functions of its index. Only agents with a running infection have a record. With
 reinfection, two more bits in a second half of the same array count its infections.
+
+A region can hold several scenarios side by side. An infection that is the same in several has one
+record, and is simulated once. A set of `scenarios` is a number with a bit for each.
 """
 
 from typing import Any, TypeAlias
@@ -45,6 +48,10 @@ def usual_drivers(days: int) -> NDArray[np.float64]:
     return np.tile([usual for usual, _ in DRIVERS.values()], (days, 1))
 
 
+OWN_DRIVERS = COURSES, IMPORTS, FIRST_DOSES, BOOSTERS, SEEDS
+"""Scenarios that are side by side may differ in these, and follow the first in the others."""
+MOST_SCENARIOS = 16
+
 # An agent's two bits tell only what meetings and waning need to know. OTHER is A, or dead.
 IS_SUSCEPTIBLE, IS_RECOVERED, IS_OTHER, IS_SICK = range(4)
 MANY_INFECTIONS = 3
@@ -61,11 +68,19 @@ RECORD_FIELDS = {
     "changes_at": "u1",  # an age
     "weight": "u1",
     "fate": "u1",
-    "passed_over": "u1",  # its turn for a vaccine came while it was sick
+    "passed_over": "u2",  # the scenarios in which its turn for a vaccine came while it was sick
 }
+SIDE_BY_SIDE_FIELDS = {
+    "scenarios": "u2",  # those that have this infection
+    "dying": "u2",  # those of them in which it is fatal, if that is its fate in any
+}
+"""A lone scenario does not keep these up."""
 PAGE_BITS = 10
 PAGE_SIZE = 1 << PAGE_BITS
-PAGE = np.dtype([(name, kind, (PAGE_SIZE,)) for name, kind in RECORD_FIELDS.items()], align=True)
+PAGE = np.dtype(
+    [(name, kind, (PAGE_SIZE,)) for name, kind in (RECORD_FIELDS | SIDE_BY_SIDE_FIELDS).items()],
+    align=True,
+)
 """Records lie in pages, a column for each field, so that a scan of one field is vectorised."""
 
 AGENT_BITS = 40
@@ -141,23 +156,32 @@ CHANCE_KEYS = (
     "seed_key",
     "share_key",
 )
-# All that changes as a region runs, besides its agents and its records.
+BY_SCENARIO = {
+    "counts": (COUNTERS,),
+    "served": (len(POINTERS), TIERS),  # places whose turn has come
+    "waiting": (TIERS,),  # passed over, recovered since, and still unvaccinated
+}
+SHARED = [
+    ("day", "i8"),
+    ("records", "i8"),  # infection records in use
+    ("severity", "f8"),  # today's drivers
+    ("escape", "f8"),
+    ("first_sick_below", "i8"),  # see `agents.find_weights`
+    ("queue_open", "i8"),
+    *((key, "u8") for key in CHANCE_KEYS),
+]
 TALLY = np.dtype(
     [
-        ("day", "i8"),
-        ("records", "i8"),  # infection records in use
-        ("counts", "i8", (COUNTERS,)),
-        ("severity", "f8"),  # today's drivers
-        ("escape", "f8"),
-        ("first_sick_below", "i8"),  # see `agents.find_weights`
-        ("queue_open", "i8"),
-        ("served", "i8", (len(POINTERS), TIERS)),  # places whose turn has come
-        ("early_doses", "i8"),  # first doses ever given ahead of a course
-        ("waiting", "i8", (TIERS,)),  # passed over, recovered since, and still unvaccinated
-        *((key, "u8") for key in CHANCE_KEYS),
+        *((name, "i8", (*shape, MOST_SCENARIOS)) for name, shape in BY_SCENARIO.items()),
+        *SHARED,
+        ("scenarios", "i8"),  # how many are side by side
+        ("width", "i8"),  # that, rounded up to a power of two
+        ("last_shared_day", "i8"),  # see `state.turns`
+        ("dosed", "i8", (TIERS,)),  # the furthest that first doses have got in any
     ],
     align=True,
 )
+"""All that changes as a region runs, besides its agents and its records."""
 
 Record: TypeAlias = Any
 """One element of a structured array, whose fields kernels read as attributes."""
@@ -165,5 +189,7 @@ Records: TypeAlias = NDArray[Any]
 Slot: TypeAlias = Any
 """An index. Where it is unsigned, Numba does not check whether it counts from the end."""
 Bytes: TypeAlias = NDArray[np.uint8]
+Agents: TypeAlias = NDArray[np.uint32]
+"""Each has `width` low bits, one for each scenario, and then as many high bits."""
 Turns: TypeAlias = NDArray[np.signedinteger[Any]]
-"""See `processes.protection`. It is most of a small region's memory, so it is as narrow as fits."""
+"""See `state.turns`. It is most of a small region's memory, so it is as narrow as fits."""

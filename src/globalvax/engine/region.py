@@ -12,14 +12,23 @@ from numpy.typing import ArrayLike, NDArray
 from globalvax.arrays import Floats, Ints
 from globalvax.engine import layout
 from globalvax.engine.days import run_days
-from globalvax.engine.layout import Bytes, Records
+from globalvax.engine.layout import Agents, Records
 from globalvax.engine.processes.infection import rounding_draws
 from globalvax.engine.processes.outbreak import start_outbreak
 from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
 from globalvax.engine.processes.vaccination import open_queue
 from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
-from globalvax.engine.state.records import copy_pages, flatten, paginate, reserved
+from globalvax.engine.state.records import copy_pages, reserved
 from globalvax.engine.state.rules import build_rules, with_contacts
+from globalvax.engine.state.saving import (
+    flatten,
+    new_tally,
+    paginate,
+    restored_tally,
+    saved_tally,
+    widened,
+)
+from globalvax.engine.state.turns import lengthened
 from globalvax.engine.steering import steer_days
 from globalvax.engine.vectors.batches import workspace
 from globalvax.errors import InputError
@@ -50,17 +59,17 @@ class Region:
     seniors_first: bool = False
     priority: tuple[int, ...] | None = None
     uptake: float = 1.0
+    _is_side_by_side = False
 
     def __post_init__(self) -> None:
         require_within("uptake", self.uptake, 0, 1)
         require_within("agents", self.agents, 1, layout.AGENT_MASK)
         self.agents, self.seed = int(self.agents), int(self.seed)
-        self._tally = np.zeros(1, layout.TALLY)
-        self._tally["counts"][0, layout.SUSCEPTIBLE] = self.agents
-        self._tally["severity"] = 1
+        self._tally = new_tally()
+        self._tally["counts"][0, layout.SUSCEPTIBLE, 0] = self.agents
         self._pages = np.empty(0, layout.PAGE)
         self._turns: layout.Turns
-        self._bytes = all_susceptible(self.agents, self.disease.reinfection)
+        self._states = all_susceptible(self.agents, self.disease.reinfection).view(np.uint32)
         self.reseed(self.seed)
         self.set_demography(
             self.demography, seniors_first=self.seniors_first, priority=self.priority
@@ -85,18 +94,18 @@ class Region:
     def prepare_to_drive(self) -> None:
         """Start the vaccination queue, which `drive` needs before it is given any dose."""
         if not self._tally["queue_open"][0]:
-            pages = open_queue(self._rules, self._tally, self._bytes, self._pages)
+            pages = open_queue(self._rules, self._tally, self._states, self._pages)
             self._pages = pages.view(layout.PAGE)
 
     def make_room(self, days: int) -> None:
         """Let the history of the queue hold `days` more days. Call it before `run_days`."""
-        if self._timed and self.day + days >= len(known := self._turns):
-            self._turns = np.zeros((self.day + days + _SPARE_DAYS, *known.shape[1:]), known.dtype)
-            self._turns[: len(known)] = known
+        if self._timed and self.day + days + _SPARE_DAYS >= len(self._turns):
+            self._turns = lengthened(self._turns, self.day, days + _SPARE_DAYS)
 
-    def _state(self) -> tuple[Records, Records, Bytes, Records, layout.Turns, Records]:
+    def _state(self) -> tuple[Records, Records, Agents, Records, layout.Turns, Records]:
         """What kernels take first."""
-        return self._rules, self._tally, self._bytes, self._pages, self._turns, workspace()
+        batches = workspace(self._is_side_by_side)
+        return self._rules, self._tally, self._states, self._pages, self._turns, batches
 
     @property
     def _turns_type(self) -> type[np.signedinteger[Any]]:
@@ -116,7 +125,7 @@ class Region:
 
     def counters(self) -> Ints:
         """`counts`, and after them the other running totals of `layout`."""
-        return np.array(self._tally["counts"][0])
+        return np.array(self._tally["counts"][0, :, 0])
 
     def reseed(self, seed: int) -> None:
         """Keep the agents and their past, and draw another future."""
@@ -142,7 +151,10 @@ class Region:
         self.priority = None if priority is None else tuple(priority)
         self._build_rules()
         tiers = int(self._rules["tiers"][0])
-        self._turns = np.zeros((1, len(layout.POINTERS), tiers), self._turns_type)
+        nobody = np.zeros(
+            (self._timed * self.day + 1, len(layout.POINTERS), tiers), self._turns_type
+        )
+        self._turns = lengthened(nobody, len(nobody) - 1, 0)
         if tiers > 1 or self._tally["queue_open"][0]:  # An agent's tier tells its age.
             self._tally["queue_open"] = 0
             self.prepare_to_drive()
@@ -227,7 +239,7 @@ class Region:
     ) -> None:
         """`advance` without its checks, on `drivers` by day, with the counters into `counts`."""
         self.make_room(len(drivers))
-        self.run(drivers, counts, most_cases, most_daily_cases)
+        self.run(drivers[:, None], counts[:, None], most_cases, most_daily_cases)
 
     def run(
         self,
@@ -236,7 +248,7 @@ class Region:
         most_cases: int = _NO_LIMIT,
         most_daily_cases: int = _NO_LIMIT,
     ) -> None:
-        """`drive` after `make_room`, for callers that step many regions a day at a time."""
+        """`drive` after `make_room`, with the scenarios as a second axis of both arrays."""
         pages = run_days(*self._state(), drivers, counts, most_cases, most_daily_cases)
         if pages is not None:
             # Numba's own copy of the dtype would cost a comparison, field by field, at every call.
@@ -261,7 +273,13 @@ class Region:
         counts = np.empty((len(drivers) + 1, layout.COUNTERS), np.int64)
         counts[0], per_meeting = self.counters(), reproduction / self._meetings_per_weight()
         self._pages = steer_days(
-            *self._state(), drivers, counts[1:], infections, per_meeting, highest, least_susceptible
+            *self._state(),
+            drivers[:, None],
+            counts[1:, None],
+            infections,
+            per_meeting,
+            highest,
+            least_susceptible,
         ).view(layout.PAGE)
         return np.diff(counts, axis=0)
 
@@ -294,34 +312,51 @@ class Region:
     def copy(self) -> Self:
         other = object.__new__(type(self))
         vars(other).update(vars(self))
-        other._tally, other._bytes = self._tally.copy(), self._bytes.copy()
+        other._tally, other._states = self._tally.copy(), self._states.copy()
         other._turns = self._turns.copy()
         other._pages = copy_pages(self._pages, self._records)
+        return other
+
+    def side_by_side(self, scenarios: int, days: int) -> Self:
+        """A copy that holds so many scenarios, all as it is now, with room for `days` more days.
+
+        Only `run` applies to it. Each scenario will end as it would have alone, bit for bit.
+        """
+        require_within("the number of scenarios side by side", scenarios, 1, layout.MOST_SCENARIOS)
+        self.prepare_to_drive()
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        wide = widened(self._tally, self._states, self._pages, scenarios)
+        other._tally, other._states, other._pages = wide
+        other._is_side_by_side = scenarios > 1
+        other._turns = lengthened(
+            self._turns, self._timed * self.day, self._timed * days * scenarios
+        )
         return other
 
     def save(self) -> dict[str, NDArray[Any]]:
         """The whole state as plain arrays of numbers."""
         text = json.dumps(self, default=_plain)
-        marks, kept = pack_agents(self._bytes)
+        marks, kept = pack_agents(self._states.view(np.uint8))
         return {
             "description": np.frombuffer(text.encode(), np.uint8),
-            "tally": self._tally.copy(),
+            "tally": saved_tally(self._tally),
             "infections": flatten(self._pages, self._records),
-            "turns": self._turns[: self.day + 1].copy(),
+            "turns": self._turns[: self._timed * self.day + 1].copy(),
             "agent_marks": marks,
             "agent_bytes": kept,
         }
 
     @classmethod
     def restore(cls, saved: Mapping[str, NDArray[Any]]) -> Self:
-        if saved["tally"].dtype.names != layout.TALLY.names:
-            raise InputError("These agents were saved by another version. Fit the region again.")
         region = object.__new__(cls)
+        region._tally = restored_tally(saved["tally"])
         vars(region).update(_described(saved["description"].tobytes()))
-        region._tally = saved["tally"].astype(layout.TALLY)
-        region._turns = saved["turns"].astype(region._turns_type)
+        region._turns = lengthened(
+            saved["turns"].astype(region._turns_type), len(saved["turns"]) - 1, 0
+        )
         region._pages = paginate(saved["infections"])
-        region._bytes = unpack_agents(saved["agent_marks"], saved["agent_bytes"])
+        region._states = unpack_agents(saved["agent_marks"], saved["agent_bytes"]).view(np.uint32)
         return region
 
 
@@ -331,7 +366,7 @@ def _plain(value: Any) -> Any:
     return value.tolist()
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _described(text: bytes) -> dict[str, Any]:
     """The attributes that no run changes. A fit's members share them, and are restored often."""
     facts, region = json.loads(text), object.__new__(Region)

@@ -8,7 +8,7 @@ from globalvax.arrays import Floats, Ints
 from globalvax.compiling import kernel
 from globalvax.engine import layout
 from globalvax.engine.days import run_days
-from globalvax.engine.layout import Bytes, Records, Turns
+from globalvax.engine.layout import Agents, Records, Turns
 from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
 
 # As plain numbers, these would each have their own copy of a kernel compiled.
@@ -23,7 +23,7 @@ _CATCH_UP, _MOST_DAYS_OWED = 0.25, 5
 def steer_days(
     holder: Records,
     tallies: Records,
-    agents: Bytes,
+    agents: Agents,
     pages: Records,
     turns: Turns,
     batches: Records,
@@ -35,13 +35,13 @@ def steer_days(
     least_susceptible: float,
 ) -> Records:
     """See `Region.steer`. The usual transmission is `transmission_per_risk` over a meeting's."""
-    totals, owed, risk, weight = tallies[0].counts, 0.0, 0.0, 0.0
+    totals, owed, risk, weight = tallies[0].counts[:, 0], 0.0, 0.0, 0.0
     for row in range(len(drivers)):
         if row % _SAMPLE_EVERY == 0:
             risk, weight, _ = sample_meetings(
                 holder, tallies, agents, pages, turns, batches, _SAMPLE
             )
-        today, target, before = drivers[row], infections[row], totals[layout.INFECTED]
+        today, target, before = drivers[row, 0], infections[row], totals[layout.INFECTED]
         # A debt of less than one agent is no shortfall, only the wait for a rare event.
         wanted = target + _CATCH_UP * (owed - min(1.0, max(-1.0, owed)))
         wanted -= today[layout.IMPORTS] * today[layout.IMPORT_CHANCE]

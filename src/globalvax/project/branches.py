@@ -1,7 +1,8 @@
-"""A rank's regions in every scenario, of which those that have not yet differed share one run.
+"""A rank's regions in a new outbreak, where scenarios that have not yet differed share one run.
 
-Every draw is a function of a seed and an agent. So a region is the same in two scenarios, bit for
-bit, until the day on which they give it other doses or imports. Only then are its agents copied.
+They cannot be side by side, as measures and variants give each its own contacts and transmission.
+But every draw is a function of a seed and an agent. So a region is the same in two scenarios, bit
+for bit, until the day on which they first drive it differently. Only then are its agents copied.
 """
 
 import time
@@ -27,8 +28,8 @@ class Branches:
     def __init__(self, regions: Sequence[Region], scenarios: int, days: int) -> None:
         shape = scenarios, len(regions)
         self._rounding, self._day = np.empty((days, len(regions), len(_ROUNDED))), 0
-        self._drivers = np.empty((*shape, 1, len(layout.DRIVERS)))
-        self._counted = np.empty((*shape, 1, layout.COUNTERS), np.int64)
+        self._drivers = np.empty((*shape, 1, 1, len(layout.DRIVERS)))
+        self._counted = np.empty((*shape, 1, 1, layout.COUNTERS), np.int64)
         # For each, the first scenario of those that it has been the same as. That one has the run.
         self._leaders, self._slots = np.zeros(shape, np.int64), np.arange(len(regions))
         self._regions: list[dict[int, Region]] = [{} for _ in regions]
@@ -38,7 +39,7 @@ class Branches:
             self._add(0, slot, region)
             self._rounding[:, slot] = region.rounding_draws(days)
             self._counted[0, slot] = region.counters()
-        self.counters = self._counted[self._leaders, self._slots, 0]
+        self.counters = self._counted[self._leaders, self._slots, 0, 0]
         self.seconds, self.steps = np.zeros(len(regions)), 0
 
     def _add(self, scenario: int, slot: int, region: Region) -> None:
@@ -63,7 +64,7 @@ class Branches:
 
     def step(self, drivers: Floats) -> None:
         """Run a day. Imports are rounded first, as most differences in them then vanish."""
-        today = self._drivers[:, :, 0]
+        today = self._drivers[:, :, 0, 0]
         today[:] = drivers
         today[..., _ROUNDED] = np.floor(drivers[..., _ROUNDED] + self._rounding[self._day])
         self.split(today)
@@ -74,4 +75,4 @@ class Branches:
             times.append(time.perf_counter())
         self.seconds += np.diff(times)
         self.steps += sum(map(len, self._steps))
-        self.counters, self._day = self._counted[self._leaders, self._slots, 0], self._day + 1
+        self.counters, self._day = self._counted[self._leaders, self._slots, 0, 0], self._day + 1

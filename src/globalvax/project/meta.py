@@ -9,8 +9,8 @@ import numpy as np
 from globalvax.arrays import Bools, Floats
 from globalvax.engine import layout
 from globalvax.model import MILLION, Importation
-from globalvax.project.branches import Branches
 from globalvax.project.members import Start, events_by_age
+from globalvax.project.side_by_side import SideBySide
 from globalvax.project.world import World
 
 if TYPE_CHECKING:
@@ -32,14 +32,13 @@ class Supply:
 
 @dataclass(frozen=True, eq=False)
 class Projected:
-    """Of one rank's regions. `seconds` and `steps` are those of `Branches`.
+    """Of one rank's regions. `seconds` is the time that each has taken.
 
     `people` has each outcome and then the courses given, by scenario, region and day.
     """
 
     people: Floats
     seconds: Floats
-    steps: int
 
 
 def fixed_supply(courses: Floats) -> Supply:
@@ -69,7 +68,8 @@ def project(
         weights[slot], events = start.weights, [one.event for one in start.outcomes.values()]
         agents[slot], scale[slot] = start.region.agents, start.people_per_agent
         ahead[:, slot], case_factors[:, slot] = start.drivers, start.factors[0]
-    branches = Branches([start.region for start in starts.values()], scenarios, days)
+    regions = [start.region for start in starts.values()]
+    runs = spread.branches if spread else SideBySide(regions, scenarios, days)
     today = np.empty((scenarios, *ahead.shape[1:]))
     people = np.empty((outcomes + 1, scenarios, len(own), days))
     dead = np.empty(people.shape[1:], np.int64)
@@ -82,7 +82,7 @@ def project(
         """Note the cases before `day`, and give what its imports follow from, for all regions."""
         mine = [cases]
         if importation.by_trips:
-            travelling = branches.counters[..., layout.ASYMPTOMATIC] / agents
+            travelling = runs.counters[..., layout.ASYMPTOMATIC] / agents
             mine += [*spread.prevalence(day)] if spread else [travelling]
         shared = np.zeros((len(mine), *reported.shape[1:]))
         shared[..., own] = mine
@@ -98,14 +98,14 @@ def project(
         imports = importation.per_million(source, day, own)
         today[..., layout.IMPORTS] = imports[0] * agents / MILLION
         if spread:
-            spread.begin_day(day, branches, today, imports)
+            spread.begin_day(day, today, imports)
         # Rounding the running total carries each day's fraction of an agent over to the next.
         given = np.round(supplied / scale)
         supplied += supply.courses(day, reported[1 : day + 1])[:, own]
         today[..., layout.COURSES] = np.round(supplied / scale) - given
-        before = branches.counters
-        branches.step(today)
-        change = branches.counters - before
+        before = runs.counters
+        runs.step(today)
+        change = runs.counters - before
         weighted = np.multiply(events_by_age(change)[:, :, events], weights, order="C").sum(-1)
         people[:-1, ..., day] = weighted.transpose(2, 0, 1)
         dead[..., day] = change[..., layout.DEAD]
@@ -116,4 +116,4 @@ def project(
 
     for slot, start in enumerate(starts.values()):
         people[:-1, :, slot] = start.counted(people[:-1, :, slot], dead[:, slot])
-    return Projected(people, branches.seconds, branches.steps)
+    return Projected(people, runs.seconds)

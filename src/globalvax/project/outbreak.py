@@ -45,7 +45,10 @@ def _risk(region: Region) -> float:
 
 
 class Spread:
-    """One replicate on one rank. `arrivals` has the pathogen's first day, and any variant's."""
+    """One replicate on one rank, whose agents are in `branches`.
+
+    `arrivals` has the pathogen's first day, and any variant's.
+    """
 
     def __init__(self, outbreak: Outbreak, starts: Mapping[int, Start], scenarios: int) -> None:
         self._outbreak, self._rows, own = outbreak, np.array([*starts]), [*starts.values()]
@@ -59,6 +62,7 @@ class Spread:
         drawn = [np.random.default_rng(one.seed).random((days, kinds, 1)) for one in own]
         self._uniforms = np.stack(drawn, axis=-1).clip(1e-12)
         self._measures = Measures(outbreak.measures, starts, scenarios)
+        self.branches = Branches([one.region for one in own], scenarios, days)
         self._by_agents, self._susceptible = np.zeros(shape, bool), np.ones(shape)
         self._taken_over = np.zeros((kinds - 1, *shape))
         effects = [(one.transmission, one.escape, one.severity) for _, one in outbreak.variants]
@@ -78,14 +82,14 @@ class Spread:
         travelling = lagged_sum(self._travelling, self._infections, day)
         return np.asarray(travelling / (self._scale * self._agents))
 
-    def _sample(self, branches: Branches, stale: Ints) -> None:
+    def _sample(self, stale: Ints) -> None:
         """Find the share of R0 that immunity and vaccine leave, by the same draws as without."""
         risk = cache(_risk)  # Scenarios share regions.
         for scenario, slot in stale.tolist():
             untouched = self._measures.untouched(scenario, slot)
             if id(untouched) not in self._usual_risks:
                 self._usual_risks[id(untouched)] = _risk(untouched)
-            share = risk(branches.region(scenario, slot)) / self._usual_risks[id(untouched)]
+            share = risk(self.branches.region(scenario, slot)) / self._usual_risks[id(untouched)]
             self._susceptible[scenario, slot] = min(1, max(1e-6, share))
 
     def _seeds(self, day: int) -> Floats:
@@ -112,17 +116,17 @@ class Spread:
             today[..., column] = 1 - (1 - today[..., column]) * kept.prod(axis=0)
         return (both / mixed).prod(axis=0), shares * to_new / both
 
-    def begin_day(self, day: int, branches: Branches, today: Floats, imports: Floats) -> None:
+    def begin_day(self, day: int, today: Floats, imports: Floats) -> None:
         """Fill in `today`. `imports` are per million."""
-        counts = branches.counters
+        counts = self.branches.counters
         pressure, were = lagged_sum(self._generation, self._infections, day), self._by_agents
         self._by_agents = pressure[0] / self._scale >= np.where(
             were, _TOO_FEW_AGENTS, _ENOUGH_AGENTS
         )
-        today[..., layout.TRANSMISSION] *= self._measures.apply(day, branches)
+        today[..., layout.TRANSMISSION] *= self._measures.apply(day, self.branches)
         is_touched = counts[..., layout.INFECTED] + counts[..., layout.VACCINATED] > 0
         is_due = is_touched & (day % _SAMPLE_EVERY == 0) | were & ~self._by_agents
-        self._sample(branches, np.argwhere(is_due & (~self._by_agents | (len(pressure) > 1))))
+        self._sample(np.argwhere(is_due & (~self._by_agents | (len(pressure) > 1))))
         local = today[..., layout.TRANSMISSION] * self._measures.reproduction * pressure[0]
         factor, shares = self._with_variants(today, pressure)
         local *= self._susceptible * factor

@@ -9,12 +9,14 @@ import math
 import numpy as np
 
 from globalvax.arrays import Floats, Ints
+from globalvax.engine.layout import MOST_SCENARIOS
 
-MOST_MB = 1200
+MOST_MB = 2500
 """What a rank uses at most for agents, unless one scenario needs more."""
-# The share of the time that is lost for each doubling: of a team, in waiting, and of the passes, as
-# fewer scenarios then share their runs and their place in the processor's cache.
-_LOSS = 0.1
+# The share of the time that a team loses in waiting, for each doubling of its ranks.
+_WAITING = 0.1
+# What each further scenario of a pass adds to its time, as most infections are shared.
+_FURTHER_SCENARIO = 0.15
 # A job that is stopped loses the replicates that it was running.
 _LONGEST_SECONDS = 600
 
@@ -26,13 +28,22 @@ def expected_seconds(agents: Floats, infections: Floats) -> Floats:
 
 def scenario_mb(agents: Floats, daily_infections: Floats, is_tracked: bool) -> float:
     """Tracked regions have dated doses, and waves that return. Few of a grid's are at a peak."""
-    tracked = 0.13 + 5e-7 * agents + 2e-3 * daily_infections
-    return float((tracked if is_tracked else 0.03 + 4e-7 * agents).sum())
+    tracked = 0.08 + 5e-7 * agents + 5e-4 * daily_infections
+    return float((tracked if is_tracked else 0.01 + 3e-7 * agents).sum())
 
 
-def count_passes(scenarios: int, mb_each: float, mb: float) -> int:
-    """In so many, the scenarios that are run together fit in `mb`."""
-    return math.ceil(scenarios / max(1, int(mb / mb_each)))
+def split_passes(scenarios: int, mb_each: float, mb: float) -> list[slice]:
+    """The scenarios to run together within `mb`. They take the memory of the next power of two."""
+    together = MOST_SCENARIOS
+    while together > 1 and together * mb_each > mb:
+        together //= 2
+    starts = range(0, scenarios, together)
+    return [slice(first, min(first + together, scenarios)) for first in starts]
+
+
+def in_lone_runs(scenarios: int, passes: int) -> float:
+    """The time of so many scenarios, over that of one."""
+    return passes + _FURTHER_SCENARIO * (scenarios - passes)
 
 
 def count_teams(
@@ -45,8 +56,9 @@ def count_teams(
 
     def replicate_seconds(teams: int) -> float:
         size = ranks // teams
-        doublings = math.log2(size * count_passes(scenarios, mb_each, mb * size))
-        return float(scenarios * max(seconds.sum() / size, seconds.max()) * (1 + _LOSS * doublings))
+        runs = in_lone_runs(scenarios, len(split_passes(scenarios, mb_each, mb * size)))
+        slowest = max(seconds.sum() / size, seconds.max())
+        return float(runs * slowest * (1 + _WAITING * math.log2(size)))
 
     longest = max(_LONGEST_SECONDS, replicate_seconds(1))
     fitting = [one for one in range(2, min(ranks, replicates) + 1) if mb_each <= ranks // one * mb]

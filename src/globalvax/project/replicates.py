@@ -20,7 +20,6 @@ class Projector:
     """The fitted regions, ready to run any replicate of any plans.
 
     `seconds` is a guess at each region's time for one scenario, and `mb` at the memory of all.
-    `steps` counts the region-days that this rank has run.
     """
 
     def __init__(self, regions: Regions, fits: Sequence[FitSummary], days: int) -> None:
@@ -31,7 +30,7 @@ class Projector:
         self._daily = self._agents / regions.population * recent
         self.mb = scenario_mb(self._agents, self._daily, "infections" in fits[0].series)
         self.seconds = days * expected_seconds(self._agents, self._daily[:, None])[:, 0]
-        self.steps, self._expected, self._measured = 0, self.seconds * 1e-9, self.seconds * 1e-9
+        self._expected, self._measured = self.seconds * 1e-9, self.seconds * 1e-9
         # A grid fit has one member, which is read once.
         is_single = len(fits[0].member_files) == 1
         self._member = lru_cache(len(fits) * is_single)(lambda index, n: fits[index].member(n))
@@ -82,7 +81,6 @@ class Projector:
                 spread = Spread(regions.outbreak, own, len(supply.withheld))
             found = project(team, regions.importation, self._last_cases, own, supply, shape, spread)
             seconds[[*own]] += found.seconds
-            self.steps += found.steps
             named = dict(zip((*regions.outcomes, COURSES), found.people, strict=True))
             for name, values in (named | (spread.arrivals if spread else {})).items():
                 passes.setdefault(name, []).append(values)

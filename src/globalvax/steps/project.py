@@ -1,10 +1,7 @@
 """Project every scenario of a plan on MPI ranks, keeping each replicate as it finishes."""
 
-import ctypes
 import logging
-import math
 import time
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,7 +14,8 @@ from globalvax.allocate.given import BASELINE, NO_VACCINE, extra_given
 from globalvax.allocate.learning import Lessons
 from globalvax.allocate.weeks import Calendar
 from globalvax.arrays import Floats
-from globalvax.project.ranks import MOST_MB, count_passes, count_teams
+from globalvax.project.memory import reusing_memory
+from globalvax.project.ranks import MOST_MB, count_teams, split_passes
 from globalvax.project.regions import Regions
 from globalvax.project.world import World, join_world
 from globalvax.seeds import derive_seed
@@ -97,31 +95,23 @@ def _run_replicates(
     mb = min(MOST_MB, memory_mb - _PROGRAM_MB - _OUTCOME_COPIES * outcomes_mb)
     teams = count_teams(world.size, len(files), scenarios, projector.seconds, mb_each, mb)
     turn, team = world.team(world.from_first(teams))
-    together = math.ceil(scenarios / count_passes(scenarios, mb_each, mb * team.size))
-    parts = [slice(first, first + together) for first in range(0, scenarios, together)]
+    parts = split_passes(scenarios, mb_each, mb * team.size)
     for replicate, file in [*files.items()][turn::teams]:
-        began, team.exchange_seconds, projector.steps = time.perf_counter(), 0.0, 0
+        began, team.exchange_seconds = time.perf_counter(), 0.0
         seed, first_use = derive_seed(settings.seed, replicate), settings.is_first_use(replicate)
         adaptive = plan[ADAPTIVE](own) if ADAPTIVE in plan else None
         supplies = [_supply(plan, part, own, adaptive) for part in parts]
         arrays = projector.run(team, settings.members[replicate], seed, first_use, supplies)
-        shared = 1 - team.add_up(np.array([projector.steps]))[0] / (scenarios * own.size)
         if team.rank == 0:
             arrays |= {ADAPTIVE: adaptive.daily} if adaptive else {}
             hdf5.write_arrays(file, "replicate", arrays)
             seconds = time.perf_counter() - began
             _log.info(
                 f"replicate {replicate}: {seconds:.2f} s on {team.size} of {world.size} ranks, "
-                f"{team.exchange_seconds / seconds:.0%} in exchange, {shared:.0%} of steps shared"
+                f"{parts[0].stop} at once, {team.exchange_seconds / seconds:.0%} in exchange"
             )
         del arrays
     world.wait_for_all()
-
-
-def _give_back_memory() -> None:
-    """glibc would keep what the agents had, beside all that joining the replicates takes."""
-    with suppress(OSError, AttributeError):
-        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _join(files: list[Path], ranks: int, output: Path) -> None:
@@ -168,7 +158,7 @@ def project(
             _log.info(f"{world.size} ranks; {done} of {len(files)} replicates already finished")
             shared = [*map(read_fit, fits)], left
         summaries, left = world.from_first(shared)
-        _run_replicates(world, settings, regions, summaries, courses, left, memory_mb)
-        _give_back_memory()
+        with reusing_memory():
+            _run_replicates(world, settings, regions, summaries, courses, left, memory_mb)
         if world.rank == 0:
             _join(files, world.size, output)

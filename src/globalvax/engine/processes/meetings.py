@@ -15,7 +15,7 @@ import numpy as np
 
 from globalvax.arrays import Floats
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import AGENT_MASK, Bytes, Record, Records, Turns
+from globalvax.engine.layout import AGENT_MASK, Agents, Record, Records, Turns
 from globalvax.engine.processes.infection import infect
 from globalvax.engine.processes.partners import choose_pools, draw_partners
 from globalvax.engine.processes.protection import drop_protected
@@ -58,6 +58,8 @@ def _find_infectors(
         scratch.agent[slot] = (page.identity[slot] & AGENT_MASK) << _HELD_BITS | held
         coarse = np.int32(scratch.bits[slot] >> np.uint64(64 - _COARSE_BITS))
         scratch.flag[slot] = coarse < np.int32(held * rounded_up)
+    for slot in range(slots * scratch.is_side_by_side):
+        scratch.scenarios[slot] = page.scenarios[slot]
     filter_into(scratch, True, infectors)
     scratch.count = 0
 
@@ -74,8 +76,11 @@ def _list_meetings(infectors: Record, number: int, tail: Floats, meetings: Recor
     compact(infectors, True)
     bits, agents = meetings.bits[meetings.count :], meetings.agent[meetings.count :]
     draw_all(infectors.bits, number, bits, infectors.count)
+    scenarios = meetings.scenarios[meetings.count :]
     for row in rows(infectors):
         agents[row] = infectors.agent[row] >> _HELD_BITS
+    for row in range(infectors.count * infectors.is_side_by_side):
+        scenarios[row] = infectors.scenarios[row]
     meetings.count += infectors.count
 
 
@@ -95,7 +100,7 @@ def _thin(rules: Record, tally: Record, partners: Record, scale: float) -> None:
 def _hold(
     rules: Record,
     tally: Record,
-    agents: Bytes,
+    agents: Agents,
     pages: Records,
     turns: Turns,
     batches: Records,
@@ -105,17 +110,19 @@ def _hold(
     meetings, scratch, partners = batches[1], batches[2], batches[3]
     drop_protected(rules, tally, turns, rules.against_transmission, meetings, scratch)
     choose_pools(rules, meetings)
-    draw_partners(rules, tally, agents, meetings, scratch, partners)
-    _thin(rules, tally, partners, scale)
-    drop_protected(rules, tally, turns, rules.efficacy, partners, scratch)
-    return infect(rules, tally, agents, pages, partners)
+    while meetings.count:
+        draw_partners(rules, tally, agents, meetings, scratch, partners)
+        _thin(rules, tally, partners, scale)
+        drop_protected(rules, tally, turns, rules.efficacy, partners, scratch)
+        pages = infect(rules, tally, agents, pages, partners)
+    return pages
 
 
 @stage
 def hold_meetings(
     rules: Record,
     tally: Record,
-    agents: Bytes,
+    agents: Agents,
     pages: Records,
     turns: Turns,
     transmission: float,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from globalvax.compiling import inline, kernel
-from globalvax.engine.layout import Bytes, Record, Records, Turns
+from globalvax.engine.layout import Agents, Record, Records, Turns
 from globalvax.engine.processes.infection import infect
 from globalvax.engine.processes.progression import fall_sick
 from globalvax.engine.state.records import locate
@@ -34,7 +34,7 @@ def _next_in_shuffle(rules: Record, position: int, count: int, batch: Record) ->
 def start_outbreak(
     holder: Records,
     tallies: Records,
-    agents: Bytes,
+    agents: Agents,
     pages: Records,
     turns: Turns,
     batches: Records,

@@ -8,9 +8,9 @@ import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from globalvax.compiling import stage
-from globalvax.engine.layout import CONTACT_TABLE, IS_SICK, IS_SUSCEPTIBLE, TIERS, Bytes, Record
-from globalvax.engine.state.agents import fetch_states, find_tiers, find_weights, state_of
-from globalvax.engine.vectors.batches import compact, filter_into, rows
+from globalvax.engine.layout import CONTACT_TABLE, IS_SICK, IS_SUSCEPTIBLE, TIERS, Agents, Record
+from globalvax.engine.state.agents import bits_of, fetch_states, find_tiers, find_weights, in_state
+from globalvax.engine.vectors.batches import MOST_ROWS, compact, filter_into, flag_in, rows
 from globalvax.engine.vectors.draws import below, draw_all, leftover, pick, uniform
 from globalvax.engine.vectors.intrinsics import to_float, to_whole
 
@@ -91,17 +91,23 @@ def _try_proposals(rules: Record, tally: Record, meetings: Record, passed: Recor
 
 @stage
 def _look_up(
-    rules: Record, tally: Record, agents: Bytes, passed: Record, again: Record, partners: Record
+    rules: Record, tally: Record, agents: Agents, passed: Record, again: Record, partners: Record
 ) -> None:
     """Read the states of the accepted. The susceptible are partners; the sick are tested again."""
     _propose(rules, passed)
-    fetch_states(agents, passed.other, passed.count)
+    width = tally.width
+    fetch_states(agents, width, passed.other, passed.count, 0)
     for row in range(passed.count):
-        passed.flag[row] = state_of(agents, passed.other[row])
-    filter_into(passed, IS_SICK, again)
+        passed.spare[row] = bits_of(agents, width, passed.other[row])
+    for row in rows(passed):
+        bits, own = passed.spare[row], passed.scenarios[row]
+        passed.later[row] = own & in_state(bits, width, IS_SUSCEPTIBLE)
+        flag_in(passed, row, own & in_state(bits, width, IS_SICK))
+    filter_into(passed, True, again)
     for row in rows(passed):
         passed.agent[row] = passed.other[row]
-    filter_into(passed, IS_SUSCEPTIBLE, partners)
+        flag_in(passed, row, passed.later[row])
+    filter_into(passed, True, partners)
     passed.count = 0
     _accept_by_weight(rules, tally, again, True)
     compact(again, False)
@@ -109,12 +115,20 @@ def _look_up(
 
 @stage
 def draw_partners(
-    rules: Record, tally: Record, agents: Bytes, meetings: Record, scratch: Record, partners: Record
+    rules: Record,
+    tally: Record,
+    agents: Agents,
+    meetings: Record,
+    scratch: Record,
+    partners: Record,
 ) -> None:
-    """Empty `meetings`, and add the partners who are susceptible to `partners`."""
+    """Empty `meetings`, and add the partners who are susceptible to `partners`.
+
+    A meeting may end with other partners in other scenarios. If they might not fit, some are left.
+    """
     for _ in range(_MOST_TRIES):
-        if meetings.count == 0:
-            break
+        if meetings.count == 0 or meetings.count + partners.count > MOST_ROWS:
+            return
         for _ in range(_MOST_TRIES):
             _try_proposals(rules, tally, meetings, scratch)
             if meetings.count == 0:

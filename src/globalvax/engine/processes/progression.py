@@ -1,17 +1,33 @@
 """The end of a day: infections whose time has come change state."""
 
+from typing import Any
+
 import numpy as np
 
-from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
 from globalvax.engine import layout
-from globalvax.engine.layout import Bytes, Record, Records, Slot, Turns
-from globalvax.engine.processes.protection import anyone_dosed, find_risks_of_death
+from globalvax.engine.layout import (
+    ASYMPTOMATIC,
+    CASES,
+    IS_OTHER,
+    IS_SICK,
+    RECOVERED,
+    SICK,
+    WILL_CLEAR,
+    Agents,
+    Record,
+    Records,
+    Slot,
+    Turns,
+)
+from globalvax.engine.processes.protection import anyone_dosed, find_stages, risk_of_death
 from globalvax.engine.state.agents import (
     change_state,
     fetch_states,
     find_places,
     find_weights,
+    flip,
+    flips,
     places_to_groups,
     tier_of,
 )
@@ -22,44 +38,64 @@ from globalvax.engine.state.records import (
     locate,
     overwrite,
     pages_for,
+    scenarios_of,
     used_slots,
 )
+from globalvax.engine.state.scenarios import NONE, add_to_each, count_into
 from globalvax.engine.vectors.batches import FULL, compact, list_flagged, rows
 from globalvax.engine.vectors.draws import draw_all, pick, uniform
-from globalvax.engine.vectors.intrinsics import prefetch
+from globalvax.engine.vectors.intrinsics import those_above
+from globalvax.model import vaccines
 
 _PAGES_IN_CACHE = 16
-_PASSED_OVER = 8  # A bit above those of a fate.
+
+
+@inline
+def _expect(tally: Record, band: int, scenarios: int, chance: float, drawn: float) -> int:
+    """Add a chance of death to the tally of a set of scenarios. Returns that set if it is fatal."""
+    totals = tally.counts[np.uint64(layout.EXPECTED_DEATHS_BY_AGE + band)]
+    add_to_each(tally, totals, scenarios, int(chance * layout.DEATH_UNIT))
+    return scenarios * (drawn < chance)
 
 
 @stage
-def _find_fatality(
-    rules: Record, tally: Record, turns: Turns, cases: Record, identities: Ints
-) -> None:
-    """`share` becomes each case's chance of death, which is also added to the tally."""
+def _find_dying(rules: Record, tally: Record, turns: Turns, cases: Record, due: Record) -> None:
+    """Count the cases by age. `later` becomes the scenarios in which each will die.
+
+    `due` has their identities in `other`, and their draws.
+    """
     find_places(rules, tally, cases)
     is_guarded = rules.blocks_death * anyone_dosed(tally)
     if is_guarded:
-        find_risks_of_death(rules, tally, turns, cases)
+        find_stages(rules, tally, turns, cases)
     places_to_groups(rules, cases)
-    total = np.int64(0)
     for row in range(cases.count):
-        chance = min(1.0, tally.severity * rules.fatality[np.uint64(cases.other[row])])
-        chance *= rules.death_if_reinfected if identities[row] > layout.AGENT_MASK else 1.0
-        cases.share[row] = chance * cases.share[row] if is_guarded else chance
-        expected = np.int64(cases.share[row] * layout.DEATH_UNIT)
-        band = rules.band[np.uint64(cases.other[row])]
-        tally.counts[np.uint64(layout.CASES_BY_AGE + band)] += 1
-        tally.counts[np.uint64(layout.EXPECTED_DEATHS_BY_AGE + band)] += expected
-        total += expected
-    tally.counts[layout.EXPECTED_DEATHS] += total
+        group, own, dying = np.uint64(cases.other[row]), cases.scenarios[row], 0
+        band, drawn = rules.band[group], uniform(due.bits[row] << np.uint64(32))
+        add_to_each(tally, tally.counts[np.uint64(layout.CASES_BY_AGE + band)], own, 1)
+        chance = min(1.0, tally.severity * rules.fatality[group])
+        chance *= rules.death_if_reinfected if due.other[row] > layout.AGENT_MASK else 1.0
+        if is_guarded:
+            for step, scenarios in (
+                (vaccines.PARTIAL, cases.partial[row]),
+                (vaccines.FULL, cases.full[row]),
+            ):
+                risk = risk_of_death(rules, cases.product[row], step)
+                dying |= _expect(tally, band, own & scenarios, chance * risk, drawn)
+                own &= ~scenarios
+        cases.later[row] = dying | _expect(tally, band, own, chance, drawn)
+    for scenario in range(tally.scenarios):
+        total = 0
+        for counter in range(layout.EXPECTED_DEATHS_BY_AGE, layout.COUNTERS):
+            total += tally.counts[counter, scenario]
+        tally.counts[layout.EXPECTED_DEATHS, scenario] = total
 
 
 @stage
 def fall_sick(
     rules: Record,
     tally: Record,
-    agents: Bytes,
+    agents: Agents,
     pages: Records,
     turns: Turns,
     due: Record,
@@ -69,82 +105,86 @@ def fall_sick(
     count = cases.count = due.count
     for row in range(count):
         page, slot = locate(pages, due.agent[row])
-        due.other[row] = page.identity[slot]
+        due.other[row], cases.scenarios[row] = page.identity[slot], scenarios_of(tally, page, slot)
     for row in rows(due):
         cases.agent[row] = due.other[row] & layout.AGENT_MASK
     draw_all(tally.onset_key, due.other, due.bits, count)
-    fetch_states(agents, cases.agent, count)
+    width = tally.width
+    fetch_states(agents, width, cases.agent, count, 0)
     find_weights(rules, tally, due, cases.agent, True)
     for row in range(count):
-        change_state(agents, cases.agent[row], layout.IS_OTHER, layout.IS_SICK)
-    _find_fatality(rules, tally, turns, cases, due.other)
+        change_state(agents, width, cases.agent[row], IS_OTHER ^ IS_SICK, cases.scenarios[row])
+    _find_dying(rules, tally, turns, cases, due)
     for row in range(count):
         page, slot = locate(pages, due.agent[row])
-        dies = uniform(due.bits[row] << np.uint64(32)) < cases.share[row]
-        page.fate[slot] = layout.WILL_DIE if dies else layout.WILL_RECOVER
+        page.fate[slot] = layout.WILL_RECOVER
+        if cases.later[row]:
+            page.fate[slot], page.dying[slot] = layout.WILL_DIE, cases.later[row]
         page.meets_from[slot] = page.changes_at[slot] + 1
         page.changes_at[slot] += pick(rules, layout.SICK_DAYS_TABLE, due.bits[row])
         page.weight[slot] = due.weight[row]
-    tally.counts[layout.ASYMPTOMATIC] -= count
-    tally.counts[layout.SICK] += count
-    tally.counts[layout.CASES] += count
+    count_into(tally, cases.scenarios, count, (SICK, ASYMPTOMATIC, CASES))
     due.count = cases.count = 0
 
 
-@inline
-def _die(rules: Record, tally: Record, agents: Bytes, page: Record, slot: Slot) -> bool:
-    """Whether the record must stay, because the queue has yet to step over this agent."""
-    change_state(agents, agent_at(page, slot), layout.IS_SICK, layout.IS_OTHER)
-    tally.counts[layout.SICK] -= 1
-    tally.counts[layout.DEAD] += 1
-    place, page.fate[slot], page.weight[slot] = page.place[slot], layout.DIED, 0
-    tier = tier_of(rules, place)
-    next_served = rules.tier_start[tier] + tally.served[layout.COURSE, tier]
-    return bool(tally.queue_open and next_served <= place < rules.tier_stop[tier])
-
-
 @stage
-def _settle(rules: Record, tally: Record, agents: Bytes, page: Record, due: Record) -> None:
-    """See to the dying and to those passed over, and drop from `due` the records that must stay."""
-    for row in range(due.count):
-        is_gone = True
-        if due.flag[row] >= layout.WILL_DIE:
-            slot = np.uint64(due.agent[row])
-            if page.fate[slot] == layout.WILL_DIE:
-                is_gone = not _die(rules, tally, agents, page, slot)
-            elif page.fate[slot] != layout.DIED:
-                tally.waiting[tier_of(rules, page.place[slot])] += 1
-        due.flag[row] = is_gone
-    compact(due, True)
+def _settle(rules: Record, tally: Record, agents: Agents, page: Record, slot: Slot) -> Any:
+    """See to the end of a sickness that is fatal or was passed over, in any scenario.
+
+    Returns the scenarios in which the agent recovers. Those whose queue has yet to step over a
+    dead agent stay in the record.
+    """
+    own, place = scenarios_of(tally, page, slot), page.place[slot]
+    dying = own if tally.scenarios == 1 else np.int64(page.dying[slot])
+    dying, tier = dying * (page.fate[slot] == layout.WILL_DIE), tier_of(rules, place)
+    add_to_each(tally, tally.waiting[tier], page.passed_over[slot] & ~dying, 1)
+    change_state(agents, tally.width, agent_at(page, slot), IS_SICK ^ IS_OTHER, dying)
+    add_to_each(tally, tally.counts[SICK], dying, -1)
+    add_to_each(tally, tally.counts[layout.DEAD], dying, 1)
+    served = those_above(tally.served[layout.COURSE, tier], 0, place - rules.tier_start[tier])
+    page.scenarios[slot] = (
+        dying & ~served if tally.queue_open and place < rules.tier_stop[tier] else 0
+    )
+    page.fate[slot], page.weight[slot] = layout.DIED, 0
+    return own & ~dying
 
 
 @stage
 def _end(
-    rules: Record, tally: Record, agents: Bytes, pages: Records, page: Record, due: Record
+    rules: Record, tally: Record, agents: Agents, pages: Records, page: Record, due: Record
 ) -> None:
     """End the infections in the slots `due` of one page. The list's last records fill the gaps."""
+    width = tally.width
     for row in range(due.count):
         slot = np.uint64(due.agent[row])
-        due.other[row] = agent = agent_at(page, slot)
-        due.flag[row] = page.fate[slot] | page.passed_over[slot] * _PASSED_OVER
-        prefetch(agents, agent >> 2)
-    recovered = were_sick = 0
+        due.other[row], due.size[row] = agent_at(page, slot), page.fate[slot]
+        due.flag[row] = page.passed_over[slot] == 0
+    fetch_states(agents, width, due.other, due.count, 0)
     for row in range(due.count):
-        fate = due.flag[row] & _PASSED_OVER - 1
-        if fate < layout.WILL_DIE:
-            sick = fate == layout.WILL_RECOVER
-            change_state(agents, due.other[row], layout.IS_OTHER + sick, layout.IS_RECOVERED)
-            recovered, were_sick = recovered + 1, were_sick + sick
-    _settle(rules, tally, agents, page, due)
-    count, listed, with_places = due.count, tally.records, tally.queue_open
+        slot, fate = np.uint64(due.agent[row]), due.size[row]
+        due.later[row] = scenarios_of(tally, page, slot)
+        if fate == layout.DIED:
+            due.later[row], due.flag[row] = 0, True
+        elif fate == layout.WILL_DIE or not due.flag[row]:
+            due.later[row] = _settle(rules, tally, agents, page, slot)
+            due.flag[row] = page.scenarios[slot] == 0
+    for row in rows(due):
+        own, was_sick = due.later[row], due.size[row] != WILL_CLEAR
+        due.spare[row] = flips(
+            width, (IS_SICK if was_sick else IS_OTHER) ^ layout.IS_RECOVERED, own
+        )
+        due.size[row], due.later[row] = own * (not was_sick), own * was_sick
+    for row in range(due.count):
+        flip(agents, width, due.other[row], due.spare[row])
+    count_into(tally, due.size, due.count, (RECOVERED, ASYMPTOMATIC, NONE))
+    count_into(tally, due.later, due.count, (RECOVERED, SICK, NONE))
+    compact(due, True)
+    count, listed, kept = due.count, tally.records, (tally.queue_open > 0, tally.scenarios > 1)
     for row in range(count):
         last_page, last_slot = locate(pages, listed - 1 - row)
         gap = np.uint64(due.agent[np.uint64(count - 1 - row)])
-        overwrite(page, gap, last_page, last_slot, with_places)
+        overwrite(page, gap, last_page, last_slot, *kept)
     tally.records, due.count = listed - count, 0
-    tally.counts[layout.ASYMPTOMATIC] -= recovered - were_sick
-    tally.counts[layout.SICK] -= were_sick
-    tally.counts[layout.RECOVERED] += recovered
 
 
 @stage
@@ -157,7 +197,7 @@ def _flag_due(tally: Record, page: Record, slots: int, sickening: bool, scratch:
 
 @stage
 def progress(
-    rules: Record, tally: Record, agents: Bytes, pages: Records, turns: Turns, batches: Records
+    rules: Record, tally: Record, agents: Agents, pages: Records, turns: Turns, batches: Records
 ) -> None:
     """From the end, so that a record which fills a gap has always been seen already."""
     scratch, due, is_long = batches[0], batches[1], tally.records > BEYOND_CACHE

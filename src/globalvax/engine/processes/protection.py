@@ -1,8 +1,4 @@
-"""What a vaccine does for an agent today.
-
-`turns[day, pointer, tier]` is how far the queue had got by the end of each day. It tells when an
-agent had each dose, and is kept only if some product's protection depends on that.
-"""
+"""What a vaccine does for an agent today."""
 
 from typing import Any
 
@@ -18,16 +14,14 @@ from globalvax.engine.layout import (
     LAST_DAY,
     PRODUCT_TABLE,
     TIERS,
-    VACCINATED,
     Record,
     Turns,
 )
 from globalvax.engine.state.agents import find_places, find_tiers
-from globalvax.engine.vectors.batches import compact, filter_into, rows
+from globalvax.engine.state.turns import fetch_turn, passed
+from globalvax.engine.vectors.batches import compact, filter_into, flag_in, rows
 from globalvax.engine.vectors.draws import draw, draw_all, pick, uniform
-from globalvax.engine.vectors.intrinsics import prefetch
 from globalvax.model import vaccines
-from globalvax.model.vaccines import FULL, PARTIAL
 
 _stage_after, _strength_at = inline(vaccines.stage_after), inline(vaccines.strength_at)
 protection, _left_after_waning = inline(vaccines.protection), inline(vaccines.left_after_waning)
@@ -43,7 +37,7 @@ def product_of(rules: Record, agent: int) -> Any:
 
 @inline
 def anyone_dosed(tally: Record) -> bool:
-    return bool(tally.counts[VACCINATED] + tally.early_doses)
+    return bool(tally.dosed.any())
 
 
 @inline
@@ -66,103 +60,95 @@ def _find_turns(rules: Record, batch: Record) -> None:
 
 
 @inline
-def _has_had(tally: Record, turns: Turns, pointer: int, batch: Record, row: int, days: Any) -> Any:
-    """Whether a pointer passed the row's agent at least `days` ago."""
-    tier, day = np.uint64(batch.spare[row]), np.uint64(max(tally.day - days, 0))
-    return batch.size[row] < (turns[day, pointer, tier] if days else tally.served[pointer, tier])
-
-
-@inline
-def _took_effect(
-    tally: Record, turns: Turns, pointer: int, batch: Record, row: int, delay: int, within: int
-) -> Any:
-    """Whether a dose that takes `delay` days to work has done so, under `within` days ago."""
-    works = _has_had(tally, turns, pointer, batch, row, delay)
-    return works and not _has_had(tally, turns, pointer, batch, row, delay + within)
-
-
-@inline
-def _stage_of(rules: Record, tally: Record, turns: Turns, batch: Record, row: int) -> Any:
-    product = np.uint64(batch.product[row])
-    full_days, delay = int(rules.full_days[product]), int(rules.booster_delay_days[product])
-    is_partial = _has_had(tally, turns, FIRST_DOSE, batch, row, int(rules.delay_days[product]))
-    is_full = _has_had(tally, turns, COURSE, batch, row, full_days)
-    is_full |= _has_had(tally, turns, BOOSTER, batch, row, delay)
-    return max(FULL * is_full, PARTIAL * is_partial)
+def _had(tally: Record, turns: Turns, pointer: int, batch: Record, row: int, days: Any) -> Any:
+    """The scenarios in which a pointer passed the row's agent at least `days` ago."""
+    return passed(tally, turns, pointer, np.uint64(batch.spare[row]), batch.size[row], int(days))
 
 
 @stage
-def find_risks_of_death(rules: Record, tally: Record, turns: Turns, batch: Record) -> None:
-    """For agents with their places in `other`: `share` is what a vaccine leaves of their fatality.
-
-    Protection from death neither wanes nor is escaped.
-    """
+def find_stages(rules: Record, tally: Record, turns: Turns, batch: Record) -> None:
+    """After `find_places`: `partial` and `full` become the scenarios with such protection."""
     _find_turns(rules, batch)
     for row in range(batch.count):
-        product, step = np.uint64(batch.product[row]), _stage_of(rules, tally, turns, batch, row)
-        strength = _strength_at(step, rules.partial_protection[product])
-        batch.share[row] = 1 - protection(rules.against_death[product], strength, 0.0)
+        product = np.uint64(batch.product[row])
+        first = _had(tally, turns, FIRST_DOSE, batch, row, rules.delay_days[product])
+        full = _had(tally, turns, COURSE, batch, row, rules.full_days[product])
+        full |= _had(tally, turns, BOOSTER, batch, row, rules.booster_delay_days[product])
+        batch.partial[row], batch.full[row] = first & ~full, full
 
 
 @inline
+def risk_of_death(rules: Record, product: int, step: int) -> Any:
+    """What a stage leaves of the fatality. This protection neither wanes nor is escaped."""
+    strength = _strength_at(step, rules.partial_protection[np.uint64(product)])
+    return 1 - protection(rules.against_death[np.uint64(product)], strength, 0.0)
+
+
+@stage
 def _days_since(tally: Record, turns: Turns, pointer: int, batch: Record, row: int) -> int:
     """The days since a pointer passed the row's agent, or -1 if it has not."""
     days = -1
     for bit in range(_DAY_BITS - 1, -1, -1):
-        days += _has_had(tally, turns, pointer, batch, row, days + (1 << bit)) << bit
+        days += _had(tally, turns, pointer, batch, row, days + (1 << bit)) << bit
     return days
 
 
 @stage
-def find_strengths(rules: Record, tally: Record, turns: Turns, batch: Record) -> None:
-    """For agents with their places in `other`: `product`, and its `strength` today, or 0."""
-    _find_turns(rules, batch)
-    for row in range(batch.count):
-        product, batch.strength[row] = batch.product[row], 0.0
-        if _has_had(tally, turns, FIRST_DOSE, batch, row, 0):
-            days, highest = _days_counted(
-                _days_since(tally, turns, FIRST_DOSE, batch, row),
-                _days_since(tally, turns, COURSE, batch, row),
-                _days_since(tally, turns, BOOSTER, batch, row),
-                int(rules.full_days[product]),
-                int(rules.booster_delay_days[product]),
-            )
-            batch.strength[row] = strength_after(rules, product, days, highest)
+def strength_of(rules: Record, tally: Record, turns: Turns, batch: Record, row: int) -> Any:
+    """After `find_stages`, in a lone scenario: that of a row's vaccine, after waning."""
+    if not batch.partial[row] | batch.full[row]:
+        return 0.0
+    product = batch.product[row]
+    days, highest = _days_counted(
+        _days_since(tally, turns, FIRST_DOSE, batch, row),
+        _days_since(tally, turns, COURSE, batch, row),
+        _days_since(tally, turns, BOOSTER, batch, row),
+        int(rules.full_days[product]),
+        int(rules.booster_delay_days[product]),
+    )
+    return strength_after(rules, product, days, highest)
+
+
+@inline
+def _days_to_lose(margin: float, rate: float) -> int:
+    """The days of waning after which a strength `margin` times what is needed is too little."""
+    days = np.log(max(1.0, margin)) / rate if rate else LAST_DAY
+    return (int(min(days, LAST_DAY)) + 1) * (margin >= 1)
 
 
 @stage
-def _flag_strong(rules: Record, tally: Record, turns: Turns, batch: Record) -> None:
-    """After `_find_turns`: flag the rows whose vaccine has at least their `strength` today.
+def _find_strong(rules: Record, tally: Record, turns: Turns, batch: Record) -> None:
+    """After `_find_turns`: `later` becomes the scenarios with a strength of at least `share`.
 
-    It agrees with `find_strengths`, but searches for no dose's day. The strength tells how long ago
+    It agrees with `strength_of`, but searches for no dose's day. The strength tells how long ago
     the latest dose may have come, and where the queue was on that one day tells whether it did.
     """
     for row in range(batch.count):
-        product, step = np.uint64(batch.product[row]), _stage_of(rules, tally, turns, batch, row)
-        margin = _strength_at(step, rules.partial_protection[product]) / batch.strength[row]
-        batch.flag[row], batch.share[row], batch.weight[row] = margin >= 1, margin, step
-    for row in range(batch.count * rules.timed):
         product = np.uint64(batch.product[row])
-        rate, full_days = rules.waning_rate[product], int(rules.full_days[product])
-        waning_days = np.log(max(1.0, batch.share[row])) / rate if rate else LAST_DAY
-        batch.other[row] = too_long = int(min(waning_days, LAST_DAY)) + 1
-        prefetch(turns[max(tally.day - full_days - too_long, 0), COURSE], batch.spare[row])
-    for row in range(batch.count * rules.timed):
-        product, too_long = np.uint64(batch.product[row]), batch.other[row]
-        full_days, delay = int(rules.full_days[product]), int(rules.booster_delay_days[product])
-        if batch.weight[row] == PARTIAL:
-            is_recent = not _has_had(tally, turns, FIRST_DOSE, batch, row, full_days + too_long)
-        else:
-            is_recent = _took_effect(tally, turns, COURSE, batch, row, full_days, too_long)
-            is_recent |= _took_effect(tally, turns, BOOSTER, batch, row, delay, too_long)
-        batch.flag[row] &= is_recent
+        batch.other[row] = days = _days_to_lose(1 / batch.share[row], rules.waning_rate[product])
+        fetch_turn(tally, turns, COURSE, batch.spare[row], int(rules.full_days[product]) + days)
+    for row in range(batch.count):
+        product, days = np.uint64(batch.product[row]), batch.other[row]
+        full_days, delay = rules.full_days[product], rules.booster_delay_days[product]
+        completed = _had(tally, turns, COURSE, batch, row, full_days)
+        boosted = _had(tally, turns, BOOSTER, batch, row, delay)
+        begun = _had(tally, turns, FIRST_DOSE, batch, row, rules.delay_days[product])
+        strong = completed & ~_had(tally, turns, COURSE, batch, row, full_days + days)
+        if boosted:
+            strong |= boosted & ~_had(tally, turns, BOOSTER, batch, row, delay + days)
+        partial = begun & ~(completed | boosted)
+        margin = rules.partial_protection[product] / batch.share[row]
+        if partial and margin >= 1:
+            days = _days_to_lose(margin, rules.waning_rate[product])
+            strong |= partial & ~_had(tally, turns, FIRST_DOSE, batch, row, full_days + days)
+        batch.later[row] = strong
 
 
 @stage
 def _flag_dosed(rules: Record, tally: Record, batch: Record) -> None:
-    """Flag the rows whose place, in `other`, has had a first dose."""
+    """Flag the rows whose place, in `other`, has had a first dose in any scenario."""
     starts = to_fixed_tuple(rules.tier_start, TIERS)
-    served = to_fixed_tuple(tally.served[FIRST_DOSE], TIERS)
+    served = to_fixed_tuple(tally.dosed, TIERS)
     for row in rows(batch):
         place, stop = batch.other[row], served[0]
         for tier in range(1, TIERS):
@@ -174,7 +160,7 @@ def _flag_dosed(rules: Record, tally: Record, batch: Record) -> None:
 def drop_protected(
     rules: Record, tally: Record, turns: Turns, effects: Floats, batch: Record, unsure: Record
 ) -> None:
-    """Drop each row with the chance that its agent's vaccine blocks it.
+    """Drop each row, in each scenario, with the chance that its vaccine blocks it.
 
     `effects` is by product, on infection or on transmission. A row's draw gives the strength that
     would block it. Only the rows that some vaccine could block are looked at.
@@ -194,7 +180,9 @@ def drop_protected(
     draw_all(unsure.bits, 3, unsure.other, unsure.count)
     for row in range(unsure.count):
         blocked = protection(effects[np.uint64(unsure.product[row])], 1.0, tally.escape)
-        unsure.strength[row] = (1 - uniform(np.uint64(unsure.other[row]))) / blocked
-    _flag_strong(rules, tally, turns, unsure)
-    filter_into(unsure, False, batch)
+        unsure.share[row] = (1 - uniform(np.uint64(unsure.other[row]))) / blocked
+    _find_strong(rules, tally, turns, unsure)
+    for row in rows(unsure):
+        flag_in(unsure, row, unsure.scenarios[row] & ~unsure.later[row])
+    filter_into(unsure, True, batch)
     unsure.count = 0

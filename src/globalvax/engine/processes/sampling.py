@@ -1,21 +1,27 @@
-"""What meetings would do if they were held now, measured without holding any."""
+"""What meetings would do if they were held now, in a lone scenario, without holding any."""
 
 from globalvax.compiling import inline, kernel, stage
 from globalvax.engine.layout import (
     ASYMPTOMATIC,
     INFECTOR_TABLE,
     SICK,
-    Bytes,
+    Agents,
     Record,
     Records,
     Turns,
 )
 from globalvax.engine.processes.partners import choose_pools, draw_partners
-from globalvax.engine.processes.protection import find_risks_of_death, find_strengths, protection
-from globalvax.engine.state.agents import find_places, find_weights, infections_of, places_to_groups
+from globalvax.engine.processes.protection import (
+    find_stages,
+    protection,
+    risk_of_death,
+    strength_of,
+)
+from globalvax.engine.state.agents import bits_of, find_places, find_weights, places_to_groups
 from globalvax.engine.state.records import agent_at, locate, pages_for, used_slots
 from globalvax.engine.vectors.batches import FULL
 from globalvax.engine.vectors.draws import Bits, below, draw, pick
+from globalvax.model import vaccines
 
 # With fewer running infections, their own groups say little of those of the next ones.
 _FEW = 30
@@ -53,23 +59,25 @@ def _likely_infector(rules: Record, bits: Bits) -> int:
 
 @stage
 def _add_up(
-    rules: Record, tally: Record, agents: Bytes, turns: Turns, partners: Record
+    rules: Record, tally: Record, agents: Agents, turns: Turns, partners: Record
 ) -> tuple[float, float, float]:
     """The partners' risks, summed: alone, times their onward weight, and times their fatality."""
     find_places(rules, tally, partners)
-    find_strengths(rules, tally, turns, partners)
-    find_risks_of_death(rules, tally, turns, partners)
+    find_stages(rules, tally, turns, partners)
+    for row in range(partners.count):
+        partners.share[row] = strength_of(rules, tally, turns, partners, row)
     find_weights(rules, tally, partners, partners.agent, False)
     places_to_groups(rules, partners)
     risk = spreading = fatal = 0.0
     for row in range(partners.count):
         agent, group = partners.agent[row], partners.other[row]
-        product, strength = partners.product[row], partners.strength[row]
+        product, strength = partners.product[row], partners.share[row]
         own = 1 - protection(rules.efficacy[product], strength, tally.escape)
         own *= rules.susceptibility[group]
         onward = 1 - protection(rules.against_transmission[product], strength, tally.escape)
-        dies = rules.fatality[group] * partners.share[row]
-        if rules.reinfection and infections_of(rules, agents, agent):
+        step = vaccines.FULL * partners.full[row] + vaccines.PARTIAL * partners.partial[row]
+        dies = rules.fatality[group] * risk_of_death(rules, product, step)
+        if rules.reinfection and bits_of(agents, 1, rules.history_start + agent) & 3:
             dies *= rules.death_if_reinfected
         risk += own
         spreading += own * onward * partners.weight[row]
@@ -82,7 +90,7 @@ def _add_up(
 def sample_meetings(
     holder: Records,
     tallies: Records,
-    agents: Bytes,
+    agents: Agents,
     pages: Records,
     turns: Turns,
     batches: Records,
@@ -92,7 +100,7 @@ def sample_meetings(
     rules, tally, meetings, partners = holder[0], tallies[0], batches[0], batches[2]
     key = draw(tally.queue_key, -1)
     risk = spreading = fatal = 1e-12
-    running = tally.counts[ASYMPTOMATIC] + tally.counts[SICK]
+    running = tally.counts[ASYMPTOMATIC, 0] + tally.counts[SICK, 0]
     weight = _total_weight(tally.records, pages) if running >= _FEW else 0
     index, passed = -1, 0
     for first in range(0, count, FULL):

@@ -14,13 +14,25 @@ import numpy as np
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, kernel, stage
 from globalvax.engine import layout
-from globalvax.engine.layout import BOOSTER, COURSE, FIRST_DOSE, Bytes, Record, Records
+from globalvax.engine.layout import BOOSTER, COURSE, FIRST_DOSE, IS_OTHER, Agents, Record, Records
 from globalvax.engine.processes.protection import product_of, protection, strength_after
-from globalvax.engine.state.agents import change_state, place_of, state_of
-from globalvax.engine.state.records import agent_at, locate, pages_for, used_slots, with_capacity
+from globalvax.engine.state.agents import bits_of, change_state, in_state, place_of
+from globalvax.engine.state.records import (
+    agent_at,
+    locate,
+    pages_for,
+    scenarios_of,
+    used_slots,
+    with_capacity,
+)
 from globalvax.engine.vectors.batches import list_flagged
 from globalvax.engine.vectors.draws import below, draw, uniform
 from globalvax.model.vaccines import FULL
+
+
+@inline
+def _has(page: Record, slot: int, scenario: int, is_alone: bool) -> bool:
+    return is_alone or bool(page.scenarios[slot] & np.uint16(1 << scenario))
 
 
 @inline
@@ -29,23 +41,23 @@ def _is_ineligible(page: Record, slot: int) -> bool:
 
 
 @stage
-def _toggle_listed(agents: Bytes, pages: Records, listed: int) -> None:
+def _toggle_listed(agents: Agents, pages: Records, listed: int) -> None:
     for index in range(listed):
         page, slot = locate(pages, index)
         if not _is_ineligible(page, slot) or page.fate[slot] == layout.DIED:
-            change_state(agents, agent_at(page, slot), layout.IS_OTHER, layout.IS_SUSCEPTIBLE)
+            change_state(agents, 1, agent_at(page, slot), IS_OTHER ^ layout.IS_SUSCEPTIBLE, 1)
 
 
 @stage
-def _list_the_dead(rules: Record, tally: Record, agents: Bytes, pages: Records) -> Records:
-    """Give each dead agent a record, so that the queue can step over it.
+def _list_the_dead(rules: Record, tally: Record, agents: Agents, pages: Records) -> Records:
+    """Give each dead agent of a lone scenario a record, so that the queue can step over it.
 
     The dead have the same two bits as agents in A, so all who have a record are hidden meanwhile.
     """
-    pages, listed = with_capacity(tally, pages, tally.counts[layout.DEAD]), tally.records
+    pages, listed = with_capacity(tally, pages, tally.counts[layout.DEAD, 0]), tally.records
     _toggle_listed(agents, pages, listed)
     for agent in range(rules.agents):
-        if state_of(agents, agent) == layout.IS_OTHER:
+        if in_state(bits_of(agents, 1, agent), 1, IS_OTHER):
             page, slot = locate(pages, tally.records)
             page.identity[slot], page.fate[slot], page.day[slot] = agent, layout.DIED, tally.day
             page.weight[slot] = page.passed_over[slot] = 0
@@ -56,11 +68,11 @@ def _list_the_dead(rules: Record, tally: Record, agents: Bytes, pages: Records) 
 
 
 @kernel
-def open_queue(holder: Records, tallies: Records, agents: Bytes, pages: Records) -> Records:
+def open_queue(holder: Records, tallies: Records, agents: Agents, pages: Records) -> Records:
     """Start keeping each record's place in the queue. Runs without vaccine never need to."""
     rules, tally = holder[0], tallies[0]
     tally.queue_open = 1
-    if tally.counts[layout.DEAD]:
+    if tally.counts[layout.DEAD, 0]:
         pages = _list_the_dead(rules, tally, agents, pages)
     for index in range(tally.records):
         page, slot = locate(pages, index)
@@ -69,25 +81,29 @@ def open_queue(holder: Records, tallies: Records, agents: Bytes, pages: Records)
 
 
 @stage
-def _count_ineligible(listed: int, pages: Records, start: int, stop: int) -> int:
+def _count_ineligible(tally: Record, pages: Records, scenario: int, start: int, stop: int) -> int:
     """How many of the places `start` to `stop` belong to the sick and the dead."""
-    count = 0
+    count, listed, is_alone = 0, tally.records, tally.scenarios == 1
     for number in range(pages_for(listed)):
         page = pages[number]
         for slot in range(used_slots(listed, number)):
-            place = page.place[slot]
-            count += (place >= start) & (place < stop) & _is_ineligible(page, slot)
+            is_within = (page.place[slot] >= start) & (page.place[slot] < stop)
+            count += is_within & _is_ineligible(page, slot) & _has(page, slot, scenario, is_alone)
     return count
 
 
 @stage
-def _records_within(listed: int, pages: Records, start: int, stop: int, batches: Records) -> Ints:
+def _records_within(
+    tally: Record, pages: Records, scenario: int, start: int, stop: int, batches: Records
+) -> Ints:
     """The records whose places are from `start` to `stop`."""
+    listed, is_alone = tally.records, tally.scenarios == 1
     scratch, found, near, count = batches[0], batches[1], np.empty(listed, np.int64), 0
     for number in range(pages_for(listed)):
         page, slots = pages[number], used_slots(listed, number)
         for slot in range(slots):
-            scratch.flag[slot] = (page.place[slot] >= start) & (page.place[slot] < stop)
+            is_within = (page.place[slot] >= start) & (page.place[slot] < stop)
+            scratch.flag[slot] = is_within & _has(page, slot, scenario, is_alone)
         list_flagged(scratch, slots, number * layout.PAGE_SIZE, found)
         for row in range(found.count):
             near[count + row] = found.agent[row]
@@ -117,17 +133,31 @@ def _end_of_walk(pages: Records, near: Ints, start: int, courses: int) -> int:
 
 
 @inline
-def _take_turn(rules: Record, tally: Record, page: Record, slot: int) -> None:
-    if page.fate[slot] == layout.DIED:
-        page.day[slot], page.changes_at[slot] = tally.day, 0  # The record is dropped tonight.
-    elif _is_ineligible(page, slot):
-        page.passed_over[slot] = 1
-    else:
-        product = product_of(rules, agent_at(page, slot))
-        strength = strength_after(rules, product, 0, FULL)
-        cure = protection(rules.efficacy[product], strength, tally.escape)
-        if uniform(draw(tally.cure_key, page.identity[slot])) < cure:
-            page.fate[slot], page.changes_at[slot] = layout.WILL_CLEAR, tally.day - page.day[slot]
+def _is_cured(rules: Record, tally: Record, page: Record, slot: int) -> bool:
+    product = product_of(rules, agent_at(page, slot))
+    strength = strength_after(rules, product, 0, FULL)
+    cure = protection(rules.efficacy[product], strength, tally.escape)
+    return bool(uniform(draw(tally.cure_key, page.identity[slot])) < cure)
+
+
+@inline
+def _take_turn(
+    rules: Record, tally: Record, agents: Agents, page: Record, slot: int, scenario: int
+) -> None:
+    """The sick are passed over. The dead, and those whom the vaccine clears, leave the scenario."""
+    own, is_dead = 1 << scenario, page.fate[slot] == layout.DIED
+    if _is_ineligible(page, slot) and not is_dead:
+        page.passed_over[slot] |= own
+        return
+    if not is_dead:
+        if not _is_cured(rules, tally, page, slot):
+            return
+        change_state(agents, tally.width, agent_at(page, slot), IS_OTHER ^ layout.IS_RECOVERED, own)
+        tally.counts[layout.ASYMPTOMATIC, scenario] -= 1
+        tally.counts[layout.RECOVERED, scenario] += 1
+    page.scenarios[slot] = scenarios_of(tally, page, slot) ^ own
+    if not page.scenarios[slot]:  # Like that of a dead agent, the record is dropped tonight.
+        page.fate[slot], page.day[slot], page.changes_at[slot] = layout.DIED, tally.day, 0
 
 
 @stage
@@ -148,66 +178,84 @@ def _share_out(rules: Record, tally: Record, supply: int, left: Ints) -> Ints:
 
 @stage
 def _walk(
-    rules: Record, tally: Record, pages: Records, tier: int, given: int, left: int, batches: Records
+    rules: Record,
+    tally: Record,
+    agents: Agents,
+    pages: Records,
+    scenario: int,
+    tier: int,
+    given: int,
+    left: int,
+    batches: Records,
 ) -> None:
     """Give courses to `given` of the `left` agents of a tier who could take one."""
-    start, waiting = rules.tier_start[tier] + tally.served[COURSE, tier], tally.waiting[tier]
+    served, waiting = tally.served[:, tier, scenario], tally.waiting[tier, scenario]
+    start = rules.tier_start[tier] + served[COURSE]
     # Tiers are numbered in pairs, so that the first two draw alike however many follow.
     key = draw(tally.queue_key, 2 * tally.day + tier % 2 + (tier // 2 << 32))
     late = _chosen_among(key, waiting, left, given)
     reach = rules.tier_stop[tier] - (left - waiting) + given - late
-    near = _records_within(tally.records, pages, start, reach, batches)
+    near = _records_within(tally, pages, scenario, start, reach, batches)
     end = _end_of_walk(pages, near, start, given - late)
     for index in near:
         page, slot = locate(pages, index)
         if page.place[slot] < end:
-            _take_turn(rules, tally, page, slot)
-    tally.served[COURSE, tier] = served = end - rules.tier_start[tier]
-    tally.served[FIRST_DOSE, tier] = max(tally.served[FIRST_DOSE, tier], served)
-    tally.waiting[tier] -= late
-    tally.counts[layout.VACCINATED] += given
+            _take_turn(rules, tally, agents, page, slot, scenario)
+    served[COURSE] = end - rules.tier_start[tier]
+    served[FIRST_DOSE] = max(served[FIRST_DOSE], served[COURSE])
+    tally.dosed[tier] = max(tally.dosed[tier], served[FIRST_DOSE])
+    tally.waiting[tier, scenario] -= late
+    tally.counts[layout.VACCINATED, scenario] += given
 
 
 @stage
-def vaccinate(rules: Record, tally: Record, pages: Records, courses: int, batches: Records) -> None:
+def vaccinate(
+    rules: Record,
+    tally: Record,
+    agents: Agents,
+    pages: Records,
+    scenario: int,
+    courses: int,
+    batches: Records,
+) -> None:
     """Give a day's courses."""
     left, enough = np.zeros(rules.tiers, np.int64), 0
     for rank in range(rules.tiers):
         for tier in range(rules.tiers):
             if rules.rank[tier] == rank:
-                start = rules.tier_start[tier] + tally.served[COURSE, tier]
+                start = rules.tier_start[tier] + tally.served[COURSE, tier, scenario]
                 stop = rules.tier_stop[tier]
-                left[tier] = stop - start + tally.waiting[tier]
+                left[tier] = stop - start + tally.waiting[tier, scenario]
                 if start < stop:
-                    left[tier] -= _count_ineligible(tally.records, pages, start, stop)
+                    left[tier] -= _count_ineligible(tally, pages, scenario, start, stop)
                 enough += left[tier]
         if enough >= courses:
             break
     parts = _share_out(rules, tally, courses, left)
     for tier in range(rules.tiers):
         if parts[tier]:
-            _walk(rules, tally, pages, tier, parts[tier], left[tier], batches)
+            _walk(rules, tally, agents, pages, scenario, tier, parts[tier], left[tier], batches)
 
 
 @stage
-def give_first_doses(rules: Record, tally: Record, level: int) -> None:
+def give_first_doses(rules: Record, tally: Record, scenario: int, level: int) -> None:
     """Move on until `level` agents beyond those who have begun a course have a first dose."""
-    left = np.empty(rules.tiers, np.int64)
+    left, served = np.empty(rules.tiers, np.int64), tally.served[:, :, scenario]
     for tier in range(rules.tiers):
-        left[tier] = rules.tier_stop[tier] - rules.tier_start[tier] - tally.served[FIRST_DOSE, tier]
-        level -= tally.served[FIRST_DOSE, tier] - tally.served[COURSE, tier]
+        left[tier] = rules.tier_stop[tier] - rules.tier_start[tier] - served[FIRST_DOSE, tier]
+        level -= served[FIRST_DOSE, tier] - served[COURSE, tier]
     parts = _share_out(rules, tally, max(level, 0), left)
     for tier in range(rules.tiers):
-        tally.served[FIRST_DOSE, tier] += parts[tier]
-        tally.early_doses += parts[tier]
+        served[FIRST_DOSE, tier] += parts[tier]
+        tally.dosed[tier] = max(tally.dosed[tier], served[FIRST_DOSE, tier])
 
 
 @stage
-def give_boosters(rules: Record, tally: Record, boosters: int) -> None:
+def give_boosters(rules: Record, tally: Record, scenario: int, boosters: int) -> None:
     """Boost those who have begun a course, each once, in the order of the queue."""
-    left = np.empty(rules.tiers, np.int64)
+    left, served = np.empty(rules.tiers, np.int64), tally.served[:, :, scenario]
     for tier in range(rules.tiers):
-        left[tier] = tally.served[COURSE, tier] - tally.served[BOOSTER, tier]
+        left[tier] = served[COURSE, tier] - served[BOOSTER, tier]
     parts = _share_out(rules, tally, boosters, left)
     for tier in range(rules.tiers):
-        tally.served[BOOSTER, tier] += parts[tier]
+        served[BOOSTER, tier] += parts[tier]

@@ -7,33 +7,47 @@ from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from globalvax.arrays import Ints
 from globalvax.compiling import inline, stage
-from globalvax.engine.layout import GROUP_TABLE, TIERS, Bytes, Record
+from globalvax.engine.layout import GROUP_TABLE, TIERS, Agents, Record
 from globalvax.engine.vectors.batches import rows
 from globalvax.engine.vectors.draws import draw_all, pick, shuffle_all, shuffled
 from globalvax.engine.vectors.intrinsics import prefetch, to_float, to_whole
 
 
 @inline
-def state_of(agents: Bytes, agent: int) -> Any:
-    return agents[np.uint64(agent >> 2)] >> (2 * agent & 6) & 3
+def bits_of(agents: Agents, width: int, agent: int) -> Any:
+    """The agent's bits in all scenarios, below those of other agents."""
+    first = 2 * width * agent
+    return np.int64(agents[np.uint64(first >> 5)]) >> (first & 31)
 
 
 @inline
-def change_state(agents: Bytes, agent: int, before: int, after: int) -> None:
-    agents[np.uint64(agent >> 2)] ^= (before ^ after) << (2 * agent & 6)
+def in_state(bits: int, width: int, state: int) -> int:
+    """The set of scenarios in which an agent with these bits is in `state`."""
+    return (bits ^ (state & 1) - 1) & (bits >> width ^ (state >> 1) - 1) & (1 << width) - 1
 
 
 @inline
-def infections_of(rules: Record, agents: Bytes, agent: int) -> Any:
-    """How often the agent has been infected, up to `MANY_INFECTIONS`. Only with reinfection."""
-    return state_of(agents, rules.history_start + agent)
+def flips(width: int, change: int, scenarios: int) -> int:
+    """The bits that change in a set of scenarios. `change` is the state before, XOR that after."""
+    return scenarios & -(change & 1) | (scenarios & -(change >> 1)) << width
 
 
 @inline
-def fetch_states(agents: Bytes, indices: Ints, count: int) -> None:
-    """Prefetch these agents' states, so that the loop which follows does not wait for each."""
+def flip(agents: Agents, width: int, agent: int, bits: int) -> None:
+    first = 2 * width * agent
+    agents[np.uint64(first >> 5)] ^= bits << (first & 31)
+
+
+@inline
+def change_state(agents: Agents, width: int, agent: int, change: int, scenarios: int) -> None:
+    flip(agents, width, agent, flips(width, change, scenarios))
+
+
+@inline
+def fetch_states(agents: Agents, width: int, indices: Ints, count: int, offset: int) -> None:
+    """Prefetch these agents' bits, so that the loop which follows does not wait for each."""
     for row in range(count):
-        prefetch(agents, indices[row] >> 2)
+        prefetch(agents, width * (offset + indices[row]) >> 4)
 
 
 @stage

@@ -11,7 +11,6 @@ from globalvax.engine.layout import (
     PAGE,
     PAGE_BITS,
     PAGE_SIZE,
-    RECORD_FIELDS,
     Record,
     Records,
     Slot,
@@ -22,7 +21,6 @@ BEYOND_CACHE = 1 << 19
 """So many records do not stay in the processor's cache from one pass to the next."""
 _LARGE_REGION, _MOST_RESERVED = 10**7, 1 << 26
 _FEW_PAGES = 16
-_FLAT = np.dtype(list(RECORD_FIELDS.items()))
 
 
 @expand
@@ -34,6 +32,11 @@ def locate(pages: Records, index: int) -> tuple[Record, Any]:
 @inline
 def agent_at(page: Record, slot: Slot) -> Any:
     return page.identity[slot] & AGENT_MASK
+
+
+@inline
+def scenarios_of(tally: Record, page: Record, slot: Slot) -> Any:
+    return np.int64(page.scenarios[slot]) if tally.scenarios > 1 else 1
 
 
 @inline
@@ -68,8 +71,18 @@ def with_capacity(tally: Record, pages: Records, more: int) -> Records:
 
 
 @inline
-def overwrite(page: Record, slot: Slot, source: Record, source_slot: int, with_place: bool) -> None:
+def overwrite(
+    page: Record,
+    slot: Slot,
+    source: Record,
+    source_slot: int,
+    with_place: bool,
+    with_scenarios: bool,
+) -> None:
     page.identity[slot] = source.identity[source_slot]
+    if with_scenarios:
+        page.scenarios[slot] = source.scenarios[source_slot]
+        page.dying[slot] = source.dying[source_slot]
     if with_place:
         page.place[slot] = source.place[source_slot]
     page.day[slot] = source.day[source_slot]
@@ -96,20 +109,3 @@ def reserved(pages: Records, records: int, agents: int) -> Records:
     longer = np.empty(wanted, PAGE)
     longer[:used] = pages[:used]
     return longer
-
-
-def flatten(pages: Records, records: int) -> Records:
-    """One row for each record."""
-    flat, used = np.empty(records, _FLAT), pages[: -(-records // PAGE_SIZE)]
-    for name in RECORD_FIELDS:
-        flat[name] = used[name].ravel()[:records]
-    return flat
-
-
-def paginate(flat: Records) -> Records:
-    whole, rest = divmod(len(flat), PAGE_SIZE)
-    pages = np.empty(whole + 1, PAGE)
-    for name in RECORD_FIELDS:
-        pages[name][:whole] = flat[name][: whole * PAGE_SIZE].reshape(whole, PAGE_SIZE)
-        pages[name][whole, :rest] = flat[name][whole * PAGE_SIZE :]
-    return pages

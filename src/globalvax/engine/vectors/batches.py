@@ -10,13 +10,14 @@ import threading
 
 import numpy as np
 
-from globalvax.compiling import inline
+from globalvax.compiling import inline, stage
 from globalvax.engine.layout import PAGE_SIZE, Record, Records
 from globalvax.engine.vectors.intrinsics import LANES, keep_flagged
 
 FULL = PAGE_SIZE
 """A batch is processed once it has so many rows. Twice as many may be added to one with fewer."""
-_CAPACITY = 3 * FULL + 8 * LANES
+MOST_ROWS = 3 * FULL
+_CAPACITY = MOST_ROWS + 8 * LANES
 _PAST_THE_END = 255
 _CACHE_LINE = 64
 ROWS = np.arange(_CAPACITY)
@@ -25,17 +26,21 @@ BATCH = np.dtype(
     [
         ("bits", "u8", (_CAPACITY,)),  # the row's latest draw
         ("agent", "i8", (_CAPACITY,)),
-        # Filtering moves only the two above. The rest are scratch for one step.
+        ("scenarios", "i8", (_CAPACITY,)),  # those in which the row happens
+        # Filtering moves only the three above. The rest are scratch for one step.
         ("other", "i8", (_CAPACITY,)),
         ("spare", "i8", (_CAPACITY,)),
         ("size", "i8", (_CAPACITY,)),
         ("weight", "i8", (_CAPACITY,)),
         ("share", "f8", (_CAPACITY,)),
         ("product", "i8", (_CAPACITY,)),
-        ("strength", "f8", (_CAPACITY,)),
+        ("later", "i8", (_CAPACITY,)),
+        ("partial", "i8", (_CAPACITY,)),
+        ("full", "i8", (_CAPACITY,)),
         ("flag", "u1", (_CAPACITY,)),
         ("count", "i8"),
-        ("padding", "u1", (_CACHE_LINE - 8,)),
+        ("is_side_by_side", "i8"),
+        ("padding", "u1", (_CACHE_LINE - 16,)),
     ],
     align=True,
 )
@@ -43,17 +48,23 @@ _BATCHES = 4
 _own = threading.local()
 
 
-def workspace() -> Records:
+def _new_batches(is_side_by_side: bool) -> Records:
+    # Each column starts on a line of the cache, so that no vector lies across two.
+    memory = np.zeros(_BATCHES * BATCH.itemsize + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    batches = memory[start : start - _CACHE_LINE].view(BATCH)
+    batches["is_side_by_side"], batches["scenarios"] = is_side_by_side, 1
+    return batches
+
+
+def workspace(is_side_by_side: bool) -> Records:
     """This thread's batches. All its regions share them, so they stay in the processor's cache.
 
     Every kernel leaves them empty.
     """
     if not hasattr(_own, "batches"):
-        # Each column starts on a line of the cache, so that no vector lies across two.
-        memory = np.zeros(_BATCHES * BATCH.itemsize + _CACHE_LINE, np.uint8)
-        start = -memory.ctypes.data % _CACHE_LINE
-        _own.batches = memory[start : start - _CACHE_LINE].view(BATCH)
-    batches: Records = _own.batches
+        _own.batches = _new_batches(False), _new_batches(True)
+    batches: Records = _own.batches[is_side_by_side]
     return batches
 
 
@@ -64,6 +75,15 @@ def rows(batch: Record) -> range:
 
 
 @inline
+def flag_in(batch: Record, row: int, scenarios: int) -> None:
+    """Give a row a set of scenarios, and flag it unless that is empty.
+
+    A lone scenario's column is 1 throughout, so that filters need not move it.
+    """
+    batch.flag[row], batch.scenarios[row] = scenarios != 0, max(scenarios, 1)
+
+
+@stage
 def _move(source: Record, wanted: int, target: Record, start: int) -> None:
     count, end = source.count, start
     for lane in range(LANES):
@@ -71,6 +91,10 @@ def _move(source: Record, wanted: int, target: Record, start: int) -> None:
     for row in range(0, count, LANES):
         keep_flagged(source.flag, source.bits, target.bits, row, wanted, end)
         end = keep_flagged(source.flag, source.agent, target.agent, row, wanted, end)
+    if source.is_side_by_side:
+        end = start
+        for row in range(0, count, LANES):
+            end = keep_flagged(source.flag, source.scenarios, target.scenarios, row, wanted, end)
     target.count = end
 
 

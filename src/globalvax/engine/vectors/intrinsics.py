@@ -165,6 +165,35 @@ to_whole = intrinsic(lambda _, number: (types.int64(types.float64), _generate_to
 """`int(number)`, for a float in [0, 2**52)."""
 
 
+COMPARED_TOGETHER = 2 * LANES
+
+
+def _generate_above(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    element = array.data.type.pointee
+    address = _as_vector(
+        builder, builder.gep(array.data, [arguments[1]]), element, COMPARED_TOGETHER
+    )
+    values = builder.load(address, align=1)
+    least = builder.insert_element(
+        values.type(None), builder.trunc(arguments[2], element), _WORD(0)
+    )
+    least = builder.shuffle_vector(least, least, ir.VectorType(_HALF, COMPARED_TOGETHER)(None))
+    mask = builder.icmp_signed(">", values, least)
+    return builder.zext(builder.bitcast(mask, ir.IntType(COMPARED_TOGETHER)), _WORD)
+
+
+def _above(_: Any, values: Any, first: Any, least: Any) -> Any:
+    return types.int64(values, types.int64, types.int64), _generate_above
+
+
+those_above = intrinsic(_above)
+"""`those_above(values, first, least)` has a bit for each of `COMPARED_TOGETHER` values.
+
+They lie in memory from `first` on, and a bit is set if its value is above `least`.
+"""
+
+
 def _generate_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     options = _HALF(0), _HALF(3), _HALF(1)  # Read, keep, data.
