@@ -5,7 +5,7 @@ from globalvax.compiling import kernel
 from globalvax.engine import layout
 from globalvax.engine.layout import CASES, Agents, Records, Turns
 from globalvax.engine.processes.infection import import_infections, wane
-from globalvax.engine.processes.meetings import hold_meetings, new_binomial_table
+from globalvax.engine.processes.meetings import hold_meetings
 from globalvax.engine.processes.progression import progress
 from globalvax.engine.processes.vaccination import give_boosters, give_first_doses, vaccinate
 from globalvax.engine.state.turns import note_turns
@@ -32,7 +32,7 @@ def run_days(
     Returns the records only if they have moved, as handing them back takes longer than a quiet day.
     """
     rules, tally = holder[0], tallies[0]
-    binomial, room = new_binomial_table(), len(pages)
+    room, drivers, counts = len(pages), borrowed(drivers), borrowed(counts)
     agents, turns, batches = borrowed(agents), borrowed(turns), borrowed(batches)
     for row in range(len(drivers)):
         each, today, cases_before = drivers[row], drivers[row, 0], tally.counts[CASES, 0]
@@ -49,7 +49,7 @@ def run_days(
                     rules, tally, agents, pages, key, picks, chance, batches[0]
                 )
         pages = hold_meetings(
-            rules, tally, agents, pages, turns, today[layout.TRANSMISSION], batches, binomial
+            rules, tally, agents, pages, turns, today[layout.TRANSMISSION], batches
         )
         for scenario in range(tally.scenarios):
             own = each[scenario]

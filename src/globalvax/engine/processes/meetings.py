@@ -127,12 +127,12 @@ def hold_meetings(
     turns: Turns,
     transmission: float,
     batches: Records,
-    binomial: Floats,
 ) -> Records:
     """All of today's transmission. Returns the records, which move if they outgrow their pages."""
     chance = min(1.0, transmission * rules.top_susceptibility)
     if chance == 0 or tally.records == 0:
         return pages
+    binomial = batches[0].binomial
     if binomial[1, 1] != chance:
         _fill_binomial(binomial, chance)
     infectors, meetings, listed = batches[0], batches[1], tally.records
@@ -151,11 +151,3 @@ def hold_meetings(
     if meetings.count:
         pages = _hold(rules, tally, agents, pages, turns, batches, transmission / chance)
     return pages
-
-
-@inline
-def new_binomial_table() -> Floats:
-    """An unfilled table, wide enough for whatever the padding rows of a batch may look up."""
-    binomial = np.empty(((1 << _HELD_BITS) + 1, 1 << _HELD_BITS))
-    binomial[1, 1] = 0.0
-    return binomial

@@ -37,6 +37,7 @@ BATCH = np.dtype(
         ("later", "i8", (_CAPACITY,)),
         ("partial", "i8", (_CAPACITY,)),
         ("full", "i8", (_CAPACITY,)),
+        ("binomial", "f8", (33, 32)),  # for every number of meetings that five bits can hold
         ("flag", "u1", (_CAPACITY,)),
         ("count", "i8"),
         ("is_side_by_side", "i8"),
