@@ -15,8 +15,8 @@ from globalvax.engine.days import run_days
 from globalvax.engine.layout import Agents, Records
 from globalvax.engine.processes.infection import rounding_draws
 from globalvax.engine.processes.outbreak import start_outbreak
+from globalvax.engine.processes.queue import open_queue
 from globalvax.engine.processes.sampling import meetings_tomorrow, sample_meetings
-from globalvax.engine.processes.vaccination import open_queue
 from globalvax.engine.state.packing import all_susceptible, pack_agents, unpack_agents
 from globalvax.engine.state.records import copy_pages, reserved
 from globalvax.engine.state.rules import build_rules, with_contacts
@@ -227,19 +227,14 @@ class Region:
             self.prepare_to_drive()
         counts = np.empty((days, len(layout.COLUMNS)), np.int64)
         first, self._pages = self.day, reserved(self._pages, self._records, self.agents)
-        self.drive(drivers, counts, most_cases, most_daily_cases)
+        self.make_room(days)
+        self.run(drivers[:, None], counts[:, None], most_cases, most_daily_cases)
         return counts[: self.day - first]
 
-    def drive(
-        self,
-        drivers: Floats,
-        counts: Ints,
-        most_cases: int = _NO_LIMIT,
-        most_daily_cases: int = _NO_LIMIT,
-    ) -> None:
+    def drive(self, drivers: Floats, counts: Ints) -> None:
         """`advance` without its checks, on `drivers` by day, with the counters into `counts`."""
         self.make_room(len(drivers))
-        self.run(drivers[:, None], counts[:, None], most_cases, most_daily_cases)
+        self.run(drivers[:, None], counts[:, None])
 
     def run(
         self,
@@ -320,7 +315,8 @@ class Region:
     def side_by_side(self, scenarios: int, days: int) -> Self:
         """A copy that holds so many scenarios, all as it is now, with room for `days` more days.
 
-        Only `run` applies to it. Each scenario will end as it would have alone, bit for bit.
+        Only `run` applies to it, with drivers that differ only in `layout.OWN_DRIVERS`. Each
+        scenario will end as it would have alone, bit for bit.
         """
         require_within("the number of scenarios side by side", scenarios, 1, layout.MOST_SCENARIOS)
         self.prepare_to_drive()

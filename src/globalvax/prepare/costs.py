@@ -16,7 +16,7 @@ _PEAK_BYTES_PER_AGENT = 15
 _USUAL_INFECTED = 0.001  # A day.
 
 
-COMPILING = Cost(seconds=40, mb=700)
+COMPILING = Cost(seconds=50, mb=700)
 TRIVIAL = Cost(seconds=_LIGHT_SECONDS, mb=_NUMBA_MB)
 
 

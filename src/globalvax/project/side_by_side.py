@@ -21,10 +21,8 @@ class SideBySide:
         self._runs = [region.side_by_side(scenarios, days).run for region in regions]
         for counted, region in zip(self._counted, regions, strict=True):
             counted[:] = region.counters()
-        self.counters, self.seconds = (
-            self._counted[:, 0].swapaxes(0, 1).copy(),
-            np.zeros(len(regions)),
-        )
+        self.counters = self._counted[:, 0].swapaxes(0, 1).copy()
+        self.seconds = np.zeros(len(regions))
 
     def step(self, drivers: Floats) -> None:
         self._drivers[:, 0], times = drivers.swapaxes(0, 1), [time.perf_counter()]

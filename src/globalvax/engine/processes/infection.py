@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from globalvax.arrays import Floats
-from globalvax.compiling import inline, kernel, stage
+from globalvax.compiling import expand, inline, kernel, stage
 from globalvax.engine import layout
 from globalvax.engine.layout import (
     ASYMPTOMATIC,
@@ -103,7 +103,7 @@ def _record(
         page.scenarios[slot + np.uint64(step)] = batch.scenarios[row + np.uint64(step)]
 
 
-@inline
+@expand
 def _start(rules: Record, tally: Record, agents: Agents, pages: Records, batch: Record) -> None:
     """Give the newly infected their records, and count them."""
     find_places(rules, tally, batch)

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from globalvax.compiling import inline, stage
+from globalvax.compiling import stage
 from globalvax.engine import layout
 from globalvax.engine.layout import (
     ASYMPTOMATIC,
     CASES,
     IS_OTHER,
+    IS_RECOVERED,
     IS_SICK,
     RECOVERED,
     SICK,
@@ -20,15 +21,13 @@ from globalvax.engine.layout import (
     Slot,
     Turns,
 )
-from globalvax.engine.processes.protection import anyone_dosed, find_stages, risk_of_death
+from globalvax.engine.processes.fatality import find_dying
 from globalvax.engine.state.agents import (
     change_state,
     fetch_states,
-    find_places,
     find_weights,
     flip,
     flips,
-    places_to_groups,
     tier_of,
 )
 from globalvax.engine.state.records import (
@@ -43,52 +42,10 @@ from globalvax.engine.state.records import (
 )
 from globalvax.engine.state.scenarios import NONE, add_to_each, count_into
 from globalvax.engine.vectors.batches import FULL, compact, list_flagged, rows
-from globalvax.engine.vectors.draws import draw_all, pick, uniform
+from globalvax.engine.vectors.draws import draw_all, pick
 from globalvax.engine.vectors.intrinsics import those_above
-from globalvax.model import vaccines
 
 _PAGES_IN_CACHE = 16
-
-
-@inline
-def _expect(tally: Record, band: int, scenarios: int, chance: float, drawn: float) -> int:
-    """Add a chance of death to the tally of a set of scenarios. Returns that set if it is fatal."""
-    totals = tally.counts[np.uint64(layout.EXPECTED_DEATHS_BY_AGE + band)]
-    add_to_each(tally, totals, scenarios, int(chance * layout.DEATH_UNIT))
-    return scenarios * (drawn < chance)
-
-
-@stage
-def _find_dying(rules: Record, tally: Record, turns: Turns, cases: Record, due: Record) -> None:
-    """Count the cases by age. `later` becomes the scenarios in which each will die.
-
-    `due` has their identities in `other`, and their draws.
-    """
-    find_places(rules, tally, cases)
-    is_guarded = rules.blocks_death * anyone_dosed(tally)
-    if is_guarded:
-        find_stages(rules, tally, turns, cases)
-    places_to_groups(rules, cases)
-    for row in range(cases.count):
-        group, own, dying = np.uint64(cases.other[row]), cases.scenarios[row], 0
-        band, drawn = rules.band[group], uniform(due.bits[row] << np.uint64(32))
-        add_to_each(tally, tally.counts[np.uint64(layout.CASES_BY_AGE + band)], own, 1)
-        chance = min(1.0, tally.severity * rules.fatality[group])
-        chance *= rules.death_if_reinfected if due.other[row] > layout.AGENT_MASK else 1.0
-        if is_guarded:
-            for step, scenarios in (
-                (vaccines.PARTIAL, cases.partial[row]),
-                (vaccines.FULL, cases.full[row]),
-            ):
-                risk = risk_of_death(rules, cases.product[row], step)
-                dying |= _expect(tally, band, own & scenarios, chance * risk, drawn)
-                own &= ~scenarios
-        cases.later[row] = dying | _expect(tally, band, own, chance, drawn)
-    for scenario in range(tally.scenarios):
-        total = 0
-        for counter in range(layout.EXPECTED_DEATHS_BY_AGE, layout.COUNTERS):
-            total += tally.counts[counter, scenario]
-        tally.counts[layout.EXPECTED_DEATHS, scenario] = total
 
 
 @stage
@@ -114,7 +71,7 @@ def fall_sick(
     find_weights(rules, tally, due, cases.agent, True)
     for row in range(count):
         change_state(agents, width, cases.agent[row], IS_OTHER ^ IS_SICK, cases.scenarios[row])
-    _find_dying(rules, tally, turns, cases, due)
+    find_dying(rules, tally, turns, cases, due)
     for row in range(count):
         page, slot = locate(pages, due.agent[row])
         page.fate[slot] = layout.WILL_RECOVER
@@ -142,11 +99,24 @@ def _settle(rules: Record, tally: Record, agents: Agents, page: Record, slot: Sl
     add_to_each(tally, tally.counts[SICK], dying, -1)
     add_to_each(tally, tally.counts[layout.DEAD], dying, 1)
     served = those_above(tally.served[layout.COURSE, tier], 0, place - rules.tier_start[tier])
-    page.scenarios[slot] = (
-        dying & ~served if tally.queue_open and place < rules.tier_stop[tier] else 0
-    )
+    is_queued = tally.queue_open and place < rules.tier_stop[tier]
+    page.scenarios[slot] = dying & ~served if is_queued else 0
     page.fate[slot], page.weight[slot] = layout.DIED, 0
     return own & ~dying
+
+
+@stage
+def _recover(tally: Record, agents: Agents, due: Record) -> None:
+    """The agents in `other`, whose fates are in `size`, recover in the scenarios `later`."""
+    width, cleared, healed = tally.width, due.weight, due.product
+    for row in rows(due):
+        own, was_sick = due.later[row], due.size[row] != WILL_CLEAR
+        due.spare[row] = flips(width, (IS_SICK if was_sick else IS_OTHER) ^ IS_RECOVERED, own)
+        cleared[row], healed[row] = own * (not was_sick), own * was_sick
+    for row in range(due.count):
+        flip(agents, width, due.other[row], due.spare[row])
+    count_into(tally, cleared, due.count, (RECOVERED, ASYMPTOMATIC, NONE))
+    count_into(tally, healed, due.count, (RECOVERED, SICK, NONE))
 
 
 @stage
@@ -154,30 +124,21 @@ def _end(
     rules: Record, tally: Record, agents: Agents, pages: Records, page: Record, due: Record
 ) -> None:
     """End the infections in the slots `due` of one page. The list's last records fill the gaps."""
-    width = tally.width
     for row in range(due.count):
         slot = np.uint64(due.agent[row])
         due.other[row], due.size[row] = agent_at(page, slot), page.fate[slot]
-        due.flag[row] = page.passed_over[slot] == 0
-    fetch_states(agents, width, due.other, due.count, 0)
+        due.weight[row] = page.passed_over[slot]
+    fetch_states(agents, tally.width, due.other, due.count, 0)
     for row in range(due.count):
         slot, fate = np.uint64(due.agent[row]), due.size[row]
-        due.later[row] = scenarios_of(tally, page, slot)
+        recovering, is_gone = scenarios_of(tally, page, slot), True
         if fate == layout.DIED:
-            due.later[row], due.flag[row] = 0, True
-        elif fate == layout.WILL_DIE or not due.flag[row]:
-            due.later[row] = _settle(rules, tally, agents, page, slot)
-            due.flag[row] = page.scenarios[slot] == 0
-    for row in rows(due):
-        own, was_sick = due.later[row], due.size[row] != WILL_CLEAR
-        due.spare[row] = flips(
-            width, (IS_SICK if was_sick else IS_OTHER) ^ layout.IS_RECOVERED, own
-        )
-        due.size[row], due.later[row] = own * (not was_sick), own * was_sick
-    for row in range(due.count):
-        flip(agents, width, due.other[row], due.spare[row])
-    count_into(tally, due.size, due.count, (RECOVERED, ASYMPTOMATIC, NONE))
-    count_into(tally, due.later, due.count, (RECOVERED, SICK, NONE))
+            recovering = 0
+        elif fate == layout.WILL_DIE or due.weight[row]:
+            recovering = _settle(rules, tally, agents, page, slot)
+            is_gone = page.scenarios[slot] == 0
+        due.later[row], due.flag[row] = recovering, is_gone
+    _recover(tally, agents, due)
     compact(due, True)
     count, listed, kept = due.count, tally.records, (tally.queue_open > 0, tally.scenarios > 1)
     for row in range(count):

@@ -26,7 +26,7 @@ from globalvax.model import vaccines
 _stage_after, _strength_at = inline(vaccines.stage_after), inline(vaccines.strength_at)
 protection, _left_after_waning = inline(vaccines.protection), inline(vaccines.left_after_waning)
 _days_counted = inline(vaccines.days_counted)
-_DAY_BITS = int(LAST_DAY).bit_length()
+_HIGHEST_DAY_BIT = int(LAST_DAY).bit_length() - 1
 
 
 @inline
@@ -85,10 +85,12 @@ def risk_of_death(rules: Record, product: int, step: int) -> Any:
 
 
 @stage
-def _days_since(tally: Record, turns: Turns, pointer: int, batch: Record, row: int) -> int:
-    """The days since a pointer passed the row's agent, or -1 if it has not."""
+def _days_since(
+    rules: Record, tally: Record, turns: Turns, pointer: int, batch: Record, row: int
+) -> int:
+    """The days since a pointer passed the row's agent, or -1 if it has not. Undated, they are 0."""
     days = -1
-    for bit in range(_DAY_BITS - 1, -1, -1):
+    for bit in range(_HIGHEST_DAY_BIT * rules.timed, -1, -1):
         days += _had(tally, turns, pointer, batch, row, days + (1 << bit)) << bit
     return days
 
@@ -100,9 +102,9 @@ def strength_of(rules: Record, tally: Record, turns: Turns, batch: Record, row: 
         return 0.0
     product = batch.product[row]
     days, highest = _days_counted(
-        _days_since(tally, turns, FIRST_DOSE, batch, row),
-        _days_since(tally, turns, COURSE, batch, row),
-        _days_since(tally, turns, BOOSTER, batch, row),
+        _days_since(rules, tally, turns, FIRST_DOSE, batch, row),
+        _days_since(rules, tally, turns, COURSE, batch, row),
+        _days_since(rules, tally, turns, BOOSTER, batch, row),
         int(rules.full_days[product]),
         int(rules.booster_delay_days[product]),
     )
