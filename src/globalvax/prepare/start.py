@@ -114,6 +114,10 @@ class Place:
         weights = shares * disease.susceptibility_by_decade()
         usual = np.average(outcomes["true_deaths"].per_infection, weights=weights)
         usual *= np.average(severity[:past], weights=infections + 1e-12)
+        # The fitted fatality is lower for the reinfections in it, which the agents will have too.
+        ever = np.nan_to_num(world.read("calibration/ever_infected", self._rows))
+        first_share = np.average(ever[:, -1], weights=self._people) / (infections.sum() + 1e-12)
+        usual *= 1 - disease.against_death * max(0, 1 - first_share)
         fatality, infected = (
             world.read(f"calibration/{name}")[self._rows]
             for name in ("infection_fatality", "total_infections")
@@ -123,7 +127,6 @@ class Place:
             replace(one, per_infection=tuple(np.multiply(one.per_infection, level).tolist()))
             for one in (outcomes["admissions"], outcomes["true_deaths"])
         )
-        ever = world.read("calibration/ever_infected", self._rows)[:, -PAST_DAYS - 1 :][:, 0]
         baseline = world.read("projection/infections", (0, slice(None), self._rows))
         interval = sum(one.share * (one.doses - 1) * one.interval_days for one in vaccines)
         ranks = np.take(
@@ -137,7 +140,7 @@ class Place:
             settings.vaccination.uptake,
             shares,
             tuple(ranks.tolist()),
-            float(np.average(np.nan_to_num(ever), weights=self._people)),
+            float(np.average(ever[:, -PAST_DAYS - 1 :][:, 0], weights=self._people)),
             float(still_immune[:-PAST_DAYS].sum()),
             infections[-PAST_DAYS:],
             self._courses_begun(past + round(interval), round(interval)),
