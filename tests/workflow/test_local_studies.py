@@ -39,6 +39,7 @@ def test_venues_takes_ages_and_supply_from_the_global_model(finished, study):
     assert (summary.strategy.tolist(), set(summary.data)) == (["none", "random"], {"synthetic"})
 
 
+@pytest.mark.slow
 def test_trajectories_sweeps_coverage(study):
     results, summary = run(
         study,
@@ -50,6 +51,7 @@ def test_trajectories_sweeps_coverage(study):
     assert summary.vaccinated.tolist() == [0, 20, 0, 90]
 
 
+@pytest.mark.slow
 def test_districts_reads_a_users_table(study):
     (study.folder / "mine.csv").write_text(DISTRICTS)
     results, summary = run(
