@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, ValidationInfo, field_validator, model_validator
 
 from globalvax.allocate.given import BASELINE, FORESIGHT
 from globalvax.allocate.policies import POLICIES
@@ -30,10 +30,17 @@ from globalvax.config.model import DemographySettings, VaccinationSettings
 from globalvax.config.outcomes import AntibodySettings, Outcomes, build_outcomes
 from globalvax.config.pathogens import DEFAULT_PATHOGEN
 from globalvax.config.ranges import R0, RangeSettings
+from globalvax.config.studies import (
+    BacktestSettings,
+    HindsightSettings,
+    ProjectionSettings,
+    ReportSettings,
+)
 from globalvax.config.sweep import SweepSettings
 from globalvax.config.tracking import ESTIMATE
 from globalvax.config.travel import EmergenceSettings, TravelSettings
-from globalvax.config.values import Count, Day, Keyword, Listed, NotEmpty, Section, Whole, or_word
+from globalvax.config.values import LEAST_AGENTS as LEAST_AGENTS
+from globalvax.config.values import AgentCount, Day, Ids, Keyword, Listed, Section, Whole, or_word
 from globalvax.config.yaml_text import Places
 from globalvax.model.demography import AGES, DECADES, MOST_BANDS, cells_of
 from globalvax.model.observation.outcomes import Outcome
@@ -44,11 +51,6 @@ LOCAL_STUDIES = ("venues", "trajectories", "districts")
 OWN_RESULTS = ("backtest", "hindsight", "sweep")
 """The studies that name their results file and their default folder after themselves."""
 POPULATION = "population"
-LEAST_AGENTS, _MAX_AGENTS = 10_000, 2**32 - 1
-_Agents = Annotated[Count, Field(ge=LEAST_AGENTS, le=_MAX_AGENTS)]
-_MAX_PROJECTED_DAYS = 3650
-_OTHER_RULES = ("population", "seniors", "covax", "shortfall-26")
-_Ids = Annotated[tuple[str, ...], Listed, NotEmpty]
 
 
 def _synthetic_in_any_case(name: str | None) -> str | None:
@@ -78,108 +80,6 @@ class Given:
     beside: Path = field(compare=False)
 
 
-class ProjectionSettings(Section):
-    """The simulation of all scenarios after `fit_until`."""
-
-    days: Annotated[Count, Field(le=_MAX_PROJECTED_DAYS)] = 92
-    """Length of the projection after `fit_until`, in days. Outcomes after its end are not counted.
-    """
-    future: Annotated[Literal["forecast", "observed"], Keyword] = "forecast"
-    """With `forecast`, plans are evaluated on forecast trajectories. With `observed`, they are
-    evaluated retrospectively, on the transmission and vaccination that a second fit finds in the
-    later data. The plans still see nothing after `fit_until`.
-    """
-    replicates: Annotated[Count, Field(le=10_000)] = 20
-    """Number of runs of each scenario. Within a replicate, scenarios have common random numbers."""
-    planning_replicates: Annotated[Count, Field(le=10_000)] = 5
-    """Number of separate runs of the baseline, from which plans take their projected cases."""
-    ranks: Annotated[int | Literal["auto"], or_word(Count, "auto")] = "auto"
-    """Number of MPI processes for the projection. `auto` uses the available cores, or those of one
-    cluster node. It never changes a result.
-    """
-    chunks: Annotated[Count, Field(le=1000)] = 1
-    """Number of jobs among which each strategy's replicates are split, in the studies inside a
-    country.
-    """
-    validation_days: Count = 45
-    """Number of days, from the start of the projection, over which the baseline is compared with
-    later reports.
-    """
-    interval: Annotated[float, Field(gt=0, lt=1)] = 0.9
-    """Central share of the replicates that lies between the `_low` and `_high` outputs."""
-
-
-class BacktestSettings(Section):
-    """Forecasts made at past dates and scored against later reports."""
-
-    dates: Annotated[tuple[Day, ...], Listed] = ()
-    """Dates on which forecasts are made. By default they are the forecast hubs' dates, or else six
-    dates four weeks apart.
-    """
-    reference_day: Annotated[Literal["monday", "saturday"], Keyword] = "monday"
-    """Weekday by which forecasts are dated. A `monday` forecast sees the data up to the day before,
-    as in the COVID-19 hubs. A `saturday` ends the first forecast week, and the forecast sees the
-    data up to a week before, as in FluSight.
-    """
-    targets: dict[Literal["cases", "deaths", "admissions"], str] = Field(default_factory=dict)
-    """The series to forecast, each with the hub's name for it, as `{admissions: wk inc flu hosp}`.
-    By default they are the observed series, with names like `inc case`. The names also choose among
-    the targets in `backtest.hubs`.
-    """
-    model_id: Annotated[str, Field(pattern=r"^\w+-\w+$")] = "globalvax-renewal"
-    """Your team and model, as `team-model`, for the names of the files to submit to a hub."""
-    days: Annotated[Count, Field(le=_MAX_PROJECTED_DAYS)] | None = None
-    """Horizon, in days, over which a total is forecast. By default it is `projection.days` if that
-    is under 365, and otherwise 92.
-    """
-    hubs: str | None = None
-    """Folder of the hubs' forecasts, for comparison. Only the regions that they cover are run,
-    unless `regions` lists ids.
-    """
-    hub_tasks: str | None = None
-    """A hub's `hub-config/tasks.json`, against which the files to submit are checked. By default it
-    is that of the hub in `backtest.hubs`, if it has one.
-    """
-    agents: _Agents = 250_000
-    """This setting has no effect, because forecasts come from the fitted trajectories and need no
-    agents.
-    """
-
-
-class HindsightSettings(Section):
-    """Retrospective evaluation of plans made at several past dates."""
-
-    dates: Annotated[tuple[Day, ...], Listed, NotEmpty] = tuple(
-        datetime.date(2021, *day) for day in ((2, 28), (4, 30), (6, 30))
-    )
-    """Dates on which plans are made. Each is the `fit_until` of a separate run. The defaults are
-    for COVID-19.
-    """
-    days: Annotated[Count, Field(le=_MAX_PROJECTED_DAYS)] = 184
-    """Number of days over which each plan is evaluated. The snapshot must reach that far past each
-    date.
-    """
-    scenarios: _Ids = (*PAPER_SCENARIOS[-4:], *_OTHER_RULES, "optimal", "adaptive")
-    """Scenarios to evaluate, besides `foresight` and your own plans and policies."""
-    replicates: Annotated[Count, Field(le=1000)] = 8
-    """Number of runs of each scenario. Few are needed, because the runs follow the observed
-    epidemic.
-    """
-
-
-class ReportSettings(Section):
-    """What the report holds."""
-
-    figures: bool = True
-    """Whether the main figures are also written as PNG and PDF files."""
-    backtest: str | None = None
-    """Output folder of a backtest whose scores the report should show."""
-    currency: Annotated[str, Field(max_length=8)] | None = None
-    """Sign that the report puts before a cost, such as `€`. By default it is `US$` if
-    `allocation.delivery_price` keeps its default, which is in US dollars, and otherwise none.
-    """
-
-
 class Settings(Section):
     """All the settings of one study, validated and immutable. `load_settings` builds them."""
 
@@ -200,13 +100,13 @@ class Settings(Section):
     """Folder of the outputs. The default is `results/` and the name of the settings file."""
     cache: str | None = None
     """Folder shared between runs. The default is `$GLOBALVAX_CACHE` or `~/.cache/globalvax`."""
-    regions: Annotated[
-        tuple[str, ...] | Literal["all", "covered"], or_word(_Ids, "all|covered")
-    ] = "all"
+    regions: Annotated[tuple[str, ...] | Literal["all", "covered"], or_word(Ids, "all|covered")] = (
+        "all"
+    )
     """Regions to simulate: a list of ids, `covered` for all that have reports, `all` for the
     papers' 198, or `own` for those of your own table. Travel connects only these regions.
     """
-    agents: Annotated[int | Literal["population"], or_word(_Agents, POPULATION)] = 1_000_000
+    agents: Annotated[int | Literal["population"], or_word(AgentCount, POPULATION)] = 1_000_000
     """Number of agents in each region, which [tracking may
     raise](calibration.md#from-trajectories-to-agents). With tracking, `population` gives one agent
     for each person.
@@ -291,7 +191,6 @@ class Settings(Section):
         self._check_pathogen()
         if FORESIGHT in self.scenarios and not self.in_hindsight:
             raise ValueError("foresight needs projection.future: observed; set that, or drop it")
-        # These two are called only for the errors that they raise.
         if len(self.bands) > MOST_BANDS:
             raise ValueError(
                 f"vaccination.ages makes more than {MOST_BANDS} age bands; list fewer in "
@@ -303,6 +202,7 @@ class Settings(Section):
             raise ValueError("future: transmission needs disease.r0, and cases in disease.observed")
         if self.is_pooled and self.estimates_burden:
             raise ValueError("future: transmission estimates reporting itself; drop reported_share")
+        # These three are called only for the errors that they raise.
         self.vaccination.priority(self.bands)
         self.allocation.prices(self.vaccination)
         self.allocation.calendar(self.projection.days, self.calendar.lead_days)

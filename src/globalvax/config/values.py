@@ -91,6 +91,9 @@ When = Annotated[
 Keyword = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Listed = BeforeValidator(_listed)
 NotEmpty = Field(min_length=1)
+Ids = Annotated[tuple[str, ...], Listed, NotEmpty]
+LEAST_AGENTS, _MAX_AGENTS = 10_000, 2**32 - 1
+AgentCount = Annotated[Count, Field(ge=LEAST_AGENTS, le=_MAX_AGENTS)]
 
 
 def days_after(first: datetime.date, when: int | datetime.date) -> int:
