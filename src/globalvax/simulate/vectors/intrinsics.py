@@ -6,6 +6,7 @@ code, so this module supplies its own. Every version gives the same numbers.
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,14 @@ def _vectors(context: Any) -> str:
 def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _address(
+    context: Any, builder: Any, signature: Any, arguments: Any, argument: int, index: Any
+) -> Any:
+    """Return the address of an element of the array that is argument number `argument`."""
+    array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
+    return builder.gep(array.data, [index])
 
 
 def _as_vector(builder: Any, address: Any, element: Any, lanes: int) -> Any:
@@ -73,10 +82,7 @@ _KEEPERS: dict[str, Callable[..., None]] = {
 
 
 def _generate_keep(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    def address(argument: int, index: Any) -> Any:
-        array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
-        return builder.gep(array.data, [index])
-
+    address = partial(_address, context, builder, signature, arguments)
     row, wanted, end = arguments[-3:]
     flags = builder.load(_as_vector(builder, address(0, row), _BYTE, LANES), align=1)
     all_wanted, byte = flags.type(None), builder.trunc(wanted, _BYTE)
@@ -120,8 +126,8 @@ def _generate_draw(context: Any, builder: Any, signature: Any, arguments: Any) -
     words = ir.VectorType(_WORD, DRAWN_TOGETHER)
 
     def address(argument: int) -> Any:
-        array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
-        return _as_vector(builder, builder.gep(array.data, [arguments[3]]), _WORD, DRAWN_TOGETHER)
+        first = _address(context, builder, signature, arguments, argument, arguments[3])
+        return _as_vector(builder, first, _WORD, DRAWN_TOGETHER)
 
     def lanes(argument: int) -> Any:
         if isinstance(signature.args[argument], types.Array):
@@ -150,10 +156,7 @@ working on several vectors at once keeps the processor busy, which LLVM would no
 
 def _generate_early(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     halves = ir.VectorType(_HALF, DRAWN_TOGETHER)
-
-    def address(argument: int, index: Any) -> Any:
-        array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
-        return builder.gep(array.data, [index])
+    address = partial(_address, context, builder, signature, arguments)
 
     def lanes(word: Any) -> Any:
         first = builder.insert_element(halves(None), builder.trunc(word, _HALF), _WORD(0))
