@@ -1,12 +1,10 @@
 """The agent-based model of one region, which is the ABM object of Li and Huang (2022)."""
 
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import Any, Self
 
-import msgspec
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -25,23 +23,11 @@ from globalvax.simulate.agents.processes.infection import rounding_draws
 from globalvax.simulate.agents.processes.outbreak import start_outbreak
 from globalvax.simulate.agents.processes.queue import open_queue
 from globalvax.simulate.agents.processes.sampling import meetings_tomorrow, sample_meetings
-from globalvax.simulate.agents.state.packing import (
-    all_susceptible,
-    pack_agents,
-    set_immune,
-    unpack_agents,
-)
+from globalvax.simulate.agents.state.description import describe, read_description
+from globalvax.simulate.agents.state.packing import all_susceptible, set_immune
 from globalvax.simulate.agents.state.parameters import build_parameters, with_contacts
 from globalvax.simulate.agents.state.records import copied, copy_pages, reserved
-from globalvax.simulate.agents.state.saving import (
-    flatten,
-    new_counters,
-    paginate,
-    restored_counters,
-    saved_counters,
-    widened,
-)
-from globalvax.simulate.agents.state.schema import as_in_code, as_stored
+from globalvax.simulate.agents.state.saving import from_arrays, new_counters, to_arrays, widened
 from globalvax.simulate.agents.state.turns import lengthened
 from globalvax.simulate.agents.steering import steer_days
 from globalvax.simulate.vectors.batches import workspace
@@ -409,28 +395,16 @@ class Region:
 
     def save(self) -> dict[str, NDArray[Any]]:
         """Return the whole state as plain arrays of numbers, which `restore` reads."""
-        text = json.dumps(self, default=_plain)
-        marks, kept = pack_agents(self._states.view(np.uint8))
-        return {
-            "description": np.frombuffer(text.encode(), np.uint8),
-            "tally": saved_counters(self._counters),
-            "infections": flatten(self._pages, self._records),
-            "turns": self._turns[: self._timed * self.day + 1].copy(),
-            "agent_marks": marks,
-            "agent_bytes": kept,
-        }
+        turns = self._turns[: self._timed * self.day + 1]
+        return to_arrays(describe(self), self._counters, self._states, self._pages, turns)
 
     @classmethod
     def restore(cls, saved: Mapping[str, NDArray[Any]]) -> Self:
         """Rebuild a region from the arrays that `save` returned."""
         region = object.__new__(cls)
-        region._counters = restored_counters(saved["tally"])
-        vars(region).update(_described(saved["description"].tobytes()))
-        region._turns = lengthened(
-            saved["turns"].astype(region._turns_type), len(saved["turns"]) - 1, 0
-        )
-        region._pages = paginate(saved["infections"])
-        region._states = unpack_agents(saved["agent_marks"], saved["agent_bytes"]).view(np.uint32)
+        description, region._counters, region._states, region._pages, turns = from_arrays(saved)
+        vars(region).update(_fixed_attributes(description))
+        region._turns = lengthened(turns.astype(region._turns_type), len(turns) - 1, 0)
         return region
 
 
@@ -440,32 +414,13 @@ def _contacts_per_weight(disease: Disease, sick_contacts: float) -> float:
     return float(disease.infectiousness(sick_contacts).sum())
 
 
-def _plain(value: Any) -> Any:
-    """Convert a dataclass or a NumPy value to something that JSON can hold."""
-    if is_dataclass(value):
-        return as_stored({field.name: getattr(value, field.name) for field in fields(value)})
-    return value.tolist()
-
-
-@lru_cache(maxsize=512)
-def _demography(text: bytes) -> Demography:
-    """Return one object for each description, so that the tables made from it are made once."""
-    return Demography(**as_in_code(msgspec.json.decode(text)))
-
-
 @lru_cache(maxsize=256)
-def _described(text: bytes) -> dict[str, Any]:
-    """Rebuild a region's fixed attributes from its JSON description.
+def _fixed_attributes(description: bytes) -> dict[str, Any]:
+    """Return a described region's arguments, and the parameters that are built from them.
 
     The result is cached, because a grid fit's one member is restored for every replicate.
     """
-    parts, region = msgspec.json.decode(text, type=dict[str, msgspec.Raw]), object.__new__(Region)
-    region.demography = _demography(bytes(parts.pop("demography")))
-    facts = json.loads(msgspec.json.encode(parts), object_hook=as_in_code)
-    facts["vaccines"] = tuple(Vaccine(**vaccine) for vaccine in facts["vaccines"])
-    facts["priority"] = facts["priority"] and tuple(facts["priority"])
-    for name, kind in (("mixing", Mixing), ("disease", Disease)):
-        facts[name] = kind(**facts[name])
-    vars(region).update(facts)
+    region = object.__new__(Region)
+    vars(region).update(read_description(description))
     region._build_parameters()
     return vars(region)

@@ -1,13 +1,17 @@
 """Convert a single scenario's state to and from its stored form, and copy it into several."""
 
+from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from globalvax.model.errors import InputError
 from globalvax.simulate.agents import layout
-from globalvax.simulate.agents.layout import PAGE, PAGE_SIZE, Agents, Bytes, Records
+from globalvax.simulate.agents.layout import PAGE, PAGE_SIZE, Agents, Bytes, Records, Turns
 from globalvax.simulate.agents.state import schema
+from globalvax.simulate.agents.state.packing import pack_agents, unpack_agents
 from globalvax.simulate.agents.state.records import copied, copy_pages
 
 
@@ -22,7 +26,7 @@ def _first_scenario(counters: Records, name: str) -> Records:
     return counters[name][..., 0] if name in layout.BY_SCENARIO else counters[name]
 
 
-def saved_counters(counters: Records) -> Records:
+def _saved_counters(counters: Records) -> Records:
     """Return the first scenario's counters in their stored form, `schema.COUNTS`."""
     saved = np.empty(1, schema.COUNTS)
     for name in schema.COUNTS.names or ():
@@ -30,7 +34,7 @@ def saved_counters(counters: Records) -> Records:
     return saved
 
 
-def restored_counters(saved: Records) -> Records:
+def _restored_counters(saved: Records) -> Records:
     """Rebuild a single scenario's counters from their stored form."""
     counters = new_counters()
     for name in schema.COUNTS.names or ():
@@ -41,7 +45,7 @@ def restored_counters(saved: Records) -> Records:
     return counters
 
 
-def flatten(pages: Records, records: int) -> Records:
+def _flatten(pages: Records, records: int) -> Records:
     """Return the current infections as they are stored, with one row for each."""
     flat, used = np.empty(records, schema.INFECTION), pages[: -(-records // PAGE_SIZE)]
     for name in schema.INFECTION.names or ():
@@ -49,8 +53,8 @@ def flatten(pages: Records, records: int) -> Records:
     return flat
 
 
-def paginate(flat: Records) -> Records:
-    """Rebuild the pages of infection records from the rows that `flatten` returned."""
+def _paginate(flat: Records) -> Records:
+    """Rebuild the pages of infection records from the rows that `_flatten` returned."""
     whole, rest = divmod(len(flat), PAGE_SIZE)
     pages = np.empty(whole + 1, PAGE)
     for name in schema.INFECTION.names or ():
@@ -58,6 +62,29 @@ def paginate(flat: Records) -> Records:
         column[:whole] = flat[name][: whole * PAGE_SIZE].reshape(whole, PAGE_SIZE)
         column[whole, :rest] = flat[name][whole * PAGE_SIZE :]
     return pages
+
+
+def to_arrays(
+    description: bytes, counters: Records, agents: Agents, pages: Records, turns: Turns
+) -> dict[str, NDArray[Any]]:
+    """Return a region's description and state as plain arrays, under their stored names."""
+    marks, kept = pack_agents(agents.view(np.uint8))
+    return {
+        "description": np.frombuffer(description, np.uint8),
+        "tally": _saved_counters(counters),
+        "infections": _flatten(pages, int(counters["records"][0])),
+        "turns": turns.copy(),
+        "agent_marks": marks,
+        "agent_bytes": kept,
+    }
+
+
+def from_arrays(saved: Mapping[str, NDArray[Any]]) -> tuple[bytes, Records, Agents, Records, Turns]:
+    """Return the arguments from which `to_arrays` made these arrays."""
+    counters = _restored_counters(saved["tally"])
+    agents = unpack_agents(saved["agent_marks"], saved["agent_bytes"]).view(np.uint32)
+    pages = _paginate(saved["infections"])
+    return saved["description"].tobytes(), counters, agents, pages, saved["turns"]
 
 
 def width_for(scenarios: int) -> int:
