@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from globalvax.data.geography import regions
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 
 # The 147 countries of Li and Huang (2022), and the US, which they divide into states.
 PAPERS = """AFG AGO ALB ARE ARG ARM ATG AUS AUT AZE BEL BGD BGR BHR BHS BIH BLR BOL BRA BRB BWA

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from globalvax.data import options, read_reports
 from globalvax.data.checking import completeness
-from globalvax.data.reading import finding
+from globalvax.data.reading import collecting
 from globalvax.data.reading.dates import read_date
 from globalvax.data.reading.numbers import decimal_marks, parse_number
 from globalvax.model.errors import InputError
@@ -205,6 +205,6 @@ def test_a_table_that_is_too_large_is_refused_with_its_limit(tmp_path, content, 
 )
 def test_a_workbook_is_held_to_the_limits_too(tmp_path, monkeypatch, name, value, limit):
     monkeypatch.setattr(options, name, value)
-    monkeypatch.setattr(finding, "_CELLS_AT_ONCE", 100)
+    monkeypatch.setattr(collecting, "_CELLS_AT_ONCE", 100)
     with pytest.raises(InputError, match=f"over the limit of {limit}"):
         read(tmp_path, [workbook(LAYOUTS["plain"][0])])

@@ -9,23 +9,24 @@ from globalvax.data.geography.lookup import regions_in
 from globalvax.data.geography.places import Places
 from globalvax.data.options import DataOptions
 from globalvax.data.reading.account import Account
-from globalvax.data.reading.finding import Layout, find_tables, read_table
+from globalvax.data.reading.finding import find_tables, read_table
 from globalvax.data.reading.keys import check_added
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats
 
-_PLACE = {"region": "region|id|district|province|state|location|country"}
+PLACE = {"region": "region|id|district|province|state|location|country"}
 _START, _END = {"start": "start|start_date"}, {"end": "end|end_date"}
 PAST = Layout(
     "campaigns",
-    _PLACE | _START | {"coverage": "coverage"},
+    PLACE | _START | {"coverage": "coverage"},
     _END | {"from_age": "from_age", "below_age": "below_age"},
     is_marked=True,
 )
 _PLANNED = Layout(
-    "planned campaigns", _PLACE | _START | _END | {"people": "people", "courses": "courses"}
+    "planned campaigns", PLACE | _START | _END | {"people": "people", "courses": "courses"}
 )
-_REQUESTS = Layout("requests", _PLACE | {"courses": "courses|requested"}, {"date": "date"})
+_REQUESTS = Layout("requests", PLACE | {"courses": "courses|requested"}, {"date": "date"})
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import Facts, builtin_regions
 from globalvax.data.options import DataOptions
 from globalvax.data.plain.layout import PLAIN
-from globalvax.data.reading.finding import Layout, Match, key_of
 from globalvax.data.reading.keys import cure_of_repeats
+from globalvax.data.reading.layouts import Layout, Match, key_of
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats, Ints
 
@@ -44,17 +44,19 @@ class _CohortLayout(Layout):
         return found
 
 
-# Of several such columns the first is read, so a district comes before its country.
-_PLACE = {"region": "region|id|district|province|state|location|country"}
 DEMOGRAPHY = _CohortLayout(
-    "demography", _PLACE | {"year": "year", "births": "births"}, {"population": "population"}
+    "demography",
+    campaigns.PLACE | {"year": "year", "births": "births"},
+    {"population": "population"},
 )
 COVERAGE = _CohortLayout(
     "coverage",
-    _PLACE | {"year": "year", "first_dose": "first_dose|mcv1"},
+    campaigns.PLACE | {"year": "year", "first_dose": "first_dose|mcv1"},
     {"second_dose": "second_dose|mcv2"},
 )
-IMMUNITY = _CohortLayout("immunity", _PLACE | {"immune": "immune"}, {"age": "age|from_age"})
+IMMUNITY = _CohortLayout(
+    "immunity", campaigns.PLACE | {"immune": "immune"}, {"age": "age|from_age"}
+)
 _SCHOOL_YEARS = {str(year): f"SY{year}_{(year + 1) % 100:02}" for year in range(2000, 2060)}
 SCHOOL_COVERAGE = Layout(
     "school-coverage", {"region": "FIPS", "any": "|".join(_SCHOOL_YEARS.values())}, _SCHOOL_YEARS

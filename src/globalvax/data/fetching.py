@@ -33,7 +33,8 @@ from globalvax.data.public_files import (
 )
 from globalvax.data.publishers.us_counties import county_regions
 from globalvax.data.reading.files import BURDEN_FOLDER, RECORD, hash_file
-from globalvax.data.reading.finding import Layout, find_tables
+from globalvax.data.reading.finding import find_tables
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import require_size
 from globalvax.model.errors import InputError

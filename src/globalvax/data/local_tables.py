@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from globalvax.data.options import DataOptions
-from globalvax.data.reading.finding import Layout, read_table
+from globalvax.data.reading.finding import read_table
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.errors import InputError

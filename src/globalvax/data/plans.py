@@ -9,8 +9,9 @@ from globalvax.data.geography.lookup import regions_in
 from globalvax.data.geography.places import Places
 from globalvax.data.options import DataOptions
 from globalvax.data.reading.account import Account, some_of
-from globalvax.data.reading.finding import Layout, read_table
+from globalvax.data.reading.finding import read_table
 from globalvax.data.reading.keys import check_added
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.model.errors import InputError
 

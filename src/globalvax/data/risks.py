@@ -9,7 +9,7 @@ from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import RegionTable
 from globalvax.data.options import DataOptions
 from globalvax.data.reading.dates import read_date
-from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats
 from globalvax.model.demography import AGES, GROUP_SHAPE

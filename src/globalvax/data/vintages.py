@@ -16,7 +16,8 @@ import pandas as pd
 from globalvax.data.geography.places import Places
 from globalvax.data.plain.headers import CODE_FIELDS, GROUP_FIELDS, PLACE_FIELDS, is_count
 from globalvax.data.reading.dates import read_date
-from globalvax.data.reading.finding import AS_OF, key_of
+from globalvax.data.reading.finding import AS_OF
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Bools, Dates, Ints
 

@@ -10,8 +10,8 @@ from globalvax.data.burden.layouts import MODELLED_EXCESS, WHO_EXCESS
 from globalvax.data.burden.rows import periods_of, require, require_span, rows_by_region
 from globalvax.data.geography.places import Places
 from globalvax.data.reading.dates import month_number
-from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.keys import cure_of_repeats
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Dates, Floats, Ints
 from globalvax.model.observation.evidence import ExcessDeaths, ExcessPeriod

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from globalvax.data.options import DataOptions
 from globalvax.data.plain.headers import is_count, meaning_of, series_of, told_of
-from globalvax.data.reading.finding import Layout, Match, key_of
+from globalvax.data.reading.layouts import Layout, Match, key_of
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from globalvax.data import options
 from globalvax.data.geography.lookup import warn_of_spelling
 from globalvax.data.geography.places import Places
 from globalvax.data.plain.labels import TOTAL, label_of, some
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Dates, Ints
 

@@ -11,8 +11,8 @@ from globalvax.data.burden.rows import periods_of, require, rows_by_region
 from globalvax.data.geography.places import Places
 from globalvax.data.plain.adding import OverlapError, age_range, inside_others
 from globalvax.data.plain.labels import TOTAL, label_of
-from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.keys import cure_of_repeats
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Bools, Floats, Ints
 

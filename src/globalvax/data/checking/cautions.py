@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from globalvax.data.reading.finding import some_of
+from globalvax.data.reading.account import some_of
 from globalvax.data.snapshot import COUNTED, Snapshot
 
 _LONG_PAST_DAYS = 60  # Data that ends longer ago than this does not describe the present.

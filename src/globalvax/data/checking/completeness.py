@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from globalvax.data.cleaning.assembly import sources_of
 from globalvax.data.geography.regions import COUNTRIES, Facts
-from globalvax.data.reading.finding import some_of
+from globalvax.data.reading.account import some_of
 from globalvax.data.reports import Reports
-from globalvax.data.snapshot import Snapshot, sources_of
+from globalvax.data.snapshot import Snapshot
 from globalvax.data.sources import ADMISSIONS, OF_COURSES, SERIES, Source, deciding
 from globalvax.data.vintages import STALE_DAYS
 from globalvax.model.errors import InputError

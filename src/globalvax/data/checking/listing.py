@@ -9,17 +9,10 @@ import pandas as pd
 
 from globalvax.data.checking.cautions import cautions, long_past
 from globalvax.data.checking.completeness import describe_missing, last_common_date, missing_regions
-from globalvax.data.reading.finding import some_of
+from globalvax.data.cleaning.assembly import MISSING, clean
+from globalvax.data.reading.account import some_of
 from globalvax.data.reports import Reports
-from globalvax.data.snapshot import (
-    CLEANED,
-    MISSING,
-    SEROSURVEYS,
-    Change,
-    Snapshot,
-    clean,
-    column_of,
-)
+from globalvax.data.snapshot import CLEANED, SEROSURVEYS, Change, Snapshot, column_of
 from globalvax.data.sources import ADMISSIONS, ALL_SERIES, OUTCOMES, SERIES, deciding
 from globalvax.model.errors import InputError
 

@@ -1,1 +1,1 @@
-"""Turn one region's reports into daily cumulative series that never decrease."""
+"""Turn each region's reports into daily cumulative series that never decrease."""

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from globalvax.data.geography.regions import Facts, RegionTable, builtin_regions
-from globalvax.data.reading.finding import some_of
+from globalvax.data.reading.account import some_of
 from globalvax.data.sources import ADMISSIONS, OUTCOMES, Source
 from globalvax.model.errors import InputError
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from globalvax.data.geography.regions import RegionTable
+from globalvax.data.reading.account import some_of
 from globalvax.data.reading.files import OUTLINES_SUFFIX
-from globalvax.data.reading.finding import key_of, some_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.unpacking import is_hidden
 from globalvax.model.arrays import Floats
 

@@ -10,8 +10,8 @@ from globalvax.data.geography.lookup import spelling_of
 from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import SHARE_COLUMNS, Facts, RegionTable
 from globalvax.data.options import MAX_REGIONS
-from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.keys import cure_of_repeats
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats
 from globalvax.model.errors import InputError

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from globalvax.data.geography import fips
 from globalvax.data.geography.regions import COUNTRIES, Facts, RegionTable, builtin_regions
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 
 _CLEAR_MAJORITY = 4  # A column is of one kind if that kind outvotes all others by this factor.
 

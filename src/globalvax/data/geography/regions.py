@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.demography import AGES, SEXES
 from globalvax.model.errors import InputError

@@ -8,8 +8,8 @@ import numpy as np
 from globalvax.data.geography.lookup import spelling_of
 from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import Facts, RegionTable
-from globalvax.data.reading.finding import Layout
 from globalvax.data.reading.keys import cure_of_repeats
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats
 from globalvax.model.errors import InputError

@@ -10,8 +10,8 @@ from globalvax.data.geography.lookup import regions_in
 from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import RegionTable
 from globalvax.data.geography.trip_model import trips_abroad, trips_within
-from globalvax.data.reading.finding import Layout, key_of
 from globalvax.data.reading.keys import check_added
+from globalvax.data.reading.layouts import Layout, key_of
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats
 from globalvax.model.errors import InputError

@@ -9,7 +9,7 @@ import pandas as pd
 from globalvax.data.geography.places import Places
 from globalvax.data.hubs.locations import regions_of
 from globalvax.data.hubs.targets import Target, Wanted
-from globalvax.data.reading.finding import Layout, key_of
+from globalvax.data.reading.layouts import Layout, key_of
 from globalvax.data.reading.table import Table, Texts
 from globalvax.model.arrays import Dates, Floats, Ints
 

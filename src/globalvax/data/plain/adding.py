@@ -11,7 +11,7 @@ import pandas as pd
 
 from globalvax.data.geography.regions import countries_with
 from globalvax.data.plain.labels import TOTAL
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.model.arrays import Floats
 
 Path = tuple[str, ...]

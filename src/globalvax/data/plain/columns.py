@@ -24,7 +24,7 @@ from globalvax.data.plain.headers import (
 from globalvax.data.plain.hints import advice, counts_by_words, is_other
 from globalvax.data.plain.words import disease_in
 from globalvax.data.reading.account import some_of
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.offers import NotUsedError, setting
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats

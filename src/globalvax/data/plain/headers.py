@@ -19,7 +19,7 @@ from globalvax.data.plain.words import (
     series_by_words,
     words_of,
 )
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.sources import ADMISSIONS, ALL_SERIES
 
 LEVELS = ("region", "province", "district")

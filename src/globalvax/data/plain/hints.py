@@ -29,7 +29,7 @@ from globalvax.data.plain.headers import (
 )
 from globalvax.data.plain.words import words_of
 from globalvax.data.reading.account import some_of
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.numbers import BLANKS, parse_number
 from globalvax.data.reading.offers import setting
 from globalvax.data.reading.periods import is_period

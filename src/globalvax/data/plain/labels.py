@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from globalvax.data.reading.finding import key_of, some_of
+from globalvax.data.reading.account import some_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.numbers import BLANKS
 
 TOTAL = "*"

@@ -24,7 +24,7 @@ from globalvax.data.plain.headers import (
     told_of,
     told_titles,
 )
-from globalvax.data.reading.finding import Layout, Match, key_of
+from globalvax.data.reading.layouts import Layout, Match, key_of
 
 
 @dataclass(frozen=True)

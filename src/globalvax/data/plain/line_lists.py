@@ -10,7 +10,7 @@ from globalvax.data.plain.labels import label_of
 from globalvax.data.plain.places.locating import Located
 from globalvax.data.plain.timing.periods import Dated
 from globalvax.data.reading.account import some_of
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.offers import NotUsedError, setting
 from globalvax.data.reading.table import Table
 from globalvax.model.arrays import Floats

@@ -24,7 +24,8 @@ from globalvax.data.plain.places.locating import Located, locate
 from globalvax.data.plain.repeats import by_part_and_day, require_one_disease
 from globalvax.data.plain.timing.lengths import with_periods, with_zeros
 from globalvax.data.plain.timing.periods import Dated, check_dates, periods_of
-from globalvax.data.reading.finding import key_of, not_used
+from globalvax.data.reading.finding import not_used
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.offers import NotUsedError
 from globalvax.data.reading.table import Table
 from globalvax.data.reading.unpacking import within_memory

@@ -11,8 +11,8 @@ from globalvax.data.plain.places.locating import Located
 from globalvax.data.plain.timing.periods import Dated
 from globalvax.data.plain.words import disease_in
 from globalvax.data.reading.account import some_of
-from globalvax.data.reading.finding import key_of
 from globalvax.data.reading.keys import ALTERNATIVES, choosing, telling_column
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.offers import setting
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import note_repeat, require_room

@@ -2,7 +2,7 @@
 
 import re
 
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 
 KIND_WORDS = {
     "cumulative": "total totale totali tot cumulative cumul cum acumulado acumulados cumulato",

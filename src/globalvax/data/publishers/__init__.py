@@ -7,7 +7,7 @@ from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.plain.reader import FALLBACK, read_plain
 from globalvax.data.publishers import flusight, jhu, long_tables, who_cholera, who_measles
-from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import Source
 

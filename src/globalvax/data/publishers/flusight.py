@@ -6,7 +6,7 @@ import numpy as np
 
 from globalvax.data.geography.places import Places
 from globalvax.data.plain.reader import read_plain
-from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import Source
 

@@ -9,7 +9,7 @@ from globalvax.data.accounting import last_totals
 from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.publishers.long_tables import govex_scope
-from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table, Texts
 from globalvax.data.sources import Source, by_day, last_reported, note_repeat
 from globalvax.model.arrays import Floats

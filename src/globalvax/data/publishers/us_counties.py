@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from globalvax.data.options import DataOptions
-from globalvax.data.reading.finding import Layout, read_table
+from globalvax.data.reading.finding import read_table
+from globalvax.data.reading.layouts import Layout
 
 _NUMBERS = {"code": "FIPS", "population": "Population", "latitude": "Lat", "longitude": "Long_"}
 _LAST_STATE_CODE = 99  # JHU gives a case of no known county its state's code.

@@ -8,7 +8,7 @@ import pandas as pd
 from globalvax.data.geography.places import Places
 from globalvax.data.geography.regions import COUNTRIES
 from globalvax.data.plain.reader import read_plain
-from globalvax.data.reading.finding import Layout
+from globalvax.data.reading.layouts import Layout
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import Source
 

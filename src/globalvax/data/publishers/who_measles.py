@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from globalvax.data.options import WHERE, DataOptions
 from globalvax.data.plain.words import disease_in
-from globalvax.data.reading.finding import Layout, Match
+from globalvax.data.reading.layouts import Layout, Match
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from globalvax.data.plain.labels import LISTED_BESIDE, TOTAL, label_of
 from globalvax.data.plain.layout import PLAIN
 from globalvax.data.plain.places.naming import settle_names
 from globalvax.data.plain.places.whole_columns import PlaceColumns
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.table import Table
 from globalvax.data.sources import require_room
 from globalvax.model.arrays import Ints

@@ -9,7 +9,7 @@ from globalvax.data.geography import fips
 from globalvax.data.geography.places import Places, number_in
 from globalvax.data.geography.regions import countries_with
 from globalvax.data.plain.headers import LEVELS, PLACE_FIELDS, told_for
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.table import Table
 
 # Forecast hubs' tables have one of these headers, and name US states by their FIPS codes.

@@ -12,7 +12,7 @@ from globalvax.data.plain.headers import PLACE_FIELDS, meaning_of, place_and_cou
 from globalvax.data.plain.hints import advice, seems_to_name_places
 from globalvax.data.plain.labels import LISTED_BESIDE, TOTAL, is_aggregate, label_of, some
 from globalvax.data.plain.words import words_of
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.offers import NotUsedError, setting
 from globalvax.data.reading.table import Table
 

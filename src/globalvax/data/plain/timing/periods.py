@@ -9,7 +9,7 @@ import numpy as np
 
 from globalvax.data import options
 from globalvax.data.plain.headers import TIME_FIELDS, is_start, told_for, unit_in
-from globalvax.data.reading.finding import key_of
+from globalvax.data.reading.layouts import key_of
 from globalvax.data.reading.offers import NotUsedError, setting
 from globalvax.data.reading.periods import (
     MONTH,
