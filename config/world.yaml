@@ -59,6 +59,7 @@ vaccination:
 allocation:
   objective: true_deaths
   days: 92
+  own_supply: forecast
   capacity: best-month
   boosters: true
 

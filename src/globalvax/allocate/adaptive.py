@@ -60,7 +60,7 @@ class Planner:
         supply: The courses left to allocate after `owed`, by week.
         capacity: The delivery capacity left after `owed`, by region and week.
         owed: The courses that the minimum coverage and earmarks require, by region and week.
-        own: The own supply that each region was expected to have, in courses a day.
+        own: The own supply that each region was expected to have: one rate, or courses by day.
         daily_supply: The extra courses that are made on each day of supply.
     """
 
@@ -89,7 +89,7 @@ class Planner:
         Extra courses then reach people later in the priority order. `own_given` is the own courses
         so far, by region and day.
         """
-        surplus = own_given - self.own[:, None]
+        surplus = own_given - self.own.reshape(len(self.own), -1)[:, : own_given.shape[1]]
         ahead = surplus.sum(axis=1) + _PACE_WEEKS * surplus[:, -7:].sum(axis=1)
         values, rows = self.values[:, week:].copy(), np.flatnonzero(ahead > 0)
         amounts = self.amounts[rows, None]

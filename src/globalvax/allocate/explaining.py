@@ -23,10 +23,11 @@ def _binding_limit(plans: OptimalPlans, weekly: Floats) -> Any:
     """
     regions, limits = slice(len(plans.situation.regions)), plans.limits()
     total, most, least = weekly[regions].sum(axis=1), limits.most[regions], limits.least[regions]
-    wanted = plans.situation.unmet_demand * plans.situation.days
+    situation = plans.situation
     binding = {
-        "excluded": excluded(plans.situation, plans.constraints),
-        "demand": total >= _BINDING_SHARE * wanted,
+        "excluded": excluded(situation, plans.constraints),
+        "demand": total >= _BINDING_SHARE * situation.unmet_demand * situation.days,
+        "takers": total >= _BINDING_SHARE * situation.expected_demand * situation.days,
         "capacity": total >= _BINDING_SHARE * most,
         "minimum": (least > 0) & (_BINDING_SHARE * total <= least),
     }
@@ -66,6 +67,7 @@ def explain(
     return {
         "objective": np.array([*map(objective.worth, weekly)]),
         "expected_cases": [*map(responses.gains("cases", plans.weights).worth, weekly)],
+        "expected_averted_true_deaths": [*map(planned.worth, weekly)],
         "marginal_deaths": [deaths.marginal(one)[:regions] for one in weekly],
         "marginal_objective": [objective.marginal(one)[:regions] for one in weekly],
         "week": 1 + np.arange(weekly[0].shape[1]),

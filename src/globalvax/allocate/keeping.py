@@ -60,7 +60,7 @@ def _delivered(wanted: Floats, planning: Planning, situation: Situation) -> Floa
     stock, costs = planning.budget.stock, np.array([1, planning.booster])[: len(wanted), None]
     arrived = to_weeks(planning.budget.daily(situation)).cumsum()
     expired = stock.expired(situation) if stock else np.append(0, arrived[:-1])
-    wanted[0] = np.minimum(wanted[0], situation.unmet_demand[:, None] * situation.days)
+    wanted[0] = np.minimum(wanted[0], situation.expected_demand[:, None] * situation.days)
     given, used = np.zeros_like(wanted), 0.0
     for week, days in enumerate(week_lengths(situation.days)):
         used, due = max(used, expired[week]), (wanted[..., week] - given.sum(axis=-1)).clip(0)

@@ -245,17 +245,18 @@ def build_limits(situation: Situation, constraints: Constraints, daily_budget: F
     earmarked = (situation.part_of(place, demand) * n for place, n in constraints.earmarks.items())
     floor = f"A minimum coverage of {constraints.minimum_coverage:.1%}"
     floor += " by allocation.floor_days" if due < days else ""
-    wants = {
-        floor: due * replace(situation, days=due).shortfall(constraints.minimum_coverage),
-        "allocation.earmarks": sum(earmarked, none),
-    }
+    earmarks = sum(earmarked, none)
+    # The takers are an estimate, so they lower a minimum coverage, and yield to an earmark.
+    takers = np.inf + none if situation.takers is None else days * situation.takers
+    shortfall = due * replace(situation, days=due).shortfall(constraints.minimum_coverage)
+    wants = {floor: np.minimum(shortfall, takers), "allocation.earmarks": earmarks}
     allows = {
         "allocation.exclude": np.where(excluded(situation, constraints), 0, np.inf),
         "uptake": days * demand,
         "delivery capacity": days * spare,
     }
     _check_bounds(situation, wants, allows)
-    most = np.min(list(allows.values()), axis=0)
+    most = np.min([*allows.values(), np.maximum(takers, earmarks)], axis=0)
     limits = Limits(
         to_weeks(daily_budget),
         np.outer(spare, week_lengths(days)).astype(np.float64),

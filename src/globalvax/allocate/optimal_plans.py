@@ -193,7 +193,7 @@ class OptimalPlans:
             supply=np.maximum(0, limits.supply - boosters.sum(axis=0)),
             capacity=np.maximum(0, limits.capacity[courses] - boosters),
         )
-        owed = minimum_plan(left)
+        owed, expected = minimum_plan(left), self.situation.supply_by_day
         amounts = amount_grid(np.maximum(0, left.most - owed.sum(axis=1)))
         totals = owed.cumsum(axis=1)[..., None] + amounts[:, None]
         return Planner(
@@ -203,7 +203,7 @@ class OptimalPlans:
             np.maximum(0, left.supply - owed.sum(axis=0)),
             np.maximum(0, left.capacity - owed),
             owed,
-            self.situation.supply,
+            self.situation.supply if expected is None else expected,
             self.budget,
         )
 

@@ -24,6 +24,8 @@ from globalvax.model.errors import InputError
 if TYPE_CHECKING:
     from globalvax.allocate.optimal_plans import OptimalPlans
 
+_EXPECTATIONS = ("objective", "expected_cases", "expected_averted_true_deaths")
+
 
 @dataclass(frozen=True)
 class Planning:
@@ -122,6 +124,7 @@ def _optimise(
     situation: Situation,
     responses: Responses,
     in_hindsight: Responses | None,
+    later_takers: Floats | None,
     extra: dict[str, Floats],
 ) -> dict[str, Any]:
     """Add the optimised scenarios' plans to `extra`, and return the other datasets of `/plan`.
@@ -163,7 +166,8 @@ def _optimise(
     for name, scenario in asked.items():
         if name == FORESIGHT and in_hindsight:
             equal = future_weights(in_hindsight.baseline.sum(axis=0), 0)
-            solution = replace(plans, responses=in_hindsight, weights=equal).best
+            known = replace(situation, takers=later_takers)
+            solution = replace(plans, situation=known, responses=in_hindsight, weights=equal).best
         else:
             solution = plans.solve(scenario.coverage(limits.minimum_coverage))
             bound_ratio[name] = solution.bound / solution.worth if solution.worth > 0 else 1
@@ -174,8 +178,8 @@ def _optimise(
     arrays = explain(plans, each, planning.judged, planning.booster)
     # The benefit curves cover only the days of supply, so a plan with other days has no value.
     outside = [np.delete(extra[name], calendar.supplied, 1).any() for name in planning.scenarios]
-    arrays["expected_cases"] = np.where(outside, np.nan, arrays["expected_cases"])
-    arrays["objective"][outside] = np.nan
+    for name in _EXPECTATIONS:
+        arrays[name] = np.where(outside, np.nan, arrays[name])
     arrays["objective_bound"] = arrays["objective"] * list(bound_ratio.values())
     arrays["optimality_gap"] = np.array([*gaps.values()])
     if len(responses.amounts) > regions:
@@ -186,7 +190,7 @@ def _optimise(
         arrays |= {} if planning.budget.stock else _as_group("planner", plans.planner())
     if ADAPTIVE in planning.scenarios and planning.budget.stock:
         # Part of its courses are decided only in the projection.
-        for name in ("objective", "objective_bound", "expected_cases"):
+        for name in (*_EXPECTATIONS, "objective_bound"):
             arrays[name][planning.scenarios.index(ADAPTIVE)] = np.nan
     return arrays | revision | stockpile | sought
 
@@ -244,6 +248,7 @@ def make_plans(
     responses: Responses | None = None,
     in_hindsight: Responses | None = None,
     forecast: Floats | None = None,
+    later_takers: Floats | None = None,
 ) -> dict[str, Any]:
     """Make all plans, and return the datasets of `/plan` by name.
 
@@ -259,6 +264,7 @@ def make_plans(
         responses: The simulated benefit of extra courses, which optimised scenarios need.
         in_hindsight: The same on the observed epidemic, which `foresight` needs.
         forecast: The baseline forecast's mean cases, by region and day.
+        later_takers: The `Situation.takers` that later reports show, for `foresight`.
     """
     calendar = planning.calendar
     extra = {name: to_days(weekly, calendar.days) for name, weekly in own_plans.items()}
@@ -268,7 +274,7 @@ def make_plans(
             extra[name] = _by_rule(planning, scenario, situation, forecast)
     arrays = _as_group("calendar", calendar) | _by_queues(planning, situation, extra)
     if responses:
-        arrays |= _optimise(planning, situation, responses, in_hindsight, extra)
+        arrays |= _optimise(planning, situation, responses, in_hindsight, later_takers, extra)
     scenarios = (own.get(name) or Scenario.find(name) for name in planning.scenarios)
     return arrays | {
         "supply": np.array([_supply(planning, one, situation) for one in scenarios]),

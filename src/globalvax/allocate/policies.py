@@ -168,7 +168,7 @@ def _allocate_daily(situation: Situation, daily: Floats, producers: dict[str, fl
         (situation.part_of(place, people) * part for place, part in producers.items()), nothing
     )
     spare = np.inf if situation.capacity is None else situation.capacity - situation.supply
-    left, courses = situation.unmet_demand * situation.days, []
+    left, courses = situation.expected_demand * situation.days, []
     for supply in daily:
         usable = np.minimum(left, spare).clip(0)
         kept = np.minimum(usable, supply * made / (sum(producers.values()) or 1))

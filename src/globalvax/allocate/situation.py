@@ -32,6 +32,10 @@ class Situation:
             no limit.
         level: Whether the built-in priority rules rank each `country` or each `region`.
         lead_days: The days from `fit_until` to the first day of supply.
+        takers: The extra courses a day that are expected to find a taker by the end of supply. It
+            is None unless `allocation.own_supply` is `forecast`.
+        supply_by_day: The region's own courses, with a second axis for the days of the projection.
+            A single column holds for all days.
 
     Example:
         ```python
@@ -53,11 +57,18 @@ class Situation:
     capacity: Floats | None = None
     level: str = "country"
     lead_days: int = 0
+    takers: Floats | None = None
+    supply_by_day: Floats | None = None
 
     @property
     def unmet_demand(self) -> Floats:
         """The extra courses a day that would vaccinate all willing people by the end of supply."""
         return np.maximum(0.0, (self.willing - self.vaccinated) / self.days - self.supply)
+
+    @property
+    def expected_demand(self) -> Floats:
+        """`unmet_demand`, as far as it is expected to find `takers`."""
+        return np.minimum(self.unmet_demand, np.inf if self.takers is None else self.takers)
 
     @property
     def spare_capacity(self) -> Floats:
@@ -68,8 +79,8 @@ class Situation:
 
     @property
     def room(self) -> Floats:
-        """The extra courses a day that each region can use: `unmet_demand`, capped by capacity."""
-        return np.minimum(self.unmet_demand, self.spare_capacity)
+        """The extra courses a day that each region can use: `expected_demand`, within capacity."""
+        return np.minimum(self.expected_demand, self.spare_capacity)
 
     def shortfall(self, coverage: float) -> Floats:
         """Return the extra courses a day that each region needs to end at `coverage`.

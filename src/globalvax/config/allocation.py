@@ -24,7 +24,7 @@ from globalvax.config.values import (
 from globalvax.model.demography import AGES
 from globalvax.model.observation.outcomes import LIFE_YEARS
 
-BEST_MONTH, RECENT, NO_SUPPLY = "best-month", "recent", "none"
+BEST_MONTH, RECENT, FORECAST, NO_SUPPLY = "best-month", "recent", "forecast", "none"
 _PAPERS_YEARS_LOST = 70, 35, 13
 
 
@@ -34,11 +34,11 @@ def _name_as_weights(value: Any) -> Any:
 
 
 def _word_or_file(given: str) -> str:
-    if given.lower() in (RECENT, NO_SUPPLY):
+    if given.lower() in (RECENT, FORECAST, NO_SUPPLY):
         return given.lower()
     if not Path(given).suffix:
         raise ValueError(
-            f"give {RECENT}, {NO_SUPPLY}, or a table such as supply.csv, not {given!r}"
+            f"give {RECENT}, {FORECAST}, {NO_SUPPLY}, or a table such as supply.csv, not {given!r}"
         )
     return given
 
@@ -139,7 +139,8 @@ class AllocationSettings(Section):
     """
     own_supply: Annotated[str, AfterValidator(_word_or_file)] = RECENT
     """Baseline vaccination, which regions give without the extra supply: `recent` to continue their
-    recent rate, `none`, or [a table](allocation.md#own-supply) of courses by week.
+    recent rate, `forecast` to [forecast their supply and their takers](demand.md), `none`, or
+    [a table](allocation.md#own-supply) of courses by week.
     """
     days: Count | None = None
     """Number of days on which extra courses are given. By default, and at the latest, supply ends
@@ -275,7 +276,8 @@ class AllocationSettings(Section):
     """Countries or regions to which the optimiser gives nothing."""
     uptakes: dict[str, Share] = Field(default_factory=dict)
     """Vaccine acceptance by country or region id, as the coverage beyond which no policy supplies
-    it. It applies only where it is below `vaccination.uptake`.
+    it. It applies only where it is below `vaccination.uptake`. With `own_supply: forecast`, it
+    replaces [the estimated ceiling](demand.md).
     """
     gap: Share = 0.01
     """Relative optimality gap. The optimiser stops once its plan is within this share of its upper

@@ -47,6 +47,11 @@ def _has_finished(given: Floats, last: Ints) -> Bools:
     return np.asarray((last - latest >= np.maximum(_PAUSE_DAYS, ran // 4)) | is_silent)
 
 
+def mean_of_doses(seen: Snapshot) -> Floats:
+    """Return the mean of those with a first dose and with a full course, by region and date."""
+    return np.asarray((np.fmax(seen.vaccinated, seen.courses) + seen.courses) / 2)
+
+
 def supply(seen: Snapshot, days: int) -> Floats:
     """Return each region's baseline vaccination rate, in courses a day.
 
@@ -55,7 +60,7 @@ def supply(seen: Snapshot, days: int) -> Floats:
     boosters, and is zero if the campaign has finished or the reports are stale.
     """
     last = seen.reported_until[:, COUNTED.index("courses")]
-    given = (np.fmax(seen.vaccinated, seen.courses) + seen.courses) / 2
+    given = mean_of_doses(seen)
     # A large first report accumulates earlier doses, so it must not count towards the rate.
     opening = (given > 0).argmax(axis=1)
     opening_total = given[np.arange(len(given)), opening]

@@ -159,6 +159,49 @@ class Priors:
     variant_escape: float = 0.3
     """Share of the protection against infection that an unknown variant escapes. Assumption."""
 
+    # A mass vaccination's supply and takers. Rates are courses per person per day.
+    income_groups: tuple[str, ...] = (
+        "Low income",
+        "Lower middle income",
+        "Upper middle income",
+        "High income",
+    )
+    """The World Bank's groups, in the order of the figures below."""
+    full_supply: tuple[float, ...] = (0.0003, 0.0025, 0.006, 0.008)
+    """The rate toward which own supply grows, by income group. Fitted to COVID-19 in 2021."""
+    supply_growth_days: float = 90.0
+    """Time constant of that growth, on the log scale. Fitted to COVID-19 in 2021."""
+    supply_log_sd: tuple[float, ...] = (1.1, 0.9, 0.8, 0.5)
+    """Long-run standard deviation of the log of the supply. Fitted to COVID-19 in 2021."""
+    supply_spread_days: float = 30.0
+    """Time constant with which its variance is reached. Assumption."""
+    shared_supply_variance: float = 0.5
+    """Share of that variance which all countries have in common. Assumption."""
+    supply_noise: tuple[float, ...] = (0.5, 0.5, 0.45, 0.3)
+    """Scale of a fortnight's change in the log of a rate that doses limit. Fitted to COVID-19 in
+    2021."""
+    least_supply: float = 3e-5
+    """Added to a rate before its log is taken. Assumption."""
+    taker_rate: float = 0.022
+    """Daily share of the willing unvaccinated who would come if doses were unlimited. Fitted to
+    COVID-19 in 2021."""
+    taker_noise: float = 0.2
+    """Scale of a fortnight's change in the log of a rate that takers limit. Fitted to COVID-19 in
+    2021."""
+    taker_persistence: float = 0.5
+    """Autoregressive coefficient of that rate's departures from its curve. Assumption."""
+    ceiling_drift: float = 0.0004
+    """Daily rise of the ceiling, as people change their minds or become eligible. Fitted to
+    COVID-19 in 2021."""
+    usual_ceiling: float = 0.85
+    """Prior median of the ceiling, as a share of the people aged 10 and over. Fitted to COVID-19 in
+    2021."""
+    ceiling_sd: float = 0.1
+    """Scale of a region's ceiling about that of its peers. Fitted to COVID-19 in 2021."""
+    peer_ceiling_sd: float = 0.06
+    """Standard deviation of the shift in the ceiling that peers share. Fitted to COVID-19 in
+    2021."""
+
     # Seasons and travel
     seasonal_latitudes: tuple[int, int] = (10, 30)
     """Degrees of latitude between which seasonality rises from none to its full strength.

@@ -160,7 +160,11 @@ _ROWS = (
         _RESPOND,
         rule="hindsight_respond",
         summary="Estimate what extra courses would have averted in one region.",
-        inputs={"region": _LATER_HISTORY, "trials": _TRIALS, "pooled": Made("hindsight_pool")},
+        inputs={
+            "region": _LATER_HISTORY,
+            "trials": Prepared("{region}/hindsight_trials"),
+            "pooled": Made("hindsight_pool"),
+        },
         outputs={"output": "hindsight/{region}/response.h5"},
     ),
     Step(

@@ -7,6 +7,7 @@ import numpy as np
 from globalvax.model.arrays import Floats
 from globalvax.model.observation.outcomes import Outcome
 from globalvax.model.outbreak import Outbreak
+from globalvax.model.rollout import Rollout
 from globalvax.model.travel import Importation
 
 
@@ -22,6 +23,7 @@ class Regions:
         outcomes: The outcomes to count, by name.
         weights: Each region's `event_weights`, with axes (region, outcome, age band).
         outbreak: The new outbreak to simulate, if the study is of one.
+        rollout: The variants of `supply`, which is their mean, if takers limit the extra courses.
     """
 
     ids: tuple[str, ...]
@@ -31,6 +33,7 @@ class Regions:
     outcomes: dict[str, Outcome]
     weights: Floats
     outbreak: Outbreak | None = None
+    rollout: Rollout | None = None
 
     def own_courses(self, days: int) -> Floats:
         """Return the baseline courses of the first `days` days, with axes (region, day)."""

@@ -8,6 +8,8 @@ from globalvax.report.tables.labels import label
 from globalvax.report.tables.outbreak import contrasts, median_arrivals
 from globalvax.store.results import StoredResults
 
+_PROBABLY, _MOST_NAMED = 0.5, 5
+
 
 def own_supply_assumed(results: StoredResults) -> str:
     """Say what the regions were assumed to give without any extra supply."""
@@ -19,8 +21,25 @@ def own_supply_assumed(results: StoredResults) -> str:
         return f"Every scenario includes the previous plan's committed campaigns: {total}."
     if stated == "none":
         return "The regions are assumed to have no supply of their own (allocation.own_supply)."
+    if stated == "forecast":
+        return f"Each region's own supply is forecast from its curve so far: {total}."
     source = "go on at its recent rate" if stated == "recent" else f"be as in {stated}"
     return f"Each region's own supply is assumed to {source}: {total} (allocation.own_supply)."
+
+
+def demand_found(results: StoredResults) -> list[str]:
+    """Say which regions are probably short of takers, if the run estimated that."""
+    if "regions/short_of_takers" not in results:
+        return []
+    people, names = results.read("regions/population"), results.read("regions/name")
+    rows = np.flatnonzero(results.read("regions/short_of_takers") > _PROBABLY)
+    if not len(rows):
+        return ["Every region is probably short of doses, and not of takers."]
+    largest = ", ".join(names[rows[np.argsort(-people[rows])][:_MOST_NAMED]])
+    return [
+        f"{len(rows)} of {len(people)} regions are probably short of takers, and not of doses "
+        f"(the largest: {largest}). If you know a region's ceiling, set allocation.uptakes."
+    ]
 
 
 def outbreak_answers(found: Findings) -> list[str]:

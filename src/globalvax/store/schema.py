@@ -105,6 +105,12 @@ RESULTS: dict[str, dict[str, Variable]] = {
         longitude=("degrees_east", "Longitude of the region's capital"),
         vaccinated=("courses", "Courses begun by `fit_until`"),
         eligible=("people", "People of the campaign's ages who would accept vaccine"),
+        ceiling=("1", "With own_supply: forecast, the median coverage at which takers run out"),
+        ceiling_low=("1", "The lower end of its interval"),
+        ceiling_high=("1", "The upper end of its interval"),
+        short_of_takers=("1", "The probability that takers, and not doses, limit it on fit_until"),
+        own_courses_low=("courses", "Its own courses in the projection's lowest variant of four"),
+        own_courses_high=("courses", "The same in the highest"),
     ),
     "observed": _over(
         "region",
@@ -237,6 +243,7 @@ RESULTS: dict[str, dict[str, Variable]] = {
             comparator=("", "The scenario's comparator, if the run has one"),
             objective=("1", "Optimiser: the plan's objective value, by the benefit curves"),
             expected_cases=("people", "Optimiser: reported cases that the plan expects to avert"),
+            expected_averted_true_deaths=("people", "Optimiser: the same for total deaths"),
             objective_bound=("1", "Optimiser: upper bound on `objective` under the same limits"),
             optimality_gap=("1", "Optimiser: the share by which the plan is short of its bound"),
         ),
@@ -259,7 +266,10 @@ RESULTS: dict[str, dict[str, Variable]] = {
             budget_boosters=("doses", "Optimiser: boosters or single doses in that plan"),
             budget_true_deaths=("people", "Optimiser: total deaths that the budget's plan averts"),
             budget_cost=("1", "Optimiser: cost of the budget's plan"),
-            budget_limit=("", "Binding limit, if any: excluded, demand, capacity or minimum"),
+            budget_limit=(
+                "",
+                "Binding limit, if any: excluded, demand, takers, capacity or minimum",
+            ),
         ),
         **_over("budget", "region", "age", budget_courses_by_age=("courses", "Courses by age")),
         **_over(
@@ -410,6 +420,8 @@ HINDSIGHT: dict[str, dict[str, Variable]] = {
             "scenario",
             extra_courses=("courses", "Extra supply in all"),
             expected_cases=("people", "Reported cases that the plan expected to avert, if known"),
+            expected_true_deaths=("people", "Total deaths that it expected to avert, if known"),
+            taken_courses=("courses", "How many more people had a course by the end"),
             reached_cases=("people", "Cases reported from week 5 on, times the plan's coverage"),
         ),
         **_over(

@@ -103,7 +103,7 @@ def request_columns(plans: OptimalPlans, requested: Floats, advised: Floats) -> 
 
     is_served = best.weekly.sum(axis=1).reshape(-1, regions).sum(axis=0)[rows] >= 1
     refused = np.reshape(solve_all(without, rows[is_served].tolist()), (-1, len(OUTCOMES)))
-    usable = plans.situation.unmet_demand * plans.situation.days
+    usable = plans.situation.expected_demand * plans.situation.days
     decision = np.where(people >= _IN_FULL * usable[rows], "in full", "in part")
     columns = {
         "row": rows,

@@ -1,7 +1,7 @@
 """An ensemble of agent states at `fit_until`, made from the fitted latent-incidence spline.
 
 Each member takes one posterior sample. Its agents are conditioned on the sample's past, and saved.
-They are then conditioned on its forecast trajectory, at the recent rate of vaccination. Every
+They are then conditioned on its forecast trajectory, at its own rate of vaccination. Every
 scenario of the projection runs on the daily transmission that this took, so that scenarios differ
 only by their courses.
 """
@@ -19,7 +19,7 @@ from globalvax.calibrate.tracking.agents import (
 )
 from globalvax.calibrate.tracking.posterior import fit_posterior
 from globalvax.calibrate.tracking.problem import Problem
-from globalvax.calibrate.tracking.trajectories import Trajectories, draw, reproduction
+from globalvax.calibrate.tracking.trajectories import Trajectories, draw_by_supply, reproduction
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.observation.delays import LONGEST_DAYS, delayed, onset_delay
 from globalvax.model.observation.outcomes import REPORTS
@@ -121,15 +121,20 @@ class Ensemble:
         Members in the same range of `histories` share one simulation of the past.
         """
         numbers = [number for history in histories for number in history]
-        trajectories = draw(self._problem, self.model, [None, *numbers])  # Far quicker together.
-        own = {number: trajectories.row(row) for row, number in enumerate(numbers, 1)}
-        first = self._problem.susceptible(trajectories.infections[1:], numbers)[:, 0]
+        drawn: list[int | None] = [None, *numbers]
+        own = {
+            drawn[row]: together.row(place)
+            for rows, _, _, together in draw_by_supply(self._problem, self.model, drawn)
+            for place, row in enumerate(rows)
+        }
+        infections = np.concatenate([own[number].infections for number in numbers])
+        first = self._problem.susceptible(infections, numbers)[:, 0]
         immunity = dict(
             zip(numbers, zip(*self._problem.first_immunity(first), strict=True), strict=True)
         )
         for history in histories:
             yield from self._members_of_history(
-                trajectories.row(0), {number: own[number] for number in history}, immunity
+                own[None], {number: own[number] for number in history}, immunity
             )
 
     def _members_of_history(
@@ -154,6 +159,9 @@ class Ensemble:
         for member, trajectory in trajectories.items():
             region, drivers = shared.copy(), so_far.copy()
             region.reseed(derive_seed(seed, member))
+            if problem.supplies is not None:
+                supplied = usual_drivers(problem.of_member(member))
+                drivers[start:, layout.COURSES] = supplied[start:, layout.COURSES]
             if problem.pooled:
                 susceptible, births = immunity[member]
                 region.immunise(1 - susceptible)

@@ -16,6 +16,7 @@ from globalvax.model.observation.delays import chained, onset_delay
 from globalvax.model.observation.evidence import Levels
 from globalvax.model.pathogen import Disease, Variant, daily_waning, variant_factor
 from globalvax.model.priors import PRIORS
+from globalvax.model.rollout import variant_of
 from globalvax.model.season import Season
 from globalvax.model.travel import MILLION
 from globalvax.model.vaccines import Vaccine
@@ -94,6 +95,7 @@ class Problem:
         observed_days: In hindsight, the days of the history that fall within the projection.
         immunity: With `pooled`, what is known of immunity. Otherwise nobody is immune at first.
         pooled: The forecast of the pooled transmission model, if the future comes from that.
+        supplies: If own supply is forecast, its daily courses by variant, in place of `supply`.
     """
 
     spec: TrackingSpec
@@ -107,6 +109,7 @@ class Problem:
     observed_days: int = 0
     immunity: Immunity | None = None
     pooled: PooledForecast | None = None
+    supplies: Floats | None = None
 
     @property
     def past_days(self) -> int:
@@ -151,6 +154,12 @@ class Problem:
         """Return the same problem with other products, such as a draw from their ranges."""
         return replace(self, spec=replace(self.spec, vaccines=vaccines))
 
+    def of_member(self, member: int) -> "Problem":
+        """Return the problem with only that variant of own supply which a member has."""
+        if self.supplies is None:
+            return self
+        return replace(self, supplies=self.supplies[[variant_of(member, len(self.supplies))]])
+
     def growth(self, days_ahead: int = 0) -> Dynamics:
         """Return the prior of infections, as it stands so many days after the last report.
 
@@ -187,12 +196,14 @@ class Problem:
             one if len(one) else 0 * courses for one in (history.first_doses, history.boosters)
         )
         given = np.maximum(first, courses), courses, boosted
-        rates = self.supply, self.supply, self.booster_supply
+        more = self.supply * ahead
+        if self.supplies is not None:
+            more = self.supplies.mean(axis=0)[: len(ahead)].cumsum()
         # The first day's total was given before that day, so it is dated to the first lead day.
         return np.array(
             [
-                np.concatenate([np.full(LEAD_DAYS, one[0]), one, one[-1] + rate * ahead])
-                for one, rate in zip(given, rates, strict=True)
+                np.concatenate([np.full(LEAD_DAYS, one[0]), one, one[-1] + later])
+                for one, later in zip(given, (more, more, self.booster_supply * ahead), strict=True)
             ]
         )
 
@@ -256,6 +267,7 @@ class TrackedRegion:
     booster_supply: float
     observed_days: int
     immunity: Immunity | None = None
+    supplies: Floats | None = None
 
     def problem(self, spec: TrackingSpec, pooled: PooledForecast | None = None) -> Problem:
         """Return the problem. A `pooled` forecast also gives it the share of cases reported."""

@@ -11,6 +11,7 @@ from globalvax.calibrate.tracking.trajectories import Trajectories
 from globalvax.model.arrays import Floats
 from globalvax.model.observation.delays import delayed_rows, probability_within
 from globalvax.model.priority import places_in_queue
+from globalvax.model.rollout import Rollout, taken
 from globalvax.simulate.compartments import AT_RISK, INFECTED
 
 _FIRST_DOSES, _COURSES, _BOOSTERS = range(3)
@@ -19,10 +20,11 @@ _FIRST_DOSES, _COURSES, _BOOSTERS = range(3)
 class Futures:
     """A region's forecast trajectories, on which other supplies of vaccine can be tried.
 
-    The trajectories (`paths`) were drawn at the recent rate of vaccination. The baseline keeps
+    The trajectories (`paths`) were drawn at the problem's rate of vaccination. The baseline keeps
     their transmission over the projection's first `days`, but gives the courses of `own_supply`,
     which is by day or one daily rate. In hindsight it gives the courses that were reported.
-    `fatality` is a factor on deaths, by trajectory and age band.
+    `fatality` is a factor on deaths, by trajectory and age band. With a `rollout`, which is one
+    variant for this region, extra courses wait for a taker.
 
     Attributes:
         baseline: The cases, reported deaths and total deaths without extra doses, each by
@@ -38,13 +40,15 @@ class Futures:
         days: int,
         own_supply: Floats,
         fatality: Floats | None = None,
+        rollout: Rollout | None = None,
     ) -> None:
+        self._rollout = rollout
         self._factor = np.ones((1, 1)) if fatality is None else fatality
         self._problem, self._model, self._paths = problem, model, paths
         self._doses = problem.doses()
         if not problem.observed_days:
-            beyond_recent = np.broadcast_to(own_supply, days) - problem.supply
-            self._doses = self._with_more(beyond_recent)
+            assumed = problem.supply if problem.supplies is None else problem.supplies[0, :days]
+            self._doses = self._with_more(np.broadcast_to(own_supply, days) - assumed)
         self._days, window = days, slice(problem.start, problem.start + days)
         in_time = {
             name: probability_within(problem.spec.delay(name), days) for name in ("cases", "deaths")
@@ -101,12 +105,14 @@ class Futures:
             found[name] = self.baseline[name].sum(axis=1) + (pending * share).sum(axis=1)
         return found
 
-    def is_one_group(self, courses: float) -> bool:
+    def is_smooth(self, courses: float) -> bool:
         """Return whether the region's own and these extra `courses` go to one priority group."""
         spec, history = self._problem.spec, self._problem.history
         first, last = self._doses[_FIRST_DOSES, [self._problem.start - 1, -1]] + [0, courses]
         before = places_in_queue(history.demography.band_shares, spec.priority, spec.uptake)[0]
         edges = before * history.population
+        if self._rollout and self._rollout.unserved(self._days // 2) < courses:
+            return False  # The curve also bends where takers run out.
         return not ((edges > first) & (edges < 0.999 * last)).any()
 
     def _with_more(self, *more: Floats) -> Floats:
@@ -121,6 +127,12 @@ class Futures:
 
     def averted(self, *more: Floats) -> dict[str, Floats]:
         """Return the outcomes averted by further daily courses, boosters and single doses."""
+        if limit := self._rollout:
+            sent = np.pad(more[0], (0, self._days - len(more[0]))).cumsum()
+            courses = np.diff(taken(limit.courses.cumsum(), sent, limit.takers), prepend=0)
+            more = courses, *(one[: limit.spare_from] for one in more[1:2]), *more[2:]
+        if not any(one.any() for one in more):
+            return {name: 0 * one for name, one in self.baseline.items()}
         return self.averted_by(self._with_more(*more))
 
 

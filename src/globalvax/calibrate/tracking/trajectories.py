@@ -1,12 +1,12 @@
 """Posterior trajectories of infections and of their outcomes, in the past and the future."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from globalvax.calibrate.tracking.compartments import Steered
+from globalvax.calibrate.tracking.compartments import Compartments, Steered
 from globalvax.calibrate.tracking.curves import WEEK
 from globalvax.calibrate.tracking.future_level import future_levels
 from globalvax.calibrate.tracking.posterior import Posterior
@@ -16,6 +16,7 @@ from globalvax.model.arrays import Floats
 from globalvax.model.observation.delays import delayed_rows
 from globalvax.model.priors import PRIORS
 from globalvax.model.reproduction import effective_reproduction
+from globalvax.model.rollout import variant_of
 from globalvax.model.seeds import derive_seed
 
 _YEAR_WEEKS = 52
@@ -258,6 +259,24 @@ def draw(problem: Problem, model: Posterior, members: Sequence[int | None]) -> T
     own = model.mix.fatality / steered.mix.fatality
     own[:, problem.past_days :] = own[:, problem.past_days - 1, None]
     return Trajectories(steered, true_deaths / infections * own, shares, unescaped)
+
+
+def draw_by_supply(
+    problem: Problem, model: Posterior, members: Sequence[int | None]
+) -> Iterator[tuple[list[int], Problem, Compartments, Trajectories]]:
+    """Draw the members that share each variant of own supply, under that supply.
+
+    Each result has their rows among `members`, their problem and model, and their trajectories.
+    """
+    if problem.supplies is None:
+        yield [*range(len(members))], problem, model.compartments, draw(problem, model, members)
+        return
+    variants = [variant_of(one or 0, len(problem.supplies)) for one in members]
+    for variant in dict.fromkeys(variants):
+        rows = [row for row, one in enumerate(variants) if one == variant]
+        own = problem.of_member(members[rows[0]] or 0)
+        fitted = replace(model, compartments=Compartments(own))
+        yield rows, own, fitted.compartments, draw(own, fitted, [members[row] for row in rows])
 
 
 def reports(problem: Problem, model: Posterior, paths: Trajectories, name: str) -> Floats:

@@ -13,7 +13,7 @@ from globalvax.allocate.situation import Situation, part_of
 from globalvax.allocate.weeks import to_days, to_weeks
 from globalvax.calibrate.fit import History
 from globalvax.config import Settings
-from globalvax.config.allocation import NO_SUPPLY, RECENT
+from globalvax.config.allocation import FORECAST, NO_SUPPLY, RECENT
 from globalvax.config.settings import SYNTHETIC
 from globalvax.config.unused import unused_settings
 from globalvax.data import rates
@@ -31,9 +31,11 @@ from globalvax.model.errors import InputError
 from globalvax.model.observation.evidence import Levels
 from globalvax.model.observation.outcomes import REPORTS, event_weights
 from globalvax.model.priors import PRIORS
+from globalvax.model.rollout import Rollout
 from globalvax.model.travel import Importation
 from globalvax.pipeline.inputs import travel
 from globalvax.pipeline.inputs.ages import demography_of
+from globalvax.pipeline.inputs.rollout import RolloutInputs, takers_in_hindsight
 from globalvax.project.regions import Regions
 
 _RECENT_DAYS = 182
@@ -335,22 +337,52 @@ class Inputs:
             if one.start < first + lead and one.end >= first
         ]
 
+    def _with_committed(self, supply: Floats) -> Floats:
+        """Add to an own `supply` the committed campaigns, which take place in every scenario."""
+        dates = self.first_day + np.arange(self.settings.projection.days)
+        for one, _ in self.committed:
+            is_there = np.array(self.seen.regions.ids) == one.region
+            is_given = np.outer(is_there, (one.start <= dates) & (dates <= one.end))
+            supply = supply + is_given * one.people / (one.end + 1 - one.start)
+        return supply
+
+    @cached_property
+    def vaccination(self) -> RolloutInputs | None:
+        """Return the inputs of the forecast of own supply and takers, if the study makes one."""
+        if self.settings.allocation.own_supply != FORECAST:
+            return None
+        return RolloutInputs(self.settings, self.seen, self.courses_begun[:, -1])
+
+    @cached_property
+    def expected_rollout(self) -> Rollout | None:
+        """Return the variants of own supply and takers that plans expect, if they are forecast."""
+        if not self.vaccination:
+            return None
+        forecast = self.vaccination.forecast(self.settings.projection.days)
+        return replace(forecast, courses=self._with_committed(forecast.courses))
+
+    @cached_property
+    def projected_rollout(self) -> Rollout | None:
+        """Return the own supply and takers on which plans are evaluated, if takers are limited.
+
+        The later reports of COVID-19 show the takers even if the plans took no account of them.
+        """
+        settings = self.settings
+        if settings.in_hindsight and (self.vaccination or settings.disease.built_in_tables):
+            return takers_in_hindsight(self.observed, self.seen.dates[-1] + 1, self.own_courses())
+        return self.expected_rollout
+
     @cached_property
     def future_supply(self) -> Floats:
-        """Return the own supply that plans expect, by region and day. One column means all days.
-
-        It includes the `committed` campaigns, which take place in every scenario.
-        """
+        """Return the own supply that plans expect, by region and day. One column means all days."""
+        if self.expected_rollout:
+            return np.asarray(self.expected_rollout.courses.mean(axis=0))
         stated, days = self.settings.allocation.own_supply, self.settings.projection.days
         supply = self.recent("courses")[:, None] * (stated == RECENT)
         if stated not in (RECENT, NO_SUPPLY):
             weekly = self.courses_by_week(Path(stated), "", self.population, np.ones(days))
             supply = to_days(weekly, days)
-        for one, _ in self.committed:
-            dates, rows = self.first_day + np.arange(days), np.array(self.seen.regions.ids)
-            is_given = np.outer(rows == one.region, (one.start <= dates) & (dates <= one.end))
-            supply = supply + is_given * one.people / (one.end + 1 - one.start)
-        return supply
+        return self._with_committed(supply)
 
     def courses_by_week(
         self, path: Path, scenario: str | None, weights: Floats, days: Floats
@@ -397,6 +429,7 @@ class Inputs:
             self.importation,
             self.settings.build_outcomes(),
             self.event_weights,
+            rollout=self.expected_rollout,
         )
 
     def situation(self) -> Situation:
@@ -406,6 +439,10 @@ class Inputs:
             supply = (
                 supply[:, : calendar.supplied.stop].sum(1, keepdims=True) / calendar.supply_days
             )
+        takers = None
+        if self.expected_rollout:
+            unserved = self.expected_rollout.unserved(calendar.supplied.stop)
+            takers = np.median(unserved, axis=0) / calendar.supply_days
         return Situation(
             self.seen.regions.ids,
             self.seen.regions.countries,
@@ -418,4 +455,6 @@ class Inputs:
             self.recent(self.settings.disease.observed[0]),
             level=self.level,
             lead_days=calendar.lead_days,
+            takers=takers,
+            supply_by_day=self.future_supply,
         )

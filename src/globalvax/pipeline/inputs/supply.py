@@ -184,6 +184,11 @@ def supply_cautions(inputs: Inputs, situation: Situation, budget: Budget) -> lis
                 f"{late:,.0f} courses of allocation.deliveries arrive after the last week of "
                 "supply has begun, and are not used. Raise allocation.days or projection.days."
             )
+    if inputs.vaccination and not inputs.settings.disease.built_in_tables:
+        found.append(
+            "allocation.own_supply: forecast expects a mass vaccination that grows as that against "
+            "COVID-19 did in 2021. For a campaign, use recent or a table."
+        )
     unseen = [
         regions.names[row]
         for one in inputs.previous

@@ -21,11 +21,13 @@ _TELLING_COVERAGE = 0.005
 _WHY_NO_MORE = {
     "capacity": "It could not give more in time.",
     "demand": "That reaches everyone who is eligible and willing.",
+    "takers": "More would probably find no taker.",
     "minimum": "It gets them because a minimum coverage or an earmark asks for them.",
 }
 _WHY_NONE = {
     "excluded": "The settings exclude it.",
     "demand": "Everyone who is eligible and willing is reached without extra vaccine.",
+    "takers": "It is expected to be short of takers, and not of doses.",
     "capacity": "It cannot give more than its own supply.",
 }
 

@@ -64,9 +64,9 @@ def _doses_fit_the_supply(run: Run) -> Iterator[str]:
     """Require courses not to exceed the plan, the unvaccinated, or the supply made so far."""
     extra, given = run["plan/extra_courses"], run["totals/courses"]
     planned = (extra + run["plan/own_courses"]).sum(axis=-1)[:, None]
-    # A plan that reacts to the reports differs between replicates, and only its mean is stored.
-    reacts = np.isin(run["plan/scenario"], run.expected.reacting)[:, None, None]
-    compared = np.where(reacts, given.mean(axis=1, keepdims=True), given)
+    # Only the mean is stored of a supply that is uncertain, or that reacts to the reports.
+    varies = np.isin(run["plan/scenario"], run.expected.varying)[:, None, None]
+    compared = np.where(varies, given.mean(axis=1, keepdims=True), given)
     yield from _above(run, compared, planned, "{} courses given", "{} supplied")
     unvaccinated = np.maximum(0, run.population - run["regions/vaccinated"])
     yield from _above(

@@ -24,7 +24,7 @@ class Expectations:
         objective: The weight of each outcome in what the optimiser maximises.
         risks: For true deaths and admissions, the lowest and the highest count per infection that
             the pathogen's file allows in each region. It is empty for a grid fit.
-        reacting: The scenarios whose courses are decided during the projection.
+        varying: The scenarios whose courses differ between replicates.
     """
 
     leading: str
@@ -34,7 +34,7 @@ class Expectations:
     by_transmission: bool
     objective: dict[str, float]
     risks: dict[str, Floats]
-    reacting: tuple[str, ...] = ()
+    varying: tuple[str, ...] = ()
 
 
 def baseline_mean(runs: Any) -> Floats:

@@ -71,9 +71,14 @@ def hindsight_table(results: StoredResults) -> list[Row]:
     courses = results.read("judged/extra_courses")
     best = np.where(results.read("judged/is_simple_rule"), averted.mean(axis=-1), -np.inf).argmax(1)
     rules, table = averted[np.arange(len(dates)), best], []
-    # The first release's files have no cases.
+    # The first release's files have no cases, and the second's have no expected deaths.
     stored = (name for name in results.names("judged") if name.endswith("_cases"))
     cases = {name: results.read(f"judged/{name}") for name in stored}
+    later = {
+        name: results.read(f"judged/{name}")
+        for name in ("expected_true_deaths", "taken_courses")
+        if f"judged/{name}" in results
+    }
     periods = {str(date): [row] for row, date in enumerate(dates)}
     for date, rows in (periods | {ALL_DATES: [*range(len(dates))]}).items():
         found = _rows(date, names, averted[rows].sum(0), rules[rows].sum(0), results.interval)
@@ -84,6 +89,7 @@ def hindsight_table(results: StoredResults) -> list[Row]:
                 "best_simple_rule": " ".join(dict.fromkeys(names[best[one]] for one in rows)),
                 "data": results.data_kind,
             }
+            row |= {name: values[rows, number].sum() for name, values in later.items()}
             row |= _in_cases(cases, rows, number, names.index("foresight")) if cases else {}
         table += sorted(found, key=lambda row: -row["averted_true_deaths"])
     return table

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from globalvax.report.answers import outbreak_answers, own_supply_assumed
+from globalvax.report.answers import demand_found, outbreak_answers, own_supply_assumed
 from globalvax.report.formatting import short
 from globalvax.report.tables import quality
 from globalvax.report.tables.findings import Findings
@@ -105,7 +105,7 @@ def _print_scenarios(results: StoredResults, console: Console) -> None:
     for line in lines:
         console.print(Text(line))
     if not results.is_emergence:
-        console.print(Text(own_supply_assumed(results)))
+        console.print(Text(" ".join([own_supply_assumed(results), *demand_found(results)])))
     for warning in results.notes:
         console.print(Text(f"Note: {warning}"), style="yellow")
     print_advice(found, console)
@@ -163,12 +163,20 @@ def _print_hindsight(results: StoredResults, console: Console) -> None:
     for date in dict.fromkeys(row["date"] for row in rows):
         own = [row for row in rows if row["date"] == date]
         title = f"{date}: the best simple rule is {own[0]['best_simple_rule']}"
-        headers = "scenario", "true deaths averted", "MC error", "of foresight", "gap closed"
+        headers: tuple[str, ...] = (
+            "scenario",
+            "true deaths averted",
+            "MC error",
+            "of foresight",
+            "gap closed",
+        )
+        headers += ("expected",) * (has_expected := "expected_true_deaths" in own[0])
         table = plain_table(headers)
         for row in own:
             percents = ("" if math.isnan(row[name]) else f"{row[name]:.0%}" for name in shares)
             averted = with_range(row, "averted_true_deaths"), short(row["standard_error"])
-            table.add_row(row["scenario"], *averted, *percents)
+            expected = [short(row["expected_true_deaths"])] if has_expected else []
+            table.add_row(row["scenario"], *averted, *percents, *expected)
         console.print(title, table, sep="\n")
     if results.config["allocation"].get("campaigns"):
         headers = "scenario", "averted", "of foresight", "plan expected", "reports reached"

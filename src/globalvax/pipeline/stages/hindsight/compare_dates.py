@@ -59,6 +59,8 @@ def _judged(settings: Comparing, runs: list[StoredResults]) -> dict[str, Any]:
     return {
         "averted_cases": cases[:, :1] - cases[:, 1:],
         "expected_cases": [run.read("plan/expected_cases")[1:] for run in runs],
+        "expected_true_deaths": [run.read("plan/expected_averted_true_deaths")[1:] for run in runs],
+        "taken_courses": (courses := world("courses").mean(axis=-1))[:, 1:] - courses[:, :1],
         "reached_cases": found,
         "reachable_cases": most,
         "date": np.array([run.attributes["fit_until"] for run in runs], "datetime64[D]"),

@@ -53,5 +53,5 @@ def expectations_of(inputs: Inputs) -> Expectations:
         settings.is_pooled,
         objective,
         {} if settings.calibration.method == "grid" else _risks(inputs),
-        DECIDED_WEEKLY,
+        settings.scenarios if inputs.expected_rollout else DECIDED_WEEKLY,
     )

@@ -45,6 +45,7 @@ def _regions(inputs: Inputs, outlines: list[str]) -> dict[str, Any]:
         "longitude": np.array([row.longitude for row in table.rows]),
         "vaccinated": inputs.courses_begun[:, -1],
         "eligible": inputs.eligible,
+        **(inputs.vaccination.columns() if inputs.vaccination else {}),
     }
 
 

@@ -22,7 +22,8 @@ class PlanInputs:
     """What the policies know, and the user's own plans and policies by scenario name.
 
     Each of `own_plans` has extra courses by region and week. `drawn` has the value of each
-    uncertain setting in each replicate, and is only passed on to the results.
+    uncertain setting in each replicate, and is only passed on to the results. `later_takers` is as
+    in `make_plans`.
     """
 
     situation: Situation
@@ -30,6 +31,7 @@ class PlanInputs:
     policy_files: dict[str, PolicyFile]
     policy_functions: dict[str, Any]
     drawn: dict[str, list[float]] = field(default_factory=dict)
+    later_takers: Floats | None = None
 
 
 def _read_responses(settings: Planning, files: list[Path]) -> Responses | None:
@@ -76,7 +78,7 @@ def plan(
     cases = read_array(forecast, "projection", "cases", 0).mean(axis=0) if forecast else None
     expected, judged = (_read_responses(settings, files) for files in (responses, in_hindsight))
     own = known.own_plans, known.policy_files | known.policy_functions
-    plans = make_plans(settings, known.situation, *own, expected, judged, cases)
+    plans = make_plans(settings, known.situation, *own, expected, judged, cases, known.later_takers)
     if known.drawn:
         drawn = np.array([*known.drawn.values()])
         plans |= {"drawn": drawn, "setting": [*known.drawn], "replicate": range(drawn.shape[1])}

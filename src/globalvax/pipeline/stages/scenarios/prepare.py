@@ -65,6 +65,8 @@ def _planners_situation(inputs: Inputs, requests: dict[str, float]) -> Situation
         best = (
             rates.best_month(inputs.courses_begun) + allocation.capacity_growth * inputs.population
         )
+        if inputs.vaccination:  # A region that gets more doses also widens its campaign.
+            best = best + (situation.supply - inputs.recent("courses")).clip(0)
         situation = replace(situation, capacity=np.maximum(best, situation.supply))
     constraints = supply.constraints_of(inputs, situation, Budget(0, 0))
     return replace(situation, capacity=deliverable(situation, constraints))
@@ -176,7 +178,7 @@ def _planning(
     )
 
 
-def _add_design_points(work: Work, inputs: Inputs) -> int:
+def _add_design_points(work: Work, inputs: Inputs, in_hindsight: bool = False) -> int:
     """Choose the dose amounts and dates to simulate in each region.
 
     They do not depend on the budget or the constraints, so changing those reruns only the
@@ -191,13 +193,19 @@ def _add_design_points(work: Work, inputs: Inputs) -> int:
     years = inputs.event_weights[:, [*settings.build_outcomes()].index(LIFE_YEARS)]
     single = bool(settings.allocation.campaigns and settings.allocation.campaigns.single_dose)
     narrower, most = inputs.eligible_by_ages[:, :-1] - situation.vaccinated[:, None], 0
-    for row, region in enumerate(situation.regions):
-        demand = situation.unmet_demand[row] * situation.days
+    rollout = inputs.projected_rollout if in_hindsight else inputs.expected_rollout
+    demands = situation.unmet_demand * situation.days
+    if rollout:
+        demands = np.minimum(demands, rollout.unserved(settings.calendar.supplied.stop).max(axis=0))
+        due *= rollout.spare_from.max(axis=0) > settings.calendar.lead_days
+    for row, (region, demand) in enumerate(zip(situation.regions, demands, strict=True)):
         amounts = [trial_amounts(demand, seniors_left[row], narrower[row].tolist())] * (1 + single)
         amounts += [trial_boosters(max(0, due[row]), len(amounts[0]))] * boosting
         own, most = inputs.future_supply[row], max(most, sum(len(set(one)) for one in amounts))
-        trials = DesignPoints(row, settings.calendar, np.array(amounts), years[row], own, single)
-        work.inputs[f"{region}/trials"] = trials
+        limit = rollout and rollout.of_region(row)
+        work.inputs[f"{region}/{'hindsight_' * in_hindsight}trials"] = DesignPoints(
+            row, settings.calendar, np.array(amounts), years[row], own, single, limit
+        )
     return most * len(trial_days(settings.calendar))
 
 
@@ -231,8 +239,10 @@ def _add_paired_runs(work: Work, inputs: Inputs, agents: list[int], members: int
 def _add_futures(work: Work, inputs: Inputs, step: str, drawing: TrajectorySpec) -> None:
     """Add a `step` that measures benefit curves with the compartmental model."""
     days = inputs.settings.projection.days
-    groups = len(drawing.rows_by_vaccines())
-    runs = groups * _add_design_points(work, inputs)
+    in_hindsight, groups = step == "hindsight_respond", len(drawing.rows_by_vaccines())
+    if inputs.expected_rollout and not in_hindsight:
+        groups = max(groups, len(inputs.expected_rollout.courses))
+    runs = groups * _add_design_points(work, inputs, in_hindsight)
     cost = costs.drawing(runs, math.ceil(len(drawing.members) / groups), days)
     # Only an emergence takes its trajectories from the baseline forecast.
     work.add(step, drawing, cost, without=[] if inputs.settings.is_emergence else ["forecast"])
@@ -276,10 +286,17 @@ def add_projection(
         one.key: [draw.values[one.key] for draw in replicates.draws]
         for one in settings.drawn_ranges
     }
-    work.inputs["situation"] = PlanInputs(situation, plans, files, dict(functions or {}), drawn)
+    rollout, own, later_takers = inputs.projected_rollout, inputs.own_courses(), None
+    if rollout:
+        own = np.mean([rollout.of_member(one).courses for one in replicates.members], axis=0)
+    if rollout and settings.in_hindsight:
+        later_takers = rollout.unserved(settings.calendar.supplied.stop)[0] / situation.days
+    work.inputs["situation"] = PlanInputs(
+        situation, plans, files, dict(functions or {}), drawn, later_takers
+    )
     work.inputs["regions"] = regions = replace(inputs.regions(), outbreak=outbreak_of(inputs))
     travel = replace(regions.importation, fitted_days=days * settings.in_hindsight)
-    work.inputs["future"] = replace(regions, supply=inputs.own_courses(), importation=travel)
+    work.inputs["future"] = replace(regions, supply=own, importation=travel, rollout=rollout)
     if optimised(names) and settings.calibration.method == "grid":
         _add_paired_runs(work, inputs, agents, members)
     elif settings.is_emergence and (policies or any(map(_looks_at_cases, names))):

@@ -13,6 +13,7 @@ from globalvax.allocate.given import BASELINE, NO_VACCINE, extra_given
 from globalvax.allocate.stockpile.campaigns import count_campaigns
 from globalvax.model.arrays import Floats
 from globalvax.model.observation.outcomes import COURSES
+from globalvax.model.rollout import Rollout, taken
 from globalvax.model.seeds import derive_seed
 from globalvax.pipeline.source_digest import source_digest
 from globalvax.project.draws import Draw
@@ -58,27 +59,40 @@ def _is_finished(path: Path) -> bool:
 
 
 def _supply(
-    plan: dict[str, Any], part: slice, own: Floats, deciders: dict[str, Decider]
+    plan: dict[str, Any],
+    part: slice,
+    own: Floats,
+    rollout: Rollout | None,
+    deciders: dict[str, Decider],
 ) -> "Supply":
     """Return the vaccine supply of a `part` of the scenarios: `own` courses plus the plan's.
 
     The scenarios of `deciders` decide their courses from the cases that they have reported so far.
+    With the member's `rollout`, extra courses wait for a taker.
     """
     from globalvax.project.meta import Supply
 
     names, extra = list(plan["scenario"][part]), extra_given(plan, own)[part]
+    sent, own_so_far = np.zeros(extra.shape[:-1]), own.cumsum(axis=-1)
+    given = np.zeros_like(sent)
 
     def courses(day: int, reported: Floats) -> Floats:
         today = extra[..., day].copy()
         for row, name in enumerate(names):
             if name in deciders:
                 today[row] = deciders[name].today(day, reported[:, row])
-        return np.asarray(own[:, day] + today)
+        if rollout:
+            sent[:] += today
+            today = taken(own_so_far[:, day], sent, rollout.takers[:, day]) - given
+            given[:] += today
+        return np.asarray(own[:, day] + today).clip(0)
 
     boosters, single_doses = (
         plan[name][part] if name in plan else None
         for name in ("extra_boosters", "extra_single_doses")
     )
+    if rollout and boosters is not None:
+        boosters = boosters * (np.arange(own.shape[1]) < rollout.spare_from[:, None])
     return Supply(courses, np.array(names) == NO_VACCINE, boosters, single_doses)
 
 
@@ -111,10 +125,12 @@ def _run_replicates(
     for replicate, file in [*files.items()][turn::teams]:
         began, team.exchange_seconds = time.perf_counter(), 0.0
         seed, first_use = derive_seed(settings.seed, replicate), settings.is_first_use(replicate)
+        if rollout := regions.rollout and regions.rollout.of_member(settings.members[replicate]):
+            own = rollout.courses[:, : settings.days]
         deciders = {
             one: decider_of(one, plan, own) for one in DECIDED_WEEKLY if one in plan["scenario"]
         }
-        supplies = [_supply(plan, part, own, deciders) for part in parts]
+        supplies = [_supply(plan, part, own, rollout, deciders) for part in parts]
         draw = settings.draws[replicate] if settings.draws else None
         arrays = projector.run(team, settings.members[replicate], seed, first_use, supplies, draw)
         if team.rank == 0:

@@ -19,6 +19,7 @@ from globalvax.calibrate.tracking.problem import TrackedRegion, TrackingSpec
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.demography import AGES, band_of
 from globalvax.model.observation.outcomes import LIFE_YEARS
+from globalvax.model.rollout import Rollout
 from globalvax.model.seeds import derive_seed
 from globalvax.model.travel import MILLION
 from globalvax.model.vaccines import Vaccine
@@ -52,6 +53,7 @@ class DesignPoints:
         life_expectancy: The years of life lost per death, by age band.
         own_supply: The region's own courses by day, or one value for all days.
         single_doses: Whether the second row is of single doses.
+        rollout: The region's variants of `own_supply` and of takers, if those limit extra courses.
     """
 
     row: int
@@ -60,6 +62,7 @@ class DesignPoints:
     life_expectancy: Floats
     own_supply: Floats
     single_doses: bool = False
+    rollout: Rollout | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,11 @@ class TrajectorySpec:
     spec: TrackingSpec
     members: tuple[int, ...]
     draws: tuple[Draw, ...] = ()
+
+    def of_rows(self, rows: list[int]) -> "TrajectorySpec":
+        """Return the settings of some of the trajectories."""
+        draws = tuple(self.draws[row] for row in rows if self.draws)
+        return TrajectorySpec(self.spec, tuple(self.members[row] for row in rows), draws)
 
     def rows_by_vaccines(self) -> dict[tuple[Vaccine, ...], list[int]]:
         """Group the trajectories that have the same vaccines, which are simulated together."""
@@ -148,7 +156,7 @@ def _benefits(futures: "Futures", kind: int, days: Ints, amounts: Floats) -> dic
         return np.asarray(np.einsum("ak,kotb->otab", weights, at_knots))
 
     weights, knots = np.eye(len(amounts)), amounts
-    if len(amounts) == _USUAL_AMOUNTS and futures.is_one_group(amounts[-1]):
+    if len(amounts) == _USUAL_AMOUNTS and futures.is_smooth(amounts[-1]):
         spline = _spline_weights(amounts)
         guessed = curve(days[0], spline[[_CHECKED]], amounts[_KNOTS]).sum(axis=(1, 2, 3))
         if np.allclose(guessed, simulated(days[0], amounts[_CHECKED]).sum((1, 2)), _MOST_ERROR, 0):
@@ -187,28 +195,31 @@ def by_compartments(
     from globalvax.calibrate.tracking.compartments import Compartments
     from globalvax.calibrate.tracking.posterior import fit_posterior
     from globalvax.calibrate.tracking.response import Futures, with_other_vaccines
-    from globalvax.calibrate.tracking.trajectories import draw
+    from globalvax.calibrate.tracking.trajectories import draw_by_supply
     from globalvax.calibrate.unfitted import paths_along
 
     problem = problem_of(settings.spec, region, pooled)
     if forecast:
         infections = read_array(forecast, "projection", "infections", np.s_[0, :, trials.row])
         paths = paths_along(problem, model := Compartments(problem), infections)
+        drawn = [([*range(len(settings.members))], problem, model, paths)]
     else:
-        fitted = fit_posterior(problem)
-        model, paths = fitted.compartments, draw(problem, fitted, settings.members)
-    groups, parts = settings.rows_by_vaccines(), []
-    for vaccines, rows in groups.items():
-        own, own_model, own_paths = problem, model, paths
-        if vaccines != problem.spec.vaccines:
-            own = problem.with_vaccines(vaccines)
-            own_model, own_paths = with_other_vaccines(own, paths, rows, settings.members)
-        factors = [settings.draws[row].factors["true_deaths"] for row in rows if settings.draws]
-        supply = trials.calendar.days, trials.own_supply
-        parts.append(
-            Futures(own, own_model, own_paths, *supply, np.array(factors) if factors else None)
-        )
-    order = np.argsort(np.concatenate([*groups.values()]))
+        drawn = [*draw_by_supply(problem, fit_posterior(problem), settings.members)]
+    parts, listed, days = [], [], trials.calendar.days
+    for rows, supplied, model, paths in drawn:
+        some = settings.of_rows(rows)
+        rollout = trials.rollout and trials.rollout.of_member(some.members[0])
+        supply = rollout.courses if rollout else trials.own_supply
+        for vaccines, places in some.rows_by_vaccines().items():
+            own, own_model, own_paths = supplied, model, paths
+            if vaccines != problem.spec.vaccines:
+                own = supplied.with_vaccines(vaccines)
+                own_model, own_paths = with_other_vaccines(own, paths, places, some.members)
+            factors = [some.draws[place].factors["true_deaths"] for place in places if some.draws]
+            fatality = np.array(factors) if factors else None
+            parts.append(Futures(own, own_model, own_paths, days, supply, fatality, rollout))
+            listed += [rows[place] for place in places]
+    order = np.argsort(listed)
 
     def joined(each: list[dict[str, Floats]], axis: int = 0) -> dict[str, Floats]:
         return {
@@ -219,7 +230,8 @@ def by_compartments(
     found = joined([_tried(one, trials) for one in parts], axis=1)
     deaths = joined([one.baseline for one in parts])["true_deaths"].sum(axis=1)
     cases = np.concatenate([one.daily_cases for one in parts])[order]
-    per_agent = paths.shares["cases"][:, problem.start].mean() / problem.agents_per_person
+    shares = np.concatenate([paths.shares["cases"][:, problem.start] for *_, paths in drawn])
+    per_agent = shares.mean() / problem.agents_per_person
     ages, totals = region.history.demography.ages, joined([one.totals() for one in parts])
     _write(output, trials, ages, found, deaths, cases, per_agent, totals)
 

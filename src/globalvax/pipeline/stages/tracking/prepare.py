@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from globalvax.calibrate.tracking.problem import IMPORT_DAYS, Problem, TrackedRegion, TrackingSpec
 from globalvax.config import Settings
-from globalvax.config.allocation import RECENT
+from globalvax.config.allocation import FORECAST, RECENT
 from globalvax.config.settings import LEAST_AGENTS, POPULATION
 from globalvax.model.mixing import Mixing
 from globalvax.model.observation.outcomes import REPORTS
@@ -102,7 +102,9 @@ def tracking_problems(inputs: Inputs, days: int, observed_days: int = 0) -> list
     spec = _spec(inputs, days, days) if observed_days else forecasting_spec(inputs, days)
     per_death = inputs.event_weights[:, [*settings.build_outcomes()].index("admissions")]
     reported, supply, boosters = map(inputs.recent, (lead, "courses", "boosters"))
-    boosters = boosters * (settings.allocation.own_supply == RECENT)
+    boosters = boosters * (settings.allocation.own_supply in (RECENT, FORECAST))
+    forecast = None if observed_days else inputs.vaccination
+    supplies = forecast.forecast(spec.horizon).courses if forecast else None
     if observed_days:
         totals = getattr(inputs.seen, lead)
         reported = (totals[:, -1] - totals[:, -1 - observed_days]) / observed_days
@@ -119,6 +121,7 @@ def tracking_problems(inputs: Inputs, days: int, observed_days: int = 0) -> list
             float(supply[row]),
             float(boosters[row]),
             observed_days,
+            supplies=None if supplies is None else supplies[:, row],
         )
         problems.append(problem)
     return problems

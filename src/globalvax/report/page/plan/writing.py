@@ -8,7 +8,7 @@ from typing import Any
 from globalvax.report.advice.ages import campaign_ages
 from globalvax.report.advice.answer import Answer
 from globalvax.report.advice.statements import loss_in_words, statements
-from globalvax.report.answers import outbreak_answers, own_supply_assumed
+from globalvax.report.answers import demand_found, outbreak_answers, own_supply_assumed
 from globalvax.report.changes import changes_since
 from globalvax.report.page.plan.embedded import embedded_data, region_names
 from globalvax.report.page.rendering import render
@@ -83,7 +83,7 @@ def _for_modellers(found: Findings, backtest: StoredResults | None) -> dict[str,
         "backtest_notes": backtest.attributes["warnings"][-1:] if backtest else [],
         "changes": _cleaning_changes(results),
         "ages": campaign_ages(results),
-        "own_supply": own_supply_assumed(results),
+        "own_supply": " ".join([own_supply_assumed(results), *demand_found(results)]),
     }
 
 
