@@ -214,6 +214,17 @@ def test_a_plan_is_dated_by_its_weeks_first_days_and_has_an_account(tmp_path):
     assert (accounts[0].totals, accounts[0].ignored) == ({"courses": (800, 800)}, ("donor",))
 
 
+def test_a_plan_may_name_its_places_as_a_table_of_requests_does(tmp_path):
+    assert plan(tmp_path, csv("location,week,courses", "Chad,2,300")) == [("TCD", 2, 300)]
+
+
+def test_a_plan_that_lacks_a_column_is_shown_its_header_and_the_one_it_needs(tmp_path):
+    with pytest.raises(InputError, match=r"header is: country, doses\..* columns region, courses"):
+        plan(tmp_path, csv("country,doses", "TCD,300"))
+    with pytest.raises(InputError, match="has no rows under a header of region, courses"):
+        plan(tmp_path, "country,courses\n")
+
+
 def test_a_plan_that_lacks_the_scenario_is_refused(tmp_path):
     text = csv("scenario,country,week,courses", "equal,TCD,1,300")
     assert plan(tmp_path, text) == [("TCD", 1, 300)]

@@ -17,7 +17,10 @@ from globalvax.model.errors import InputError
 
 _PLAN = Layout(
     "plan",
-    {"place": "region|country", "courses": "courses|extra_courses"},
+    {
+        "place": "region|country|id|district|province|state|location",
+        "courses": "courses|extra_courses",
+    },
     {"week": "week", "date": "week_start|date|start|start_date", "scenario": "scenario"},
 )
 

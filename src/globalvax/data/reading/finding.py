@@ -23,6 +23,7 @@ from globalvax.model.errors import InputError
 
 _MAX_TITLE_ROWS = 50  # The header must be among this many first rows.
 _MAX_TITLES_SHOWN = 40
+_UNKNOWN = "That is of no known layout."
 AS_OF = "as_of"
 """The field of any layout that says when a row was published."""
 
@@ -174,7 +175,7 @@ def _explain_no_match(
     filled = [sum(map(bool, cells)) for cells in rows]
     rows = rows[next(at for at, n in enumerate(filled) if n > 0.7 * max(filled)) :]
     advice = next(filter(None, (one.advice(rows, name, options) for one in layouts)), None)
-    return not_used(name, rows[0], advice or "That is of no known layout.")
+    return not_used(name, rows[0], advice or _UNKNOWN)
 
 
 def find_tables(
@@ -202,7 +203,11 @@ def read_table(path: Path, layout: Layout, options: DataOptions) -> Table:
             for note in table.notes:
                 print(f"Note: {note}", file=sys.stderr)
             return table
-    for reason in (one for one in found if isinstance(one, str) and f"`{WHERE}`" in one):
+    reasons = [one for one in found if isinstance(one, str)]
+    for reason in (one for one in reasons if f"`{WHERE}`" in one):
         raise InputError(reason)
     titles = ", ".join(one.split("|")[0] for one in layout.required.values())
+    if reasons and len(reasons) == len(found):
+        reason = reasons[0].removesuffix(f" {_UNKNOWN}")
+        raise InputError(f"{reason} It needs the columns {titles}.")
     raise InputError(f"{path} has no rows under a header of {titles}. Add them.")
