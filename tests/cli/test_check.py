@@ -37,6 +37,7 @@ def test_weekly_reports_of_every_country_fit_one_screen_and_a_flag_lists_the_res
     assert rows_on_screen(printed) <= 30
     assert printed.startswith("PER 2021-12-26 cases, backlog"), "the largest change comes first"
     assert "more changes; --all lists them" in printed
+    assert printed.count(", gap: ") == 3, "weekly reports do not fill the screen"
     assert "weeks.csv (plain, " in printed
     assert "ends on 2022-03-06" in printed
     assert set(pd.read_csv(tmp_path / "out.csv").region) == set(countries)
@@ -58,6 +59,12 @@ def test_a_few_changes_are_all_shown_and_regions_narrows_them(tmp_path):
     write_weekly(tmp_path, ["VNM", "KEN"], weeks=3)
     assert check(tmp_path).count(", gap: ") == 8
     assert "VNM 2022" not in check(tmp_path, "--set", "regions=[KEN]")
+
+
+def test_deaths_are_missed_only_if_the_pathogen_is_observed_by_them(tmp_path):
+    (tmp_path / "cases.csv").write_text("date,region,total_cases\n2024-01-07,KEN,5\n")
+    assert "no file gives deaths" in check(tmp_path)
+    assert "no file gives deaths" not in check(tmp_path, "--settings", "cholera")
 
 
 def test_only_old_data_is_warned_of_and_in_the_same_words_each_day(tmp_path):

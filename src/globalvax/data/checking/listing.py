@@ -10,6 +10,7 @@ import pandas as pd
 from globalvax.data.checking.cautions import cautions, long_past
 from globalvax.data.checking.completeness import describe_missing, last_common_date, missing_regions
 from globalvax.data.cleaning.assembly import MISSING, clean
+from globalvax.data.cleaning.rules import GAP
 from globalvax.data.reading.account import some_of
 from globalvax.data.reports import Reports
 from globalvax.data.snapshot import CLEANED, SEROSURVEYS, Change, Snapshot, column_of
@@ -17,7 +18,7 @@ from globalvax.data.sources import ADMISSIONS, ALL_SERIES, OUTCOMES, SERIES, dec
 from globalvax.model.errors import InputError
 
 _SCREEN_ROWS, _SCREEN_COLUMNS = 30, 100
-_ACCOUNT_ROWS = 9
+_ACCOUNT_ROWS, _GAPS_SHOWN = 9, 3
 _MIN_ROWS = 4  # Each section gets at least this much of the screen.
 _FIRST_SHOWN = ("backlog", "falling total", "impossible", MISSING)
 
@@ -106,7 +107,8 @@ def _summary(
     reports: Reports, snapshot: Snapshot, today: datetime.date, everything: bool
 ) -> Iterator[str]:
     for series in SERIES:
-        if rows := missing_regions(reports, series):
+        is_needed = series not in OUTCOMES or series in reports.options.observed
+        if is_needed and (rows := missing_regions(reports, series)):
             yield f"Missing: {describe_missing(series, rows)}."
     warnings = (
         reports.warnings
@@ -115,7 +117,9 @@ def _summary(
     )
     yield from (f"Warning: {warning}" for warning in warnings)
     steps = Counter(one.rule for one in _changes(snapshot)).most_common()
-    yield f"Changes: {', '.join(f'{count} {step}' for step, count in steps) or 'none'}"
+    meanings = {GAP: " (a count for several days, spread evenly over them)"}
+    counted = (f"{count:,} {step}{meanings.get(step, '')}" for step, count in steps)
+    yield f"Changes: {', '.join(counted) or 'none'}"
     yield from _burden(snapshot, everything)
     regions = ((snapshot.file_until >= 0).any(axis=1) | (snapshot.admission_days[:, 0] >= 0)).sum()
     yield f"{regions} regions, {snapshot.dates[0]} to {snapshot.dates[-1]}"
@@ -134,6 +138,16 @@ def _truncate(lines: list[str], rows: int, what: str) -> list[str]:
     return lines[:shown] + rest * (shown < len(lines))
 
 
+def _largest_changes(changes: list[Change], rows: int) -> list[str]:
+    """Return the changes that fit in `rows` rows, but few gaps, as every weekly report is one."""
+    ordered = sorted(changes, key=_display_order)
+    gaps = [at for at, one in enumerate(ordered) if one.rule == GAP]
+    last = set(gaps[_GAPS_SHOWN:])
+    first = [_line(one) for at, one in enumerate(ordered) if at not in last]
+    rows = min(rows, sum(_screen_rows(first)) + 1)
+    return _truncate(first + [_line(ordered[at]) for at in sorted(last)], rows, "changes")
+
+
 def describe(
     reports: Reports, snapshot: Snapshot, today: datetime.date, everything: bool = False
 ) -> list[str]:
@@ -150,7 +164,7 @@ def describe(
         notes = _truncate(notes, max(_MIN_ROWS, room - min(len(lines), 2 * _MIN_ROWS)), "notes")
         room = max(_MIN_ROWS, room - sum(_screen_rows(notes)))
         if sum(_screen_rows(lines)) > room:
-            lines = _truncate([*map(_line, sorted(changes, key=_display_order))], room, "changes")
+            lines = _largest_changes(changes, room)
     return [*lines, *notes, *accounts, *files, *summary]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from globalvax.model.arrays import Floats, Ints
 
-LATE_START, EARLY_END = "late start", "early end"
+GAP, LATE_START, EARLY_END = "gap", "late start", "early end"
 WEEK = 7
 _MAX_BLIP_DAYS = 7  # A dip or spike that is reversed within this time is a reporting error.
 _NEIGHBOUR_DAYS = 14  # A report is compared with this many days on either side.
@@ -140,7 +140,7 @@ def fill_gaps(series: Cleaning, length: int) -> Floats:
     spans, rises = np.diff(days), np.diff(totals)
     gaps = (one[(spans > 1) & (rises > 0)].tolist() for one in (days[1:], spans, rises))
     for day, span, rise in zip(*gaps, strict=True):
-        series.note(day, "gap", rise, f"{rise:,.0f} is spread over {span} days")
+        series.note(day, GAP, rise, f"{rise:,.0f} is spread over {span} days")
     if days[0] > 0 and totals[0] >= _LARGE_TOTAL:
         detail = f"the first report is already {totals[0]:,.0f}; it counts on that day"
         series.note(days[0], LATE_START, totals[0], detail)
