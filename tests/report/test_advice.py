@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -12,6 +13,7 @@ import pytest
 from globalvax.data.geography.outlines import read_outlines
 from globalvax.data.geography.regions import RegionTable, builtin_regions
 from globalvax.report.advice.ages import for_whom
+from globalvax.report.advice.alternatives import fairness_rows
 from globalvax.report.advice.trust import trust_by_recipient
 from globalvax.report.tables.advised import advised_scenario
 from globalvax.report.tables.grouping import Grouping
@@ -138,3 +140,13 @@ def test_outlines_are_matched_by_the_one_property_that_names_most_regions(tmp_pa
 def test_a_file_of_outlines_that_cannot_be_used_gets_a_note(tmp_path, content, note):
     outlines, [said] = outlines_from(tmp_path, content)
     assert (outlines, note in said) == (["", ""], True)
+
+
+@pytest.mark.parametrize(("floors", "labels"), [([0], ["By population"]), ([0, 0.03], [""])])
+def test_a_simple_rule_shows_the_cost_of_fairness_only_if_the_optimiser_cannot(floors, labels):
+    frontier = [{"minimum_coverage": floor, "averted": 30 - floor} for floor in floors]
+    results = SimpleNamespace(config={"allocation": {"minimum_coverage": 0}})
+    found = SimpleNamespace(averted="averted", frontier=frontier, results=results)
+    rule = {"scenario": "population", "label": "By population", "minimum_coverage": 0.05, "lead": 3}
+    rows = fairness_rows(found, [rule], {"averted": 30, "minimum_coverage": 0})
+    assert [row["label"] for row in rows] == labels

@@ -51,13 +51,15 @@ def fairness_rows(found: Findings, rows: list[Row], advised: Row) -> list[Row]:
 
     A row has the `floor`, the share of the deaths averted that is `lost`, and the `label` of the
     projected plan that shows this. The label is empty for an estimate of the optimiser. Simple
-    rules count only if there is no optimised plan, as they lose more than fairness requires.
+    rules lose more than fairness requires, so they count only if the optimiser has no plan with a
+    minimum coverage, as when the stock is too small for a campaign in every region.
     """
     averted, lowest = advised[found.averted], advised["minimum_coverage"]
     if averted <= 0:
         return []
     frontier = [row for row in found.frontier if found.averted in row]
-    projected = [row for row in rows if not frontier or row["scenario"].startswith("optimal-")]
+    has_floors = len(frontier) > 1
+    projected = [row for row in rows if not has_floors or row["scenario"].startswith("optimal-")]
     fairer = [
         {"floor": row["minimum_coverage"], "lost": row["lead"] / averted, "label": row["label"]}
         for row in projected
