@@ -52,3 +52,5 @@ def init(
         print(f"Wrote {path}")
     command = ["globalvax", "run", str(settings), "--profile", profile]
     print(f"Edit them, then: {shlex.join(command)}")
+    if profile == "slurm":
+        print("To run on this machine instead of a cluster, leave out --profile slurm.")

@@ -99,8 +99,8 @@ def _print_scenarios(results: StoredResults, console: Console) -> None:
     if regions := transmission_rows(results):
         console.print(_transmission_table(regions, results.attributes["fit_until"]))
     if counts := level_counts(results):
-        listed = "; ".join(f"{basis} in {count}" for basis, count in counts)
-        console.print(f"Regions' infections and true deaths rest on: {listed}.")
+        listed = ", ".join(f"{count} ({basis})" for basis, count in counts)
+        console.print(f"Regions by the evidence for their infections and true deaths: {listed}.")
     lines = outbreak_answers(found) if results.is_emergence else _quality_lines(results)
     for line in lines:
         console.print(Text(line))
