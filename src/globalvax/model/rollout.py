@@ -45,6 +45,15 @@ class Rollout:
         """Return one region's variants, without the axis of regions."""
         return Rollout(self.courses[:, row], self.takers[:, row], self.spare_from[:, row])
 
+    def central(self) -> "Rollout":
+        """Return the mean supply, with as many further takers as any variant has.
+
+        The result has no first axis.
+        """
+        courses, unserved = self.courses.mean(axis=0), self.takers - self.courses.cumsum(axis=-1)
+        takers = np.maximum.accumulate(courses.cumsum(axis=-1) + unserved.max(axis=0), axis=-1)
+        return Rollout(courses, takers, self.spare_from.max(axis=0))
+
     def unserved(self, days: int) -> Floats:
         """Return the takers of the first `days` whom own supply leaves, by variant and region."""
         served = self.courses[..., :days].sum(axis=-1)

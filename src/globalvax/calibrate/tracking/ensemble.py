@@ -19,7 +19,7 @@ from globalvax.calibrate.tracking.agents import (
 )
 from globalvax.calibrate.tracking.posterior import fit_posterior
 from globalvax.calibrate.tracking.problem import Problem
-from globalvax.calibrate.tracking.trajectories import Trajectories, draw_by_supply, reproduction
+from globalvax.calibrate.tracking.trajectories import Trajectories, draw_each, reproduction
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.observation.delays import LONGEST_DAYS, delayed, onset_delay
 from globalvax.model.observation.outcomes import REPORTS
@@ -121,12 +121,7 @@ class Ensemble:
         Members in the same range of `histories` share one simulation of the past.
         """
         numbers = [number for history in histories for number in history]
-        drawn: list[int | None] = [None, *numbers]
-        own = {
-            drawn[row]: together.row(place)
-            for rows, _, _, together in draw_by_supply(self._problem, self.model, drawn)
-            for place, row in enumerate(rows)
-        }
+        own = draw_each(self._problem, self.model, [None, *numbers])
         infections = np.concatenate([own[number].infections for number in numbers])
         first = self._problem.susceptible(infections, numbers)[:, 0]
         immunity = dict(

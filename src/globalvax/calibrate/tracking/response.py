@@ -47,7 +47,7 @@ class Futures:
         self._problem, self._model, self._paths = problem, model, paths
         self._doses = problem.doses()
         if not problem.observed_days:
-            assumed = problem.supply if problem.supplies is None else problem.supplies[0, :days]
+            assumed = problem.supply if problem.supplies is None else problem.supplies.mean(0)[:days]
             self._doses = self._with_more(np.broadcast_to(own_supply, days) - assumed)
         self._days, window = days, slice(problem.start, problem.start + days)
         in_time = {
@@ -105,14 +105,12 @@ class Futures:
             found[name] = self.baseline[name].sum(axis=1) + (pending * share).sum(axis=1)
         return found
 
-    def is_smooth(self, courses: float) -> bool:
+    def is_one_group(self, courses: float) -> bool:
         """Return whether the region's own and these extra `courses` go to one priority group."""
         spec, history = self._problem.spec, self._problem.history
         first, last = self._doses[_FIRST_DOSES, [self._problem.start - 1, -1]] + [0, courses]
         before = places_in_queue(history.demography.band_shares, spec.priority, spec.uptake)[0]
         edges = before * history.population
-        if self._rollout and self._rollout.unserved(self._days // 2) < courses:
-            return False  # The curve also bends where takers run out.
         return not ((edges > first) & (edges < 0.999 * last)).any()
 
     def _with_more(self, *more: Floats) -> Floats:
@@ -130,9 +128,7 @@ class Futures:
         if limit := self._rollout:
             sent = np.pad(more[0], (0, self._days - len(more[0]))).cumsum()
             courses = np.diff(taken(limit.courses.cumsum(), sent, limit.takers), prepend=0)
-            more = courses, *(one[: limit.spare_from] for one in more[1:2]), *more[2:]
-        if not any(one.any() for one in more):
-            return {name: 0 * one for name, one in self.baseline.items()}
+            more = courses, *more[1:]
         return self.averted_by(self._with_more(*more))
 
 

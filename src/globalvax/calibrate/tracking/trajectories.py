@@ -1,6 +1,6 @@
 """Posterior trajectories of infections and of their outcomes, in the past and the future."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -261,22 +261,21 @@ def draw(problem: Problem, model: Posterior, members: Sequence[int | None]) -> T
     return Trajectories(steered, true_deaths / infections * own, shares, unescaped)
 
 
-def draw_by_supply(
+def draw_each(
     problem: Problem, model: Posterior, members: Sequence[int | None]
-) -> Iterator[tuple[list[int], Problem, Compartments, Trajectories]]:
-    """Draw the members that share each variant of own supply, under that supply.
-
-    Each result has their rows among `members`, their problem and model, and their trajectories.
-    """
-    if problem.supplies is None:
-        yield [*range(len(members))], problem, model.compartments, draw(problem, model, members)
-        return
-    variants = [variant_of(one or 0, len(problem.supplies)) for one in members]
-    for variant in dict.fromkeys(variants):
-        rows = [row for row, one in enumerate(variants) if one == variant]
-        own = problem.of_member(members[rows[0]] or 0)
-        fitted = replace(model, compartments=Compartments(own))
-        yield rows, own, fitted.compartments, draw(own, fitted, [members[row] for row in rows])
+) -> dict[int | None, Trajectories]:
+    """Return each member's trajectory alone, drawn under its own variant of the own supply."""
+    variants = 1 if problem.supplies is None else len(problem.supplies)
+    groups: dict[int, list[int | None]] = {}
+    for member in members:
+        groups.setdefault(variant_of(member or 0, variants), []).append(member)
+    found = {}
+    for group in groups.values():  # They are drawn far more quickly together.
+        own = problem.of_member(group[0] or 0)
+        fitted = model if own is problem else replace(model, compartments=Compartments(own))
+        together = draw(own, fitted, group)
+        found |= {member: together.row(row) for row, member in enumerate(group)}
+    return found
 
 
 def reports(problem: Problem, model: Posterior, paths: Trajectories, name: str) -> Floats:

@@ -239,10 +239,8 @@ def _add_paired_runs(work: Work, inputs: Inputs, agents: list[int], members: int
 def _add_futures(work: Work, inputs: Inputs, step: str, drawing: TrajectorySpec) -> None:
     """Add a `step` that measures benefit curves with the compartmental model."""
     days = inputs.settings.projection.days
-    in_hindsight, groups = step == "hindsight_respond", len(drawing.rows_by_vaccines())
-    if inputs.expected_rollout and not in_hindsight:
-        groups = max(groups, len(inputs.expected_rollout.courses))
-    runs = groups * _add_design_points(work, inputs, in_hindsight)
+    groups = len(drawing.rows_by_vaccines())
+    runs = groups * _add_design_points(work, inputs, step == "hindsight_respond")
     cost = costs.drawing(runs, math.ceil(len(drawing.members) / groups), days)
     # Only an emergence takes its trajectories from the baseline forecast.
     work.add(step, drawing, cost, without=[] if inputs.settings.is_emergence else ["forecast"])

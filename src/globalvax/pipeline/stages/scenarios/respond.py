@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from globalvax.allocate.response import trial_days
+from globalvax.allocate.response import interpolate, trial_days
 from globalvax.allocate.weeks import Calendar, to_weeks
 from globalvax.calibrate.tracking.problem import TrackedRegion, TrackingSpec
 from globalvax.model.arrays import Floats, Ints
@@ -75,11 +75,6 @@ class TrajectorySpec:
     spec: TrackingSpec
     members: tuple[int, ...]
     draws: tuple[Draw, ...] = ()
-
-    def of_rows(self, rows: list[int]) -> "TrajectorySpec":
-        """Return the settings of some of the trajectories."""
-        draws = tuple(self.draws[row] for row in rows if self.draws)
-        return TrajectorySpec(self.spec, tuple(self.members[row] for row in rows), draws)
 
     def rows_by_vaccines(self) -> dict[tuple[Vaccine, ...], list[int]]:
         """Group the trajectories that have the same vaccines, which are simulated together."""
@@ -156,7 +151,7 @@ def _benefits(futures: "Futures", kind: int, days: Ints, amounts: Floats) -> dic
         return np.asarray(np.einsum("ak,kotb->otab", weights, at_knots))
 
     weights, knots = np.eye(len(amounts)), amounts
-    if len(amounts) == _USUAL_AMOUNTS and futures.is_smooth(amounts[-1]):
+    if len(amounts) == _USUAL_AMOUNTS and futures.is_one_group(amounts[-1]):
         spline = _spline_weights(amounts)
         guessed = curve(days[0], spline[[_CHECKED]], amounts[_KNOTS]).sum(axis=(1, 2, 3))
         if np.allclose(guessed, simulated(days[0], amounts[_CHECKED]).sum((1, 2)), _MOST_ERROR, 0):
@@ -179,6 +174,23 @@ def _tried(futures: "Futures", trials: DesignPoints) -> dict[str, Floats]:
     return found
 
 
+def _within_takers(averted: Floats, trials: DesignPoints, members: tuple[int, ...]) -> Floats:
+    """Flatten each trajectory's curves where its variant runs out of takers.
+
+    `averted` is an outcome from `_tried`, which had the takers of the most willing variant.
+    """
+    if not trials.rollout:
+        return averted
+    calendar, amounts = trials.calendar, trials.amounts[0]
+    for row, member in enumerate(members):
+        own = trials.rollout.of_member(member)
+        if (most := own.unserved(calendar.supplied.stop)) < amounts[-1]:
+            weights = interpolate(np.minimum(amounts, most), amounts, np.eye(len(amounts))[:, None])
+            averted[0, row] = weights.T @ averted[0, row]
+        averted[1:, row, trial_days(calendar) >= own.spare_from] = 0
+    return averted
+
+
 def by_compartments(
     settings: TrajectorySpec,
     region: TrackedRegion,
@@ -195,31 +207,28 @@ def by_compartments(
     from globalvax.calibrate.tracking.compartments import Compartments
     from globalvax.calibrate.tracking.posterior import fit_posterior
     from globalvax.calibrate.tracking.response import Futures, with_other_vaccines
-    from globalvax.calibrate.tracking.trajectories import draw_by_supply
+    from globalvax.calibrate.tracking.trajectories import draw
     from globalvax.calibrate.unfitted import paths_along
 
     problem = problem_of(settings.spec, region, pooled)
     if forecast:
         infections = read_array(forecast, "projection", "infections", np.s_[0, :, trials.row])
         paths = paths_along(problem, model := Compartments(problem), infections)
-        drawn = [([*range(len(settings.members))], problem, model, paths)]
     else:
-        drawn = [*draw_by_supply(problem, fit_posterior(problem), settings.members)]
-    parts, listed, days = [], [], trials.calendar.days
-    for rows, supplied, model, paths in drawn:
-        some = settings.of_rows(rows)
-        rollout = trials.rollout and trials.rollout.of_member(some.members[0])
-        supply = rollout.courses if rollout else trials.own_supply
-        for vaccines, places in some.rows_by_vaccines().items():
-            own, own_model, own_paths = supplied, model, paths
-            if vaccines != problem.spec.vaccines:
-                own = supplied.with_vaccines(vaccines)
-                own_model, own_paths = with_other_vaccines(own, paths, places, some.members)
-            factors = [some.draws[place].factors["true_deaths"] for place in places if some.draws]
-            fatality = np.array(factors) if factors else None
-            parts.append(Futures(own, own_model, own_paths, days, supply, fatality, rollout))
-            listed += [rows[place] for place in places]
-    order = np.argsort(listed)
+        fitted = fit_posterior(problem)
+        model, paths = fitted.compartments, draw(problem, fitted, settings.members)
+    groups, parts = settings.rows_by_vaccines(), []
+    central = trials.rollout and trials.rollout.central()
+    for vaccines, rows in groups.items():
+        own, own_model, own_paths = problem, model, paths
+        if vaccines != problem.spec.vaccines:
+            own = problem.with_vaccines(vaccines)
+            own_model, own_paths = with_other_vaccines(own, paths, rows, settings.members)
+        factors = [settings.draws[row].factors["true_deaths"] for row in rows if settings.draws]
+        supply = trials.calendar.days, trials.own_supply
+        fatality = np.array(factors) if factors else None
+        parts.append(Futures(own, own_model, own_paths, *supply, fatality, central))
+    order = np.argsort(np.concatenate([*groups.values()]))
 
     def joined(each: list[dict[str, Floats]], axis: int = 0) -> dict[str, Floats]:
         return {
@@ -228,10 +237,10 @@ def by_compartments(
         }
 
     found = joined([_tried(one, trials) for one in parts], axis=1)
+    found = {name: _within_takers(one, trials, settings.members) for name, one in found.items()}
     deaths = joined([one.baseline for one in parts])["true_deaths"].sum(axis=1)
     cases = np.concatenate([one.daily_cases for one in parts])[order]
-    shares = np.concatenate([paths.shares["cases"][:, problem.start] for *_, paths in drawn])
-    per_agent = shares.mean() / problem.agents_per_person
+    per_agent = paths.shares["cases"][:, problem.start].mean() / problem.agents_per_person
     ages, totals = region.history.demography.ages, joined([one.totals() for one in parts])
     _write(output, trials, ages, found, deaths, cases, per_agent, totals)
 
