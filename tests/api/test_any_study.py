@@ -35,7 +35,7 @@ def drawn_study(folder, seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 24))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 24))]
 )
 def test_a_drawn_study_gives_possible_numbers(seed, tmp_path):
     drawn, pathogen, cases, changes = drawn_study(tmp_path, seed)
@@ -62,6 +62,7 @@ def fit(tmp_path_factory):
     return study(tmp_path_factory.mktemp("districts"), PEOPLE, CASES).fit()
 
 
+@pytest.mark.slow
 def test_the_order_of_the_regions_changes_nothing(fit, tmp_path):
     other = study(tmp_path, PEOPLE, CASES)
     header, *rows = (table := tmp_path / "data/regions.csv").read_text().splitlines()
@@ -71,6 +72,7 @@ def test_the_order_of_the_regions_changes_nothing(fit, tmp_path):
     assert second.sortby("region").values == pytest.approx(first.values, rel=0.01)
 
 
+@pytest.mark.slow
 def test_ten_times_the_people_and_the_counts_give_ten_times_the_outcomes(tmp_path):
     found = []
     for factor in (1, 10):
@@ -83,6 +85,7 @@ def test_ten_times_the_people_and_the_counts_give_ten_times_the_outcomes(tmp_pat
     assert found[1] == pytest.approx(found[0], rel=0.15)
 
 
+@pytest.mark.slow
 def test_more_doses_avert_more(fit):
     runs = [fit.project(settings={"allocation.stock": stock}) for stock in (0, 5e4, 3e5)]
     for scenario in ("population", "recent-cases", "optimal"):
@@ -90,6 +93,7 @@ def test_more_doses_avert_more(fit):
         assert total(runs[0]) == none > some > many
 
 
+@pytest.mark.slow
 def test_a_vaccine_without_efficacy_averts_nothing(tmp_path):
     products = [{"share": 1, "efficacy": 0}]
     results = study(tmp_path, PEOPLE, CASES, vaccination__products=products).run()

@@ -66,6 +66,7 @@ def test_a_measure_cuts_the_contacts_of_its_places():
     assert expected < 0.9 * final_size("pandemic-influenza", 2.5)
 
 
+@pytest.mark.slow
 def test_a_threshold_holds_admissions_down_only_where_it_applies():
     measure = {"contacts": {"school": 0, "other": 0.3}, "admissions_above": 2, "regions": "ESP"}
     free, held = (

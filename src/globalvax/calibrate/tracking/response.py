@@ -47,7 +47,9 @@ class Futures:
         self._problem, self._model, self._paths = problem, model, paths
         self._doses = problem.doses()
         if not problem.observed_days:
-            assumed = problem.supply if problem.supplies is None else problem.supplies.mean(0)[:days]
+            assumed = (
+                problem.supply if problem.supplies is None else problem.supplies.mean(0)[:days]
+            )
             self._doses = self._with_more(np.broadcast_to(own_supply, days) - assumed)
         self._days, window = days, slice(problem.start, problem.start + days)
         in_time = {
