@@ -32,17 +32,19 @@ def group_of(region: Facts) -> str:
 
 
 @cache
-def _table() -> dict[str, dict[str, tuple[float, float]]]:
-    """Return each prior's mean and standard deviation on the log scale, by region or group."""
+def _rows() -> dict[str, dict[str, str]]:
     with TABLE.open(encoding="utf-8") as file:
-        return {
-            row["place"]: {
-                name: (float(row[name]), float(row[f"{name}_deviation"]))
-                for name in LEVELS
-                if row[name]
-            }
-            for row in csv.DictReader(file)
-        }
+        return {row["place"]: row for row in csv.DictReader(file)}
+
+
+def _priors(place: str) -> dict[str, tuple[float, float]]:
+    """Return the mean and standard deviation of each log level that a region or group has."""
+    row = _rows().get(place, {})
+    return {
+        name: (float(row[name]), float(row[f"{name}_deviation"]))
+        for name in LEVELS
+        if row.get(name)
+    }
 
 
 def vague_levels(case_share: float, death_share: float) -> Levels:
@@ -66,7 +68,8 @@ def levels_of(region: Facts, has_excess: bool, has_surveys: bool, made_up: bool 
             the user left out from coming back through the built-in table.
         made_up: Whether the data is synthetic, so that only the group's priors apply.
     """
-    table, unwanted = _table(), {"deaths": has_excess, "fatality": has_surveys}
-    own = {} if made_up else table.get(region.id, {})
+    group, unwanted = group_of(region), {"deaths": has_excess, "fatality": has_surveys}
+    own = {} if made_up else _priors(region.id)
     own = {name: prior for name, prior in own.items() if not unwanted[name]}
-    return Levels(**table[group_of(region)] | own, built_in=bool(own))
+    survey_error = float(_rows()[group]["survey_error"])
+    return Levels(**_priors(group) | own, built_in=bool(own), survey_error=survey_error)

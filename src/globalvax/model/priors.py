@@ -58,8 +58,10 @@ class Priors:
     case_ascertainment_walk: tuple[float, float | None] = (0.8, None)
     """Innovation scale of the ascertainment of cases, as a multiple of `fatality_shock`, and the
     standard deviation of its log about its level (None: free to drift). Assumption."""
-    fatality_walk: tuple[float, float] = (0.5, 0.3)
-    """The same two figures for the factor on fatality. Assumption."""
+    fatality_walk: tuple[float, float] = (0.5, 0.6)
+    """The same two figures for the factor on fatality, which moves with variants, care and the ages
+    infected. The first is an assumption, and the second was chosen on COVID-19's serosurveys in
+    half of the surveyed countries."""
     death_ascertainment_walk: tuple[float, float] = (0.4, 0.8)
     """The same two figures for the ascertainment of deaths. Assumption."""
     admission_ascertainment_walk: tuple[float, float] = (0.4, 0.5)
@@ -86,10 +88,13 @@ class Priors:
     """Days after infection between which a test's sensitivity rises linearly from zero to full.
     Assumption."""
     survey_log_odds_sd: float = 0.5
-    """Standard deviation of a serosurvey's log odds that is due to its selection and its assay.
-    Assumption."""
+    """Standard deviation of a serosurvey's log odds that is due to its selection and its assay,
+    for a pathogen without built-in estimates of it. Assumption."""
     survey_shared_variance: float = 0.5
     """Share of that variance which a region's surveys have in common. Assumption."""
+    max_survey_fall: float = 2.0
+    """Largest factor by which seroprevalence can fall between surveys, beyond fading antibodies and
+    sampling error, before the earlier one is taken to have counted the vaccinated. Assumption."""
     excess_month_noise: float = 0.3
     """Prior coefficient of variation of a month's excess deaths, which include other causes.
     Assumption."""

@@ -14,6 +14,7 @@ from globalvax.calibrate.tracking.problem import LEAD_DAYS, Problem
 from globalvax.calibrate.tracking.smoothing import Ceiling, Counts, Series
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.observation.antibodies import survey_error
+from globalvax.model.observation.evidence import Serosurvey
 from globalvax.model.observation.outcomes import REPORTS
 from globalvax.model.priors import PRIORS
 
@@ -116,20 +117,31 @@ def excess_deaths(problem: Problem, fatality: Floats) -> list[Series]:
     ]
 
 
+def credible_surveys(problem: Problem) -> list[Serosurvey]:
+    """Return the region's surveys, except those that seem to have counted the vaccinated."""
+    vaccinated = problem.doses()[0, LEAD_DAYS:] / problem.history.population
+    return problem.spec.antibodies.credible(problem.history.surveys, vaccinated)
+
+
+def systematic_survey_error(problem: Problem) -> float:
+    """Return the standard deviation of a survey's log odds, apart from its sampling error."""
+    return problem.levels.survey_error if problem.levels else PRIORS.survey_log_odds_sd
+
+
 def serosurveys(problem: Problem, first_infections: Floats) -> list[Series]:
     """Return the likelihood term of the serosurveys, if there are any.
 
     `first_infections` is the share of each day's infections that are a person's first.
     """
-    surveys, people = problem.history.surveys, problem.history.population
+    surveys, people = credible_surveys(problem), problem.history.population
     if not surveys:
         return []
-    middles = np.array([(one.first_day + one.last_day) // 2 for one in surveys])
+    middles = np.array([one.middle_day for one in surveys])
     detectable = problem.spec.antibodies.detectable(problem.past_days)
     design = _lagged(detectable, middles, problem.past_days) * first_infections
     sizes = np.array([one.sample_size for one in surveys])
-    found = (np.array([one.seroprevalence for one in surveys]) * sizes + 0.5) / (sizes + 1)
-    errors = survey_error(found, sizes, len(surveys))
+    found = np.array([one.positive_share for one in surveys])
+    errors = survey_error(found, sizes, systematic_survey_error(problem))
     return [Series((INFECTIONS,), found * people, design, errors)]
 
 

@@ -8,6 +8,7 @@ from globalvax.calibrate.scoring import mape
 from globalvax.calibrate.tracking.curves import WEEK
 from globalvax.calibrate.tracking.posterior import Posterior
 from globalvax.calibrate.tracking.problem import LEAD_DAYS, Problem
+from globalvax.calibrate.tracking.series import systematic_survey_error
 from globalvax.calibrate.tracking.trajectories import draw, reports, reproduction
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.observation.delays import delayed_rows
@@ -50,7 +51,7 @@ def _seroprevalence(problem: Problem, first_infections: Floats) -> Floats:
     found = delayed_rows(first_infections, problem.spec.antibodies.detectable(problem.days))
     rng = np.random.default_rng(derive_seed(problem.spec.seed, "surveys"))
     errors = rng.standard_normal(len(found) // 2).repeat(2) * np.resize([1, -1], len(found) - 1)
-    odds_ratios = np.exp(np.append(0, errors) * PRIORS.survey_log_odds_sd)
+    odds_ratios = np.exp(np.append(0, errors) * systematic_survey_error(problem))
     odds = found / np.maximum(1 - found, 1e-9) * odds_ratios[:, None]
     return np.asarray(odds / (1 + odds))
 

@@ -6,6 +6,8 @@ includes its first day and its last.
 
 from dataclasses import dataclass
 
+from globalvax.model.priors import PRIORS
+
 
 @dataclass(frozen=True)
 class ExcessPeriod:
@@ -42,6 +44,15 @@ class Serosurvey:
     seroprevalence: float
     sample_size: int
 
+    @property
+    def middle_day(self) -> int:
+        return (self.first_day + self.last_day) // 2
+
+    @property
+    def positive_share(self) -> float:
+        """Return the seroprevalence with half a person added to each side, so never 0 or 1."""
+        return (self.seroprevalence * self.sample_size + 0.5) / (self.sample_size + 1)
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -53,9 +64,12 @@ class Levels:
         fatality: The prior of the factor on the pathogen file's infection fatality ratio.
         built_in: Whether the priors hold earlier evidence from the region itself. Otherwise they
             are borrowed from similar regions.
+        survey_error: The standard deviation of a serosurvey's log odds that is due to its
+            selection and its assay.
     """
 
     cases: tuple[float, float]
     deaths: tuple[float, float]
     fatality: tuple[float, float]
     built_in: bool = False
+    survey_error: float = PRIORS.survey_log_odds_sd
