@@ -1,6 +1,7 @@
 """What the local models share: a start from a fit, beds, waning and the search for an order."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from globalvax.local.course import Pathogen
 from globalvax.local.districts.city import quezon_city
 from globalvax.local.districts.model import run_districts
 from globalvax.local.epidemic import Conditions
-from globalvax.local.search import best_order, mean_transmission
+from globalvax.local.search import EXPOSURE_DAYS, best_order, fit_exposure, mean_transmission
 from globalvax.local.start import PAST_DAYS, Start
 from globalvax.local.trajectories.city import synthetic_city
 from globalvax.local.trajectories.model import run_trajectories, survey
@@ -47,14 +48,14 @@ START = Start(
 )
 
 
-def venues(conditions, seed):
-    country, supply = country_with(START.shares), np.zeros(DAYS)
+def venues(conditions, seed, days=DAYS):
+    country, supply = country_with(START.shares), np.zeros(days)
     return run_venues(VenuesSettings(), country, AGENTS, "none", (), 1, supply, seed, conditions)
 
 
-def districts(conditions, seed):
-    city = DistrictsSettings(), quezon_city()
-    return run_districts(*city, AGENTS, "none", (), 1, DAYS, seed, conditions)
+def districts(conditions, seed, days=DAYS, **settings):
+    city = DistrictsSettings(**settings), quezon_city()
+    return run_districts(*city, AGENTS, "none", (), 1, days, seed, conditions)
 
 
 def trajectories(conditions, seed):
@@ -74,6 +75,31 @@ def test_fitted_transmission_gives_the_expected_infections_on_other_seeds(model)
     assert runs[0]["vaccinated"][[0, -1]] == pytest.approx([0.1, 0.14], abs=1e-3)
     halved = model(Conditions(start=START, transmission=fitted / 2), 3)
     assert halved["cumulative"][-1] < 0.5 * runs[0]["cumulative"][-1]
+
+
+@pytest.mark.parametrize("model", [venues, partial(districts, lockdown_ages=(0, 100))])
+def test_fitted_exposure_gives_the_ages_of_the_start(model):
+    """Whatever the contacts are, those from 60 on are to be infected a third as often."""
+    rates = np.array([3.0] * 6 + [1.0] * 3)
+    start = replace(START, attack_rates=rates, courses=np.zeros(20), own=np.zeros(DAYS))
+
+    def hazards(exposure, seeds=(1, 2, 3)):
+        given = Conditions(start=start, exposure=exposure)
+        return np.mean([model(given, one, EXPOSURE_DAYS)["hazard_by_age"] for one in seeds], 0)
+
+    found = hazards(fit_exposure(rates, hazards), seeds=(4, 5, 6))
+    assert found[6:8].mean() / found[:6].mean() == pytest.approx(1 / 3, rel=0.15)
+
+
+def test_a_first_dose_beyond_the_courses_protects_in_part():
+    vaccine = Vaccine(1, 0.8, doses=2, interval_days=5, partial_protection=0.5)
+    start = replace(START, vaccines=(vaccine,), uptake=1, lone_doses=0.2)
+    campaign = Campaign(1000, start.vaccines, 1)
+    start.usual_rollout(campaign, start.draw_ages(1000, 1), 1)
+    risks = campaign.risk("efficacy", np.arange(1000), 30)
+    assert [np.isclose(risks, one).mean() for one in (0.2, 0.6, 1)] == pytest.approx(
+        [0.1, 0.2, 0.7], abs=0.002
+    )
 
 
 def test_the_immune_are_spared_until_their_immunity_wanes():

@@ -1,4 +1,6 @@
+import shutil
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -75,6 +77,32 @@ def test_a_start_needs_a_place_and_a_tracking_fit(finished, study):
     start = f"local.start_from='{finished.out}'"
     assert "local.country" in study.run(start, fails=True)
     assert "tracking fit" in study.run(start, "local.country=KEN", fails=True)
+
+
+@pytest.mark.slow
+def test_deaths_follow_a_fit_whose_old_are_vaccinated_and_whose_fatality_has_risen(study):
+    days = pd.date_range("2021-01-01", periods=150)
+    deaths = np.interp(np.arange(150), [60, 120], [20, 60]).round()
+    table = pd.DataFrame({"date": days, "region": "Portugal", "new_cases": 4000})
+    table = table.assign(new_deaths=deaths, doses=50_000 * np.arange(150))
+    (study.folder / "data").mkdir()
+    table.to_csv(study.folder / "data/portugal.csv", index=False)
+    fitted = replace(study, out_name="world")
+    fitted.settings = "world"
+    fitted.run(
+        f"snapshot='{study.folder / 'data'}'",
+        *("regions=[PRT]", "fit_until=latest", "scenarios=[population]", "disease.variants=[]"),
+        *("allocation={budget: 2000, days: 28}", "projection={days: 56, replicates: 4}"),
+    )
+    world = globalvax.open_results(fitted.out)
+    expected = world["totals/true_deaths"][0].mean().item() / world["regions/population"].item()
+    start = "local={start_from: world, country: PRT, scenario: population}"
+    sizes = "venues.strategies=[random]", "agents=150000", "projection.replicates=4"
+    summary = run(study, "venues", start, "projection.days=56", *sizes)[1]
+    assert summary.deaths[0] / 100 == pytest.approx(expected, rel=0.15)
+    shutil.rmtree(study.folder / "world/calibration")
+    printed = study.run(start, "projection.days=7", sizes[0], "projection.replicates=2")
+    assert "does not hold its fits" in " ".join(printed.split())
 
 
 @pytest.mark.slow

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from globalvax.model.arrays import Bools, Floats, Ints
 from globalvax.model.seeds import derive_seed
@@ -38,9 +39,9 @@ def queue(priority: Floats, eligible: Bools, seed: int) -> Ints:
     return shuffled[np.argsort(-priority[shuffled], kind="stable")]
 
 
-def _removed(vaccine: Vaccine, effect: str) -> Floats:
+def _removed(vaccine: Vaccine, effect: str, is_completed: bool = True) -> Floats:
     """Return the share of a risk that a course removes, by `_DAYS_SINCE` its first dose."""
-    lasting, waning = vaccine.strength(_DAYS_SINCE, _DAYS_SINCE, -NEVER)
+    lasting, waning = vaccine.strength(_DAYS_SINCE, _DAYS_SINCE if is_completed else -NEVER, -NEVER)
     strength = lasting if effect == "against_death" else waning
     return np.asarray(protection(getattr(vaccine, effect), strength))
 
@@ -52,6 +53,8 @@ class Campaign:
 
     Attributes:
         first_day: The day of each agent's first dose, or `NEVER`.
+        lone_day: The day of a first dose that no second followed in time, or `NEVER`. It protects
+            in part until the agent's course does more. It is None if nobody had such a dose.
         product: The index in `vaccines` of the product that each agent gets if it is vaccinated.
     """
 
@@ -65,22 +68,31 @@ class Campaign:
         shares, rng = np.array([one.share for one in vaccines]), random_stream(seed, "product")
         self.vaccines, self.first_day = tuple(vaccines), np.full(agents, NEVER, np.int16)
         self.product = rng.choice(len(shares), agents, p=shares / shares.sum()).astype(np.uint8)
+        self.lone_day: NDArray[np.int16] | None = None
         self._removed = {}
         for effect in ("efficacy", "against_transmission", "against_death"):
             own = vaccines
             if partial and effect in partial:
                 own = [replace(one, partial_protection=partial[effect]) for one in vaccines]
-            self._removed[effect] = np.array([_removed(one, effect) for one in own])
+            for is_completed in (True, False):
+                table = np.array([_removed(one, effect, is_completed) for one in own])
+                self._removed[effect, is_completed] = table
 
     def risk(self, effect: str, agents: Ints, day: int, escape: float = 0.0) -> Floats:
         """Return these agents' risk on `day`, relative to the unvaccinated.
 
         `effect` is `efficacy`, `against_transmission` or `against_death`.
         """
-        since = (day + 1 - self.first_day[agents].astype(np.int32)).clip(0, len(_DAYS_SINCE) - 1)
-        return np.asarray(
-            1 - protection(self._removed[effect], 1, escape)[self.product[agents], since]
-        )
+
+        def removed(doses: NDArray[np.int16], is_completed: bool) -> Floats:
+            since = (day + 1 - doses.astype(np.int32)).clip(0, len(_DAYS_SINCE) - 1)
+            table = protection(self._removed[effect, is_completed], 1, escape)
+            return np.asarray(table[self.product[agents], since])
+
+        found = removed(self.first_day[agents], True)
+        if self.lone_day is not None:
+            found = np.maximum(found, removed(self.lone_day[agents], False))
+        return 1 - found
 
     def vaccinated(self, days: int) -> Ints:
         """Return the cumulative courses begun by the start of each of days 0 to `days`."""

@@ -18,6 +18,7 @@ from globalvax.local.course import LONGEST_DAYS
 from globalvax.local.hospital import Hospital
 from globalvax.local.start import PAST_DAYS, Start, decade_of
 from globalvax.model.arrays import Floats, Ints
+from globalvax.model.demography import DECADES
 from globalvax.model.vaccines import Vaccine
 from globalvax.simulate.agents.layout import Records
 
@@ -70,12 +71,14 @@ class Conditions:
         transmission: A factor on every hazard, by day. If it is None and there is a `start`, each
             day's factor is chosen to give the start's expected infections, and is recorded.
         years_left: Remaining life expectancy by decade of age, to count years of life lost.
+        exposure: A further factor on the hazards of each decade of age, in a run with a start.
     """
 
     local: LocalSettings = field(default_factory=LocalSettings)
     start: Start | None = None
     transmission: Floats | None = None
     years_left: Floats | None = None
+    exposure: Floats | None = None
 
 
 def _factor_for(hazards: Floats, infections: float) -> float:
@@ -131,9 +134,10 @@ class Epidemic:
         names = "active", "cumulative", "admissions", "turned_away", "deaths", "life_years_lost"
         self._changes = {name: np.zeros(days + 2) for name in names}
         self._patients, self.transmission = np.zeros(days + 1), np.ones(days)
+        self._hazards = np.zeros((days, len(DECADES)))
         self._susceptibility, self.histories = susceptibility, histories
         self._waned, self._escape, self._severity = np.zeros(days), np.zeros(days), np.ones(days)
-        self._sick_contacts, self._against_death = 1.0, 0.0
+        self._sick_contacts, self._against_death, self._recent_severity = 1.0, 0.0, 1.0
         self._usual: Rollout | None = None
         if start:
             vaccines, partial = start.vaccines, None
@@ -151,6 +155,7 @@ class Epidemic:
         self._against_death = pathogen.disease.against_death
         self._waned = -np.log1p(-start.waning.clip(0, 1 - 1e-12)).cumsum()
         self._escape, self._severity = start.escape, start.severity
+        self._recent_severity = start.recent_severity or start.severity[0]
         self._usual = start.usual_rollout(self.campaign, ages, seed)
         earlier = np.argsort(rng.exponential(size=agents) / by_age)
         earlier = earlier[: round(start.ever_infected * agents)]
@@ -159,6 +164,11 @@ class Epidemic:
         self.states["immune_until"][immune] = self._immune_until(immune, 0)
         rest = np.flatnonzero(self.states["immune_until"] < 0)
         risk = by_age[rest] * self.campaign.risk("efficacy", rest, 0, start.escape[0])
+        if start.attack_rates is not None:
+            wanted = start.attack_rates * np.bincount(self._decade, minlength=len(DECADES))
+            decade = self._decade[rest]
+            risk *= (wanted / (np.bincount(decade, risk, len(DECADES)) + 1e-9))[decade]
+            risk /= risk.max(initial=1e-300)
         edges = (np.append(0, start.infections.cumsum()) * agents + rng.random()).astype(int)
         recent = rest[np.argsort(rng.exponential(size=len(rest)) / (risk + 1e-9))[: edges[-1]]]
         for day, own in enumerate(np.split(rng.permutation(recent), edges[1:-1]), -PAST_DAYS):
@@ -198,11 +208,15 @@ class Epidemic:
         firsts = np.flatnonzero(np.diff(met, prepend=-1))
         hazards = np.add.reduceat(-encounters * np.log1p(-probabilities.clip(0, 1 - 1e-12)), firsts)
         met, conditions = met[firsts].astype(np.int64), self._conditions
+        if conditions.exposure is not None:
+            hazards = hazards * conditions.exposure[self._decade[met]]
         if conditions.transmission is not None:
             self.transmission[day] = conditions.transmission[day]
         elif conditions.start:
             expected = conditions.start.expected[day] * len(self.states)
             self.transmission[day] = _factor_for(hazards, expected)
+        self._hazards[day] = np.bincount(self._decade[met], hazards, len(DECADES))
+        self._hazards[day] *= self.transmission[day]
         self._resistance[met] -= (self.transmission[day] * hazards).astype(np.float32)
         infected = met[self._resistance[met] < 0]
         self._infect(infected, day, day + 1)
@@ -231,7 +245,8 @@ class Epidemic:
     def _infect(self, agents: Ints, day: int, shown_from: int) -> None:
         """Infect `agents` on `day`, and count them as active from day `shown_from`."""
         states, history = self.states, self.histories[agents]
-        risk = self.campaign.risk("against_death", agents, day) * self._severity[max(day, 0)]
+        risk = self.campaign.risk("against_death", agents, day)
+        risk *= self._severity[day] if day >= 0 else self._recent_severity
         risk *= 1 - self._against_death * (states["infected"][agents] != NEVER)
         states["infected"][agents] = day
         states["is_admitted"][agents] = history["uniform"] < history["admission"] * risk
@@ -263,8 +278,9 @@ class Epidemic:
     def finish(self) -> dict[str, Floats]:
         """Return the run's series, as shares of the people at the start of days 0 to `days`.
 
-        `active` and `hospital` are current numbers, and the others are cumulative. The exception is
-        `transmission`, which is the factor on hazards that each day had.
+        `active` and `hospital` are current numbers, and the others are cumulative. There are two
+        exceptions. `transmission` is the factor on hazards that each day had, and `hazard_by_age`
+        is the whole run's hazard per person in each decade of age.
         """
         self._admit(self._days)
         totals = {name: one[:-1].cumsum() for name, one in self._changes.items()}
@@ -276,4 +292,6 @@ class Epidemic:
             del totals["turned_away"]
         totals |= {"hospital": self._patients, "vaccinated": self.campaign.vaccinated(self._days)}
         shares = {name: one / len(self.states) for name, one in totals.items()}
-        return shares | {"transmission": self.transmission}
+        people = np.maximum(1, np.bincount(self._decade, minlength=len(DECADES)))
+        by_age = self._hazards.sum(axis=0) / people
+        return shares | {"transmission": self.transmission, "hazard_by_age": by_age}

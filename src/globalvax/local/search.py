@@ -1,6 +1,6 @@
-"""Fit daily transmission, and search for the best order of priority groups.
+"""Fit daily transmission and exposure by age, and search for the best order of priority groups.
 
-Both use preliminary runs. Strategies are then evaluated on other seeds.
+All use preliminary runs. Strategies are then evaluated on other seeds.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,6 +14,8 @@ from globalvax.model.arrays import Floats
 Order = tuple[int, ...]
 """The indices of the priority groups, in the order in which they are vaccinated."""
 _ENOUGH_INFECTIONS, _MAX_RUNS = 5000, 40
+EXPOSURE_DAYS, EXPOSURE_PASSES = 7, 2
+"""Exposure is fitted on runs of one week, so that weekends count, and then fitted again."""
 
 
 def runs_to_fit(start: Start, agents: int) -> int:
@@ -33,6 +35,21 @@ def mean_transmission(followed: Sequence[Floats]) -> Floats:
     therefore the harmonic mean of the runs' factors.
     """
     return np.asarray(1 / np.mean(1 / np.maximum(followed, 1e-9), axis=0))
+
+
+def fit_exposure(attack_rates: Floats, hazards: Callable[[Floats], Floats]) -> Floats:
+    """Return the factor on each decade's hazard that gives these relative `attack_rates`.
+
+    `hazards` returns the mean hazard of a person in each decade, under the given factors. A decade
+    with nobody in it, or nobody exposed, keeps its factor.
+    """
+    exposure = np.ones(len(attack_rates))
+    for _ in range(EXPOSURE_PASSES):
+        found = hazards(exposure)
+        if (known := (found > 0) & (attack_rates > 0)).any():
+            ratios = attack_rates[known] / found[known]
+            exposure[known] *= ratios / np.median(ratios)
+    return exposure
 
 
 def best_order(first: Order, harm: Callable[[Order], float]) -> Order:

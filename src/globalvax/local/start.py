@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from globalvax.local.campaign import Campaign, Rollout, queue, random_stream, willing
+from globalvax.local.campaign import NEVER, Campaign, Rollout, queue, random_stream, willing
 from globalvax.local.course import Pathogen
 from globalvax.model.arrays import Floats, Ints
 from globalvax.model.demography import DECADES
@@ -38,7 +38,10 @@ class Start:
         extra: The daily courses that a plan adds.
         waning: The daily probability of losing immunity from infection.
         escape: The share of vaccine protection that variants have removed.
-        severity: The variants' factor on the risks of admission and death.
+        severity: The factor on the pathogen's risks of admission and death.
+        attack_rates: The relative incidence in each decade on day -1, if it is known.
+        recent_severity: The factor on the risks of past `infections`, if not that of day 0.
+        lone_doses: Those who have had a first dose by day -1, beyond the `courses` begun.
     """
 
     pathogen: Pathogen
@@ -56,6 +59,9 @@ class Start:
     waning: Floats
     escape: Floats
     severity: Floats
+    attack_rates: Floats | None = None
+    recent_severity: float | None = None
+    lone_doses: float = 0.0
 
     def draw_ages(self, agents: int, seed: int) -> Ints:
         """Draw each agent's age in years, uniformly within its decade."""
@@ -64,10 +70,22 @@ class Start:
         return 10 * decades + rng.integers(10, size=agents)
 
     def usual_rollout(self, campaign: Campaign, ages: Ints, seed: int) -> Rollout:
-        """Return a rollout in the global run's order, with the past courses already given."""
+        """Return a rollout in the global run's order, with the past doses already given.
+
+        First doses are taken to have run ahead of the courses by a constant factor.
+        """
         priority = -np.take(self.ranks, decade_of(ages)).astype(np.float64)
         order = queue(priority, willing(len(ages), self.uptake, seed), seed)
         rollout = Rollout(campaign, order, in_courses=True)
         for day, share in enumerate(self.courses, -len(self.courses)):
             rollout.give(day, share * len(ages))
+        if self.lone_doses:
+            begun = self.courses.cumsum()
+            progress = begun / begun[-1] if begun[-1] else np.arange(len(begun)) == len(begun) - 1
+            dosed = progress * (begun[-1] + self.lone_doses) * len(ages)
+            reached = order[: int(dosed[-1])]
+            campaign.lone_day = np.full(len(ages), NEVER, np.int16)
+            campaign.lone_day[reached] = np.searchsorted(dosed, np.arange(len(reached))) - len(
+                dosed
+            )
         return rollout

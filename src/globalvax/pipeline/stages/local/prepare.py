@@ -1,5 +1,6 @@
 """Prepare the steps of the studies inside a country."""
 
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from globalvax.data.geography.ages import ages_of
 from globalvax.data.local_tables import read_districts, read_points
 from globalvax.data.reading.files import hash_file
 from globalvax.local.districts.city import CITY_SHARES, Districts, quezon_city
-from globalvax.local.search import runs_to_fit
+from globalvax.local.search import EXPOSURE_DAYS, EXPOSURE_PASSES, runs_to_fit
 from globalvax.local.start import Start
 from globalvax.local.trajectories.city import from_points, synthetic_city
 from globalvax.local.venues.people import PAPERS_COUNTRIES, country_with
@@ -37,6 +38,10 @@ _MADE_UP = {
     "trajectories": "The city and its people are synthetic. Set trajectories.file to use your own.",
     "districts": "District populations are Quezon City's, but their shares are illustrative.",
 }
+_NO_MEMBERS = (
+    "The folder of local.start_from does not hold its fits, so deaths may be off severalfold. Make "
+    "that run with the command `globalvax run`, and keep its folder `calibration`."
+)
 _SECONDS_AN_AGENT_DAY = {"venues": 6e-8, "trajectories": 8e-8, "districts": 5e-8}
 _PAPERS_IDS = {"France": "FRA", "Colombia": "COL"}
 _MIN_INFECTED, _RECENT_DAYS = 100, 14
@@ -187,12 +192,15 @@ def add_local_study(work: Work, settings: Settings) -> None:
     seconds = len(cases.cases) * agents * projection.days * _SECONDS_AN_AGENT_DAY[study]
     preparing, memory = Preparing(campaign, "best-order" in strategies), 400 + agents / 2500
     runs = max(runs_to_fit(one.start, agents) if one.start else 0 for one in cases.cases)
+    runs += math.ceil(runs * EXPOSURE_PASSES * min(1, EXPOSURE_DAYS / projection.days))
     runs += preparing.searches * SEARCH_RUNS * len(settings.venues.groups) ** 2
     work.add("fit_local", preparing, Cost(seconds=15 + runs * seconds, mb=memory))
     cost = Cost(seconds=1 + seconds * projection.replicates / len(chunks), mb=memory)
     work.add("run_strategy", campaign, cost)
     places = cases.cases[:1] if study == "trajectories" else cases.cases
     notes = [note for case in places for note in _too_few(case, agents, setting)]
+    if any(case.start and case.start.attack_rates is None for case in places):
+        notes.append(_NO_MEMBERS)
     attributes = _provenance(settings, world, notes)
     collecting = {"strategies": strategies, "own": used, "attributes": attributes}
     work.add("collect_local", collecting, Cost(seconds=2, mb=500))

@@ -92,11 +92,28 @@ class Place:
         totals = np.append(known, np.linspace(known[-1], begun, interval + 2)[1:])
         return np.diff(np.maximum.accumulate(totals), prepend=0)
 
-    def start(self) -> Start:
-        """Return the place's immunity, recent infections, risks and supply on `fit_until`.
+    def _mean_severity(self, settings: Settings, infections: Floats, variants: Floats) -> float:
+        """Return a rough factor on the pathogen file's fatality, for a run without its members.
 
-        The pathogen file's risks of admission and death are scaled to the fitted fatality.
+        It compares the whole history's fatality with that of unvaccinated people who mix evenly.
+        `infections` and the `variants`' factor are by past day.
         """
+        world, disease = self._world, settings.disease
+        weights = self.ages()[0] * disease.susceptibility_by_age()
+        usual = np.average(settings.build_outcomes()["true_deaths"].per_infection, weights=weights)
+        usual *= np.average(variants, weights=infections + 1e-12)
+        # The fitted fatality is lower for the reinfections in it, which the agents will have too.
+        ever = np.nan_to_num(world.read("calibration/ever_infected", self._rows))
+        first_share = np.average(ever[:, -1], weights=self._people) / (infections.sum() + 1e-12)
+        usual *= 1 - disease.against_death * max(0, 1 - first_share)
+        fatality, infected = (
+            world.read(f"calibration/{name}")[self._rows]
+            for name in ("infection_fatality", "total_infections")
+        )
+        return float(np.average(fatality, weights=infected + 1e-12) / usual)
+
+    def start(self) -> Start:
+        """Return the place's immunity, recent infections, risks and supply on `fit_until`."""
         world = self._world
         if world.is_emergence or not all(
             name in world for name in ("calibration/infections", "plan/people")
@@ -128,22 +145,8 @@ class Place:
         )
         waning = daily_waning(disease.immunity_half_life_days, kept)
         still_immune = infections * np.cumprod(1 - waning[:past][::-1])[::-1]
-        weights = shares * disease.susceptibility_by_age()
-        usual = np.average(outcomes["true_deaths"].per_infection, weights=weights)
-        usual *= np.average(severity[:past], weights=infections + 1e-12)
-        # The fitted fatality is lower for the reinfections in it, which the agents will have too.
         ever = np.nan_to_num(world.read("calibration/ever_infected", self._rows))
-        first_share = np.average(ever[:, -1], weights=self._people) / (infections.sum() + 1e-12)
-        usual *= 1 - disease.against_death * max(0, 1 - first_share)
-        fatality, infected = (
-            world.read(f"calibration/{name}")[self._rows]
-            for name in ("infection_fatality", "total_infections")
-        )
-        level = np.average(fatality, weights=infected + 1e-12) / usual
-        admissions, deaths = (
-            replace(one, per_infection=tuple(np.multiply(one.per_infection, level).tolist()))
-            for one in (outcomes["admissions"], outcomes["true_deaths"])
-        )
+        admissions, deaths = outcomes["admissions"], outcomes["true_deaths"]
         baseline = world.read("projection/infections", (0, slice(None), self._rows))
         interval = sum(one.share * (one.doses - 1) * one.interval_days for one in vaccines)
         ranks = np.take(
@@ -151,7 +154,7 @@ class Place:
         )
         by_age = disease.susceptibility_by_age()
         sick_contacts = settings.calibration.tracking.sick_contacts
-        return Start(
+        start = Start(
             Pathogen(disease.build(), sick_contacts, by_age, admissions, deaths),
             vaccines,
             settings.vaccination.uptake,
@@ -165,5 +168,28 @@ class Place:
             *self._supply(),
             waning[past:],
             1 - kept[past:],
-            severity[past:],
+            severity[past:] * self._mean_severity(settings, infections, severity[:past]),
+        )
+        return self._with_members(start, band_of(DECADES, settings.bands))
+
+    def _with_members(self, start: Start, band: Ints) -> Start:
+        """Put the mean of the run's members in place of the rougher figures of its results file.
+
+        `band` is the run's age band of each decade.
+        """
+        from globalvax.pipeline.stages.local.members import mean_member
+
+        if (mean := mean_member(self._world, self._rows)) is None:
+            return start
+        return replace(
+            start,
+            ever_infected=float(mean.ever_infected),
+            immune=float(mean.immune),
+            recent_severity=float(mean.recent_severity),
+            lone_doses=float(mean.lone_doses),
+            infections=mean.recent,
+            waning=self._carried_on(mean.waning),
+            escape=self._carried_on(mean.escape),
+            severity=self._carried_on(mean.severity),
+            attack_rates=(mean.by_age / (np.bincount(band, start.shares) + 1e-12))[band],
         )

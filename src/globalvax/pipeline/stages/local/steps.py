@@ -14,10 +14,18 @@ from globalvax.config.local.trajectories import TrajectoriesSettings
 from globalvax.config.local.venues import VenuesSettings
 from globalvax.local.districts.city import Districts
 from globalvax.local.epidemic import Conditions
-from globalvax.local.search import Order, best_order, mean_transmission, runs_to_fit
+from globalvax.local.search import (
+    EXPOSURE_DAYS,
+    Order,
+    best_order,
+    fit_exposure,
+    mean_transmission,
+    runs_to_fit,
+)
 from globalvax.local.start import Start
 from globalvax.local.venues.people import Country
 from globalvax.model.arrays import Floats
+from globalvax.model.demography import DECADES
 from globalvax.model.seeds import derive_seed
 from globalvax.model.vaccines import Vaccine
 from globalvax.store.hdf5 import read_arrays, write_arrays
@@ -90,12 +98,22 @@ def survey(settings: Surveying, city: Path, output: Path) -> None:
     write_arrays(output, "survey", model.survey(own, people, settings.days, settings.seed))
 
 
-def _model(settings: Campaign, cases: Cases, number: int, surveyed: Path | None) -> Model:
+def _model(
+    settings: Campaign,
+    cases: Cases,
+    number: int,
+    surveyed: Path | None,
+    exposure: Floats | None = None,
+) -> Model:
     """Return the study's model for case `number`. Only a study of trajectories has `surveyed`."""
     case, agents, days = cases.cases[number], settings.agents, settings.days
     campaign = settings.vaccines, case.start.uptake if case.start else settings.uptake
     given = partial(
-        Conditions, LocalSettings(**settings.local), case.start, years_left=case.years_left
+        Conditions,
+        LocalSettings(**settings.local),
+        case.start,
+        years_left=case.years_left,
+        exposure=exposure,
     )
     if surveyed:
         from globalvax.local.trajectories.model import run_trajectories
@@ -118,14 +136,37 @@ def _model(settings: Campaign, cases: Cases, number: int, surveyed: Path | None)
     assert country
     assert supply is not None
     return lambda strategy, seed, factors: run_venues(
-        venues, country, agents, strategy, *campaign, supply, seed, given(factors)
+        venues, country, agents, strategy, *campaign, supply[:days], seed, given(factors)
     )
 
 
-def _search(settings: Campaign, cases: Cases, number: int, transmission: Floats) -> Order:
+def _exposure(
+    settings: Campaign, cases: Cases, number: int, surveyed: Path | None, seeds: list[int]
+) -> Floats:
+    """Return the factors by age under which a case's first infections have its start's ages."""
+    start, week = (
+        cases.cases[number].start,
+        replace(settings, days=min(settings.days, EXPOSURE_DAYS)),
+    )
+    if start is None or start.attack_rates is None:
+        return np.ones(len(DECADES))
+
+    def hazards(exposure: Floats) -> Floats:
+        model = _model(week, cases, number, surveyed, exposure)
+        return np.asarray(
+            np.mean([model("none", seed, None)["hazard_by_age"] for seed in seeds], 0)
+        )
+
+    return fit_exposure(start.attack_rates, hazards)
+
+
+def _search(
+    settings: Campaign, cases: Cases, number: int, transmission: Floats, exposure: Floats
+) -> Order:
     """Return the order of vaccinating the groups that does best on the study's objective."""
     smaller = replace(settings, agents=min(settings.agents, _MAX_AGENTS_IN_SEARCH))
-    model, measure = _model(smaller, cases, number, None), LocalSettings(**settings.local).measure
+    model = _model(smaller, cases, number, None, exposure)
+    measure = LocalSettings(**settings.local).measure
     seeds = [derive_seed(settings.seed, "search", run) for run in range(SEARCH_RUNS)]
     workers = len(VenuesSettings(**settings.own).groups) - 1
     return best_order(
@@ -135,22 +176,27 @@ def _search(settings: Campaign, cases: Cases, number: int, transmission: Floats)
 
 
 def fit_local(settings: Preparing, cases: Cases, survey: Path | None, output: Path) -> None:
-    """Fit each case's transmission to its start, and search for its order, where those are asked.
+    """Fit each case's transmission and exposure to its start, and search for its order, if asked.
 
     It also compiles the model's kernels, so that the strategies' jobs need not.
     """
     campaign, count = settings.campaign, len(cases.cases)
     found = {"transmission": np.ones((count, campaign.days))}
+    found["exposure"] = np.ones((count, len(DECADES)))
     _model(replace(campaign, agents=100), cases, 0, survey)("none", 0, None)
     for number, case in enumerate(cases.cases[:1] if survey else cases.cases):
         if case.start:
-            model = _model(campaign, cases, number, survey)
             runs = range(runs_to_fit(case.start, campaign.agents))
             seeds = [derive_seed(campaign.seed, "fit", run) for run in runs]
+            found["exposure"][number:] = exposure = _exposure(
+                campaign, cases, number, survey, seeds
+            )
+            model = _model(campaign, cases, number, survey, exposure)
             followed = [model("none", seed, None)["transmission"] for seed in seeds]
             found["transmission"][number:] = mean_transmission(followed)
     if settings.searches:
-        orders = [_search(campaign, cases, n, one) for n, one in enumerate(found["transmission"])]
+        fitted = zip(found["transmission"], found["exposure"], strict=True)
+        orders = [_search(campaign, cases, number, *one) for number, one in enumerate(fitted)]
         found["order"] = np.array(orders)
     write_arrays(output, "local fit", found)
 
@@ -170,9 +216,9 @@ def run_strategy(
     found, runs = read_arrays(fit, "local fit"), []
     for number, transmission in enumerate(found["transmission"]):
         own = tuple(found["order"][number].tolist()) if strategy == "best-order" else strategy
-        model = _model(settings, cases, number, survey)
+        model = _model(settings, cases, number, survey, found["exposure"][number])
         runs.append([model(own, seed, transmission) for seed in seeds])
-    names = runs[0][0].keys() - {"transmission"}
+    names = runs[0][0].keys() - {"transmission", "hazard_by_age"}
     arrays = {
         name: np.array([[one[name] for one in case] for case in runs]) for name in sorted(names)
     }
