@@ -15,8 +15,6 @@ calibration:
     # persistence and spread were chosen on the season of 2023-24.
     persistence: 0.6
     spread: 1.2
-    # This assumption widens the national intervals, and hardly changes those of the states.
-    shared_trend: 0.6
 
 demography:
   bands: decades

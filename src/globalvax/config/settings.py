@@ -39,8 +39,16 @@ from globalvax.config.studies import (
 from globalvax.config.sweep import SweepSettings
 from globalvax.config.tracking import ESTIMATE
 from globalvax.config.travel import EmergenceSettings, TravelSettings
-from globalvax.config.values import LEAST_AGENTS as LEAST_AGENTS
-from globalvax.config.values import AgentCount, Day, Ids, Keyword, Listed, Section, Whole, or_word
+from globalvax.config.values import (
+    AgentCount,
+    Day,
+    Ids,
+    Keyword,
+    Listed,
+    Section,
+    Whole,
+    or_word,
+)
 from globalvax.config.yaml_text import Places
 from globalvax.model.demography import AGES, DECADES, MOST_BANDS, cells_of
 from globalvax.model.observation.outcomes import Outcome

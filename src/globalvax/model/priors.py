@@ -146,9 +146,9 @@ class Priors:
     COVID-19 in 2021."""
     ascertainment_weeks: int = 13
     """Weeks over which that share is averaged. Chosen on COVID-19 in 2021."""
-    long_run_vaccine_power: int = 2
-    """Long-run incidence is proportional to this power of the share that vaccine leaves
-    unprotected. Chosen on COVID-19 in 2021."""
+    min_country_share: float = 0.2
+    """Least share of a region's own errors that the other regions of its country have too. Chosen
+    on the national totals of COVID-19 and influenza in the US."""
     max_log_gap: float = 3.0
     """Largest distance below its target, in logs, that mean reversion acts on. Assumption."""
     ratio_reversion: float = 0.02

@@ -7,7 +7,7 @@ the level moves to a long-run one, which is mostly the pathogen's `usual_infecti
 
 import numpy as np
 
-from globalvax.calibrate.tracking.curves import WEEK, recent_level
+from globalvax.calibrate.tracking.curves import recent_level
 from globalvax.calibrate.tracking.posterior import Posterior
 from globalvax.calibrate.tracking.problem import Problem
 from globalvax.calibrate.tracking.series import INFECTIONS
@@ -21,9 +21,9 @@ def future_levels(problem: Problem, model: Posterior, past: Floats, normals: Flo
     The long-run level is the log of the region's mean over its last year. With `usual_infections`
     U, it is instead
 
-        w log(own mean) + (1 - w) log(U N) + log((1 - E c)^p / (1 + a / h))
+        w log(own mean) + (1 - w) log(U N) - log(1 + a / h)
 
-    for population N, vaccine efficacy E, coverage c and ascertainment a. `PRIORS` has w, p and h.
+    for population N and ascertainment a. `PRIORS` has w and h.
 
     Args:
         past: The sampled coefficients, by member, curve and knot. Both they and the result are
@@ -42,16 +42,10 @@ def future_levels(problem: Problem, model: Posterior, past: Floats, normals: Flo
             ascertainment = np.exp(
                 curves["cases"][:, -PRIORS.ascertainment_weeks :].mean(axis=1, keepdims=True)
             )
-        courses = problem.doses()[1].take(problem.past_days + WEEK * weeks, mode="clip")
-        efficacy = sum(one.share * one.efficacy for one in problem.spec.vaccines)
-        unprotected = 1 - efficacy * np.minimum(courses / people, problem.spec.uptake)
         long_run = PRIORS.own_level_weight * long_run + (1 - PRIORS.own_level_weight) * np.log(
             usual * people
         )
-        by_vaccine = unprotected.clip(0.01) ** PRIORS.long_run_vaccine_power
-        long_run = long_run + np.log(
-            by_vaccine / (1 + ascertainment / PRIORS.halving_ascertainment)
-        )
+        long_run = long_run - np.log1p(ascertainment / PRIORS.halving_ascertainment)
     long_run = long_run + PRIORS.long_run_level_sd * normals[:, None]
     return np.asarray(
         long_run + (recent - long_run) * np.exp(-weeks / PRIORS.level_transition_weeks)

@@ -174,6 +174,16 @@ class Problem:
         shock = usual.shock * (1 + newness * PRIORS.early_extra_shock)
         return replace(usual, persistence=usual.persistence + rise, shock=shock)
 
+    def error_shares(self) -> list[tuple[str, float]]:
+        """Divide the variance of the errors among the world, the country and the region itself."""
+        history, shared = self.history, self.spec.shared_trend
+        together = max(history.country_trend, PRIORS.min_country_share)
+        return [
+            ("", shared),
+            (f"all of {history.country}", (1 - shared) * together),
+            (history.region, (1 - shared) * (1 - together)),
+        ]
+
     def days_of_year(self, days: Floats) -> Floats:
         """Convert days of a trajectory to days since 1 January of the history's first year."""
         return days - LEAD_DAYS + self.history.day_of_year

@@ -72,13 +72,28 @@ def _normals(shape: tuple[int, ...], members: tuple[int | None, ...], *names: in
     return np.array([nothing if n is None else drawn[n // 2] * (-1.0) ** n for n in members])
 
 
+def _correlated(
+    problem: Problem, shape: tuple[int, ...], members: Sequence[int | None], name: str
+) -> Floats:
+    """Return `_normals` that have parts in common with all regions, and with the region's country.
+
+    Independent errors would cancel in the totals of a country or of the world.
+    """
+    return np.asarray(
+        sum(
+            np.sqrt(share) * _normals(shape, (*members,), problem.spec.seed, place, name)
+            for place, share in problem.error_shares()
+        )
+    )
+
+
 def _past(problem: Problem, model: Posterior, members: Sequence[int | None]) -> Floats:
     """Sample the past's coefficients from the Laplace approximation, by member, curve and knot.
 
     `spread` widens the deviations about a curve's level, but not the level itself.
     """
     spec = problem.spec
-    normals = _normals((model.coefficients.size,), (*members,), spec.seed, problem.history.region)
+    normals = _correlated(problem, (model.coefficients.size,), members, "past")
     # One product each, so that no member's rounding depends on which others are drawn.
     deviation = np.array([model.root @ one for one in normals])
     deviation = deviation.reshape(-1, *model.coefficients.shape)
@@ -130,13 +145,7 @@ def _with_future(
     values = np.pad(past, [(0, 0), (0, 0), (0, model.spline.shape[1] - known)])
     # Knots come first, so that a longer horizon leaves the earlier draws as they are.
     shape = 1 + values.shape[-1] - known, 5
-    # Part of each shock is common to all regions, or their errors would cancel in world totals.
-    shocks = np.sqrt(spec.shared_trend) * _normals(shape, (*members,), spec.seed, "future")
-    # Likewise within a country, or splitting a city would narrow the range of its total.
-    history, together = problem.history, problem.history.country_trend
-    for place, share in ((history.country, together), (history.region, 1 - together)):
-        own = _normals(shape, (*members,), spec.seed, place, "future")
-        shocks += np.sqrt((1 - spec.shared_trend) * share) * own
+    shocks = _correlated(problem, shape, members, "future")
     for row, (name, dynamics) in enumerate(model.dynamics.items()):
         innovations = shocks[:, 1:, row] * model.shocks[row] * spec.spread
         levels = past[:, row, -1:].repeat(innovations.shape[1], axis=1)
@@ -269,7 +278,7 @@ def draw_each(
     groups: dict[int, list[int | None]] = {}
     for member in members:
         groups.setdefault(variant_of(member or 0, variants), []).append(member)
-    found = {}
+    found: dict[int | None, Trajectories] = {}
     for group in groups.values():  # They are drawn far more quickly together.
         own = problem.of_member(group[0] or 0)
         fitted = model if own is problem else replace(model, compartments=Compartments(own))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from globalvax.data import options as limits
 from globalvax.data.options import WHERE, DataOptions
-from globalvax.data.reading.account import some_of as some_of
+from globalvax.data.reading.account import some_of
 from globalvax.data.reading.collecting import collect_rows, is_tags, require_cells
 from globalvax.data.reading.keys import keep_chosen
 from globalvax.data.reading.layouts import Layout, Match, day_columns, key_of

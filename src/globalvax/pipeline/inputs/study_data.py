@@ -24,7 +24,7 @@ from globalvax.data.geography.ages import Ages, age_key, ages_of, in_groups
 from globalvax.data.geography.places import Places
 from globalvax.data.plans import read_plan
 from globalvax.data.priors import levels_of, vague_levels
-from globalvax.data.reading.finding import some_of
+from globalvax.data.reading.account import some_of
 from globalvax.model.arrays import Floats
 from globalvax.model.demography import SENIOR, Demography, cells_of
 from globalvax.model.errors import InputError

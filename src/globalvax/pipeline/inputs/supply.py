@@ -14,7 +14,7 @@ from globalvax.allocate.stockpile.stock import Stock
 from globalvax.config.values import days_after
 from globalvax.data.campaigns import read_requests
 from globalvax.data.geography.places import Places
-from globalvax.data.reading.finding import some_of
+from globalvax.data.reading.account import some_of
 from globalvax.model.arrays import Floats
 from globalvax.model.errors import InputError
 from globalvax.pipeline.inputs.study_data import Inputs

@@ -13,7 +13,7 @@ from globalvax.data import Reports, Snapshot
 from globalvax.data.campaigns import PastCampaign
 from globalvax.data.geography.regions import Facts
 from globalvax.data.geography.trips import daily_trips
-from globalvax.data.reading.finding import some_of
+from globalvax.data.reading.account import some_of
 from globalvax.data.snapshot import as_reported
 from globalvax.model import immunity
 from globalvax.model.arrays import Dates, Floats

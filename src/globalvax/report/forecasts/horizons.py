@@ -41,7 +41,7 @@ class Horizons:
         """Sum counts by trajectory and day into totals by horizon and trajectory."""
         return np.array([daily[:, span].sum(axis=1) for span in self.spans])
 
-    def reports(self, totals: Floats, noise: float, seed: int) -> Floats:
+    def reports(self, totals: Floats, noise: float, seeds: dict[int, float]) -> Floats:
         """Draw reported counts around each trajectory's total, and return them by horizon and draw.
 
         A draw is Poisson(total * exp(e)), where e = noise * t / sqrt(weeks in the horizon), clipped
@@ -50,11 +50,18 @@ class Horizons:
         Args:
             totals: Expected counts by horizon and trajectory.
             noise: The relative error of one week's reported count.
-            seed: The seed of the random generator.
+            seeds: The seeds of the parts of that error, each with its share of the variance.
+                Regions' errors are correlated through the seeds that they have in common. The last
+                is the region's own.
         """
-        rng = np.random.default_rng(seed)
+        generators = [*map(np.random.default_rng, seeds)]
+        rng, shape = generators[-1], (*totals.shape, _DRAWS_PER_TRAJECTORY)
         weeks = np.array([(span.stop - span.start) / 7 for span in self.spans])[:, None, None]
-        errors = rng.standard_t(_DEGREES_OF_FREEDOM, (*totals.shape, _DRAWS_PER_TRAJECTORY))
+        normals = sum(
+            np.sqrt(share) * one.standard_normal(shape)
+            for one, share in zip(generators, seeds.values(), strict=True)
+        )
+        errors = normals * np.sqrt(_DEGREES_OF_FREEDOM / rng.chisquare(_DEGREES_OF_FREEDOM, shape))
         factors = np.exp(np.clip(errors * noise / np.sqrt(weeks), -_MAX_LOG_ERROR, _MAX_LOG_ERROR))
         drawn = rng.poisson(totals[..., None] * factors)
         return np.asarray(drawn, np.float64).reshape(len(totals), -1)

@@ -77,6 +77,12 @@ def _by_transmission(settings: Forecasting, known: PooledDate) -> dict[str, Floa
     }
 
 
+def _seeds(problem: Problem, name: str) -> dict[int, float]:
+    """Return the seed of each part of a series' reporting error, with its share of the variance."""
+    seed = problem.spec.seed
+    return {derive_seed(seed, place, name): share for place, share in problem.error_shares()}
+
+
 def forecast(settings: Forecasting, known: ForecastInputs, output: Path) -> None:
     """Fit each region, and write the quantiles and means of its forecast reports.
 
@@ -90,7 +96,7 @@ def forecast(settings: Forecasting, known: ForecastInputs, output: Path) -> None
         return
     horizons, means, drawn = settings.horizons, [], []
     for problem in known.problems:
-        model, seed = fit_posterior(problem), (problem.spec.seed, problem.history.region)
+        model = fit_posterior(problem)
         paths = draw(problem, model, range(PATHS))
         totals = {
             name: horizons.totals(reports(problem, model, paths, name)[:, problem.past_days - 1 :])
@@ -99,7 +105,7 @@ def forecast(settings: Forecasting, known: ForecastInputs, output: Path) -> None
         means.append([one.mean(axis=1) for one in totals.values()])
         drawn.append(
             [
-                horizons.reports(one, model.noise[name], derive_seed(*seed, name))
+                horizons.reports(one, model.noise[name], _seeds(problem, name))
                 for name, one in totals.items()
             ]
         )

@@ -12,7 +12,7 @@ from globalvax.config import Settings
 from globalvax.data.geography import fips
 from globalvax.data.geography.places import Places
 from globalvax.data.hubs import HubForecasts, Wanted, hub_location
-from globalvax.data.reading.finding import some_of
+from globalvax.data.reading.account import some_of
 from globalvax.data.snapshot import as_reported
 from globalvax.model.arrays import Dates, Floats
 from globalvax.model.errors import InputError

@@ -6,7 +6,8 @@ from dataclasses import replace
 from globalvax.calibrate.tracking.problem import IMPORT_DAYS, Problem, TrackedRegion, TrackingSpec
 from globalvax.config import Settings
 from globalvax.config.allocation import FORECAST, RECENT
-from globalvax.config.settings import LEAST_AGENTS, POPULATION
+from globalvax.config.settings import POPULATION
+from globalvax.config.values import LEAST_AGENTS
 from globalvax.model.mixing import Mixing
 from globalvax.model.observation.outcomes import REPORTS
 from globalvax.model.seeds import derive_seed
