@@ -60,6 +60,9 @@ allocation:
   objective: true_deaths
   days: 92
   own_supply: forecast
+  # A curve that has always been slow cannot show a lack of takers. In a survey, 30% of Russians
+  # would take a vaccine (Solís Arce et al. 2021). Add any other ceiling that you know.
+  uptakes: {RUS: 0.3}
   capacity: best-month
   boosters: true
 

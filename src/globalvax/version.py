@@ -2,5 +2,5 @@
 
 __version__ = "0.1.0"
 
-MODEL_VERSION = 6
+MODEL_VERSION = 7
 """Raise this when the same inputs give other numbers. Saved fits record it."""

@@ -45,7 +45,9 @@ def _planners_situation(inputs: Inputs, requests: dict[str, float]) -> Situation
     """Return the situation with the requests, uptakes and capacities of `allocation` applied."""
     situation, allocation = inputs.situation(), inputs.settings.allocation
     for key in ("capacities", "earmarks", "exclude", "uptakes"):
-        for place in set(getattr(allocation, key)) - {*situation.regions, *situation.countries}:
+        # A table of acceptance may cover more of the world than the run does.
+        known = inputs.reports.everywhere if key == "uptakes" else inputs.seen.regions
+        for place in set(getattr(allocation, key)) - {*known.ids, *known.countries}:
             raise InputError(
                 f"Setting allocation.{key}: {place!r} is no region or country of this run. "
                 "Use ids like KEN or USA."
