@@ -23,7 +23,7 @@ from tests.workflow.running import read_numbers
 
 STORED = Path(__file__).with_name("stored")
 RELEASE = "4652afd"
-FINGERPRINTS = dict.fromkeys((2, 3, 4, 5, 6), "3b5768d7ef4e54c3f687ecac83c0b6a4")
+FINGERPRINTS = dict.fromkeys((2, 3, 4, 5, 6, 7), "3b5768d7ef4e54c3f687ecac83c0b6a4")
 
 
 def fingerprint():

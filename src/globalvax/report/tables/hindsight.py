@@ -89,7 +89,7 @@ def hindsight_table(results: StoredResults) -> list[Row]:
                 "best_simple_rule": " ".join(dict.fromkeys(names[best[one]] for one in rows)),
                 "data": results.data_kind,
             }
-            row |= {name: values[rows, number].sum() for name, values in later.items()}
             row |= _in_cases(cases, rows, number, names.index("foresight")) if cases else {}
+            row |= {name: values[rows, number].sum() for name, values in later.items()}
         table += sorted(found, key=lambda row: -row["averted_true_deaths"])
     return table
