@@ -21,6 +21,7 @@ nav:
       - Your own tables: tables.md
       - Regions: regions.md
       - Scenarios and the optimiser: allocation.md
+      - Supply and demand: demand.md
       - What would change the advice: sweep.md
       - Pathogens: pathogens.md
       - Measles, cholera and mpox: transmission.md

@@ -81,3 +81,35 @@ def test_no_later_report_moves_the_plan_by_one_bit(fit, snapshot, tmp_path):
         assert after.read(name).sum() > 1.1 * before.read(name).sum()
     for name in ("plan/extra_courses", "plan/extra_boosters"):
         assert before.read(name).tobytes() == after.read(name).tobytes()
+
+
+@pytest.fixture(scope="module")
+def in_july(snapshot):
+    settings = {"regions": ["BGD", "KEN", "US-TX"], "fit_until": "2021-06-30"}
+    return globalvax.Study("world", snapshot, SETTINGS | settings).fit()
+
+
+def test_a_region_with_doses_to_spare_gets_none_and_is_told_why(in_july, tmp_path):
+    results = in_july.project(["population", "optimal-20"], out=tmp_path)._stored
+    assert results.regions == ["BGD", "KEN", "US-TX"]
+    assert (results.read("regions/short_of_takers") > 0.5).tolist() == [False, False, True]
+    for name in ("plan/extra_courses", "plan/extra_boosters"):
+        assert not results.read(name)[:, 2].any()
+    assert results.read("plan/extra_courses")[1:].sum(axis=(1, 2)) == pytest.approx(92 * 2e5)
+    given = results.read("totals/courses", 0)
+    assert given.mean(axis=0) == pytest.approx(results.read("plan/own_courses").sum(1), rel=0.01)
+    assert given[:, 0].max() > 2 * given[:, 0].min(), "replicates differ in their own supply"
+    assert "short of takers, and not of doses (the largest: Texas)" in (
+        (tmp_path / "report.html").read_text()
+    )
+
+
+def test_hindsight_credits_no_course_that_nobody_would_have_taken(in_july):
+    def to_texas(situation, budget):
+        return situation.share_out(budget / 4, np.array([0, 0, 1]))
+
+    results = in_july.project([to_texas], OBSERVED | {"allocation.own_supply": "recent"})
+    assert results._stored.read("plan/extra_courses")[1, 2].sum() > 1e6
+    baseline, planned = results._stored.read("totals/courses")
+    assert planned == pytest.approx(baseline)
+    assert averted(results)["to_texas"] == pytest.approx(0, abs=1)

@@ -195,12 +195,15 @@ class Priors:
     2021."""
     taker_persistence: float = 0.5
     """Autoregressive coefficient of that rate's departures from its curve. Assumption."""
-    ceiling_drift: float = 0.0004
-    """Daily rise of the ceiling, as people change their minds or become eligible. Fitted to
-    COVID-19 in 2021."""
+    ceiling_drift: float = 0.0006
+    """Daily rise of the ceiling as a share of itself, as people change their minds or become
+    eligible. Fitted to COVID-19 in 2021."""
     usual_ceiling: float = 0.85
     """Prior median of the ceiling, as a share of the people aged 10 and over. Fitted to COVID-19 in
     2021."""
+    least_ceiling: float = 0.15
+    """Lowest ceiling that is estimated, so that a trickle of doses is never taken for a lack of
+    takers. Assumption."""
     ceiling_sd: float = 0.1
     """Scale of a region's ceiling about that of its peers. Fitted to COVID-19 in 2021."""
     peer_ceiling_sd: float = 0.06

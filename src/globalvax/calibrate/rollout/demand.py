@@ -33,9 +33,9 @@ def _log_above(error: Floats, scale: Floats | float) -> Floats:
     return np.asarray(np.log(stdtr(_FREEDOM, -error / scale)))
 
 
-def _slowed(rate: Floats, days: Ints) -> Floats:
+def _slowed(rate: Floats, ceiling: Floats, days: Ints) -> Floats:
     """Return the rate at which takers come, so many `days` after they came at `rate`."""
-    drift = PRIORS.ceiling_drift
+    drift = PRIORS.ceiling_drift * ceiling
     return np.asarray(drift + (rate - drift) * np.exp(-PRIORS.taker_rate * days))
 
 
@@ -86,8 +86,9 @@ def _log_likelihoods(curves: Curves, implied: Floats, rates: Floats, centres: Fl
     noise = curves.by_income(PRIORS.supply_noise)[:, None]
     by_doses = _log_density(surprise, noise) * has_begun
     earlier, later = by_doses.cumsum(axis=1) - by_doses, np.zeros_like(rates)
+    days = PERIOD_DAYS * np.arange(rates.shape[1])
     for first in np.flatnonzero(has_begun.any(axis=0)):
-        curve = _slowed(rates[:, first, None], PERIOD_DAYS * np.arange(rates.shape[1] - first))
+        curve = _slowed(rates[:, first, None], implied[:, first, None], days[: len(days) - first])
         departures = log_rate(rates[:, first:]) - log_rate(curve)
         changes = departures[:, 1:] - PRIORS.taker_persistence * departures[:, :-1]
         later[:, first] = _log_density(changes, PRIORS.taker_noise).sum(axis=1)
@@ -95,7 +96,8 @@ def _log_likelihoods(curves: Curves, implied: Floats, rates: Floats, centres: Fl
     # ceiling. The last term converts the ceiling's density to that of the log rate.
     turn = _log_above(surprise, noise) + log_rate(rates) - np.log(PRIORS.taker_rate)
     errors = implied[:, None] - centres[..., None]
-    turned = np.where(has_begun, earlier + turn + later, -np.inf)[:, None]
+    is_possible = has_begun & (implied >= PRIORS.least_ceiling)
+    turned = np.where(is_possible, earlier + turn + later, -np.inf)[:, None]
     turned = turned + _log_density(errors, PRIORS.ceiling_sd)
     never = by_doses.sum(axis=1, keepdims=True) + _log_above(errors[..., -1], PRIORS.ceiling_sd)
     return np.concatenate([turned, never[..., None]], axis=-1)

@@ -26,13 +26,13 @@ def _quantiles(seeds: list[int], shared: float) -> Floats:
     return np.asarray(np.sort(_QUANTILES)[scores.argsort(axis=0).argsort(axis=0)])
 
 
-def _vaccinate(supply: Floats, waiting: Floats, room: Floats) -> Floats:
+def _vaccinate(supply: Floats, waiting: Floats, room: Floats, drift: Floats) -> Floats:
     """Return the daily courses, which are the lesser of `supply` and the takers.
 
-    `waiting` is the willing who are unvaccinated. It grows as the ceiling drifts up, until the
-    region has given `room` courses.
+    `waiting` is the willing who are unvaccinated. It grows by `drift` a day, until the region
+    has given `room` courses.
     """
-    given, drift = np.zeros_like(supply), PRIORS.ceiling_drift
+    given = np.zeros_like(supply)
     for day in range(supply.shape[-1]):
         today = np.minimum(np.minimum(supply[..., day], PRIORS.taker_rate * waiting), room)
         given[..., day], waiting, room = today, waiting + drift - today, room - today
@@ -63,7 +63,7 @@ def forecast_rollout(
     # Whatever a survey said, people are still coming at the recent rate.
     is_reached = ~is_estimated & (waiting <= recent / PRIORS.taker_rate)
     waiting = np.where(is_reached, recent / PRIORS.taker_rate, waiting)
-    limits = waiting, room + 0 * waiting
+    limits = waiting, room + 0 * waiting, PRIORS.ceiling_drift * (reached + waiting)
     # A region that is short of takers has doses to spare, whatever its rate has fallen to.
     supply[(quantiles <= demand.short_of_takers) & is_estimated | is_reached] = np.inf
     courses, takers = (_vaccinate(one, *limits) for one in (supply, np.inf + supply))

@@ -34,7 +34,7 @@ class PlanInputs:
     later_takers: Floats | None = None
 
 
-def _read_responses(settings: Planning, files: list[Path]) -> Responses | None:
+def read_responses(settings: Planning, files: list[Path]) -> Responses | None:
     """Read the regions' benefit curves, and sum them over ages and outcomes for each objective."""
     if not files:
         return None
@@ -76,7 +76,7 @@ def plan(
 ) -> None:
     """Make every scenario's plan, from the baseline forecast and the responses where needed."""
     cases = read_array(forecast, "projection", "cases", 0).mean(axis=0) if forecast else None
-    expected, judged = (_read_responses(settings, files) for files in (responses, in_hindsight))
+    expected, judged = (read_responses(settings, files) for files in (responses, in_hindsight))
     own = known.own_plans, known.policy_files | known.policy_functions
     plans = make_plans(settings, known.situation, *own, expected, judged, cases, known.later_takers)
     if known.drawn:
