@@ -83,6 +83,16 @@ def test_a_saved_fit_projects_without_being_fitted_again(path, monkeypatch):
     assert summary.infections["baseline"] > 0
 
 
+@pytest.mark.parametrize(
+    "path", sorted(STORED.glob("pooled-fit-*/fit.h5")), ids=lambda path: path.parent.name
+)
+def test_a_saved_fit_of_transmission_plans_without_being_fitted_again(path, monkeypatch):
+    for step in ("pool.pool", "steps.track_chunk", "steps.join_fit"):
+        monkeypatch.delattr(f"globalvax.pipeline.stages.tracking.{step}")
+    summary = globalvax.Fit.open(path).project(["optimal"]).summary().set_index("scenario")
+    assert summary.infections["optimal"] < summary.infections["baseline"]
+
+
 def test_agents_are_saved_under_the_names_that_the_first_saved_fit_has():
     """A field that is renamed in the code must be mapped to its old name in the schema."""
 

@@ -90,7 +90,7 @@ def in_july(snapshot):
 
 
 def test_a_region_with_doses_to_spare_gets_none_and_is_told_why(in_july, tmp_path):
-    results = in_july.project(["population", "optimal-20"], out=tmp_path)._stored
+    results = in_july.project(["population", "optimal-10"], out=tmp_path)._stored
     assert results.regions == ["BGD", "KEN", "US-TX"]
     assert (results.read("regions/short_of_takers") > 0.5).tolist() == [False, False, True]
     for name in ("plan/extra_courses", "plan/extra_boosters"):

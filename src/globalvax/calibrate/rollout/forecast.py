@@ -1,19 +1,21 @@
 """Join supply and demand into the variants of a forecast, or read the takers in hindsight."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import ndtri
 
 from globalvax.calibrate.rollout.curves import PERIOD_DAYS, Curves
 from globalvax.calibrate.rollout.demand import Demand, estimate_demand
 from globalvax.calibrate.rollout.supply import forecast_supply
-from globalvax.model.arrays import Floats
+from globalvax.model.arrays import Floats, Ints
 from globalvax.model.priors import PRIORS
 from globalvax.model.rollout import Rollout
 
 # A variant takes the middle of one quarter of each distribution. The central ones come first, for
 # the sake of a small ensemble.
 _QUANTILES = np.array([3, 5, 1, 7]) / 8
-VARIANTS = len(_QUANTILES)
+_SURE = 0.9
 
 
 def _quantiles(seeds: list[int], shared: float) -> Floats:
@@ -21,7 +23,9 @@ def _quantiles(seeds: list[int], shared: float) -> Floats:
 
     The orders have the correlation `shared`, and regions with one seed have the same order.
     """
-    own = np.transpose([np.random.default_rng(one).standard_normal(VARIANTS) for one in seeds])
+    own = np.transpose(
+        [np.random.default_rng(one).standard_normal(len(_QUANTILES)) for one in seeds]
+    )
     scores = np.sqrt(shared) * ndtri(_QUANTILES)[:, None] + np.sqrt(1 - shared) * own
     return np.asarray(np.sort(_QUANTILES)[scores.argsort(axis=0).argsort(axis=0)])
 
@@ -71,6 +75,25 @@ def forecast_rollout(
     return Rollout(courses, takers.cumsum(axis=-1), has_spare.argmax(axis=-1))
 
 
+def _turns(curves: Curves, first: int) -> tuple[Ints, Floats]:
+    """Return the day, counted from `first`, on which each region first ran short of takers.
+
+    The second result is its ceiling on that day. A later revival of demand would hide an earlier
+    lull, so the data is also cut at every fourth week, and any cut that is nearly sure counts.
+    """
+    days, rows = curves.coverage.shape[1], np.arange(len(curves.last))
+    turn_day, ceiling = np.full(len(rows), days), estimate_demand(curves).ceiling(np.array([0.5]))
+    for end in range(days, first, -2 * PERIOD_DAYS):
+        last = np.minimum(curves.last, end - 1)
+        demand = estimate_demand(replace(curves, coverage=curves.coverage[:, :end], last=last))
+        turn, periods = demand.first_short(), demand.since.shape[1]
+        day = last + 1 - PERIOD_DAYS * (periods - turn) - first
+        is_earlier = (day < turn_day) & (demand.short_of_takers > (_SURE if end < days else 0.5))
+        turn_day = np.where(is_earlier, day, turn_day)
+        ceiling = np.where(is_earlier, demand.implied[rows, turn.clip(max=periods - 1)], ceiling)
+    return turn_day, ceiling
+
+
 def observed_rollout(curves: Curves, first: int, courses: Floats) -> Rollout:
     """Return the takers that later reports show, as one variant in shares of the population.
 
@@ -82,12 +105,7 @@ def observed_rollout(curves: Curves, first: int, courses: Floats) -> Rollout:
         first: The index of the projection's first day.
         courses: The courses that were given on each of its days, with axes (region, day).
     """
-    demand, rows = estimate_demand(curves), np.arange(len(courses))
-    turn, periods = demand.first_short(), demand.since.shape[1]
-    has_turned, never = turn < periods, courses.shape[1]
-    turn_day = np.where(has_turned, curves.last + 1 - PERIOD_DAYS * (periods - turn) - first, never)
-    at_turn = demand.implied[rows, turn.clip(max=periods - 1)]
-    ceiling = np.where(has_turned, at_turn, demand.ceiling(np.array([0.5])))
+    turn_day, ceiling = _turns(curves, first)
     waiting, lead = ceiling - curves.coverage[:, first - 1], np.zeros(len(courses))
     leads = np.zeros_like(courses)
     for day, given in enumerate(courses.T):
