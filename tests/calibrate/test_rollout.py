@@ -38,6 +38,10 @@ def forecast(curves, days=92, stated=np.nan, uptake=0.9):
     return forecast_rollout(curves, estimate_demand(curves), recent, room, stated, seeds, days)
 
 
+def unserved(rollout):
+    return rollout.takers[..., -1] - rollout.courses.sum(axis=-1)
+
+
 def growing(days, top=0.006):
     return np.minimum(top, 0.0005 * np.exp(np.arange(days) / 30))
 
@@ -48,7 +52,7 @@ def test_a_curve_that_slows_smoothly_gives_its_ceiling_and_leaves_no_takers(ceil
     demand = estimate_demand(curves)
     assert demand.short_of_takers[0] > 0.9
     assert demand.ceiling(MEDIAN)[0] == pytest.approx(ceiling, abs=0.03)
-    assert forecast(curves).unserved(92).max() < 1e-9
+    assert unserved(forecast(curves)).max() < 1e-9
 
 
 def test_a_supply_that_fails_at_low_coverage_is_no_lack_of_takers():
@@ -56,7 +60,7 @@ def test_a_supply_that_fails_at_low_coverage_is_no_lack_of_takers():
     curves = curves_of(vaccinate(supply, 0.7), income="Lower middle income")
     assert estimate_demand(curves).short_of_takers[0] < 0.1
     rollout = forecast(curves)
-    assert np.median(rollout.unserved(92)) > 0.3
+    assert np.median(unserved(rollout)) > 0.3
     assert np.median(rollout.courses[..., -1]) > 2 * supply[-1], "its supply is expected to grow"
     assert np.ptp(rollout.courses.sum(axis=-1)) > rollout.courses.sum(axis=-1).mean() / 2
 
@@ -83,7 +87,7 @@ def test_a_stated_ceiling_limits_the_takers_and_does_not_halt_own_supply():
     reached = curves.coverage[0, -1]
     assert forecast(curves, stated=reached + 0.15).takers.max() < 0.18
     passed = forecast(curves, stated=reached / 2)
-    assert passed.unserved(92).max() < 1e-9
+    assert unserved(passed).max() < 1e-9
     assert passed.courses[..., 0] == pytest.approx(0.002, rel=0.2)
 
 

@@ -55,6 +55,6 @@ class Rollout:
         return Rollout(courses, takers, self.spare_from.max(axis=0))
 
     def unserved(self, days: int) -> Floats:
-        """Return the takers of the first `days` whom own supply leaves, by variant and region."""
+        """Return the takers of the first `days` whom own supply leaves, in whole people."""
         served = self.courses[..., :days].sum(axis=-1)
-        return np.asarray(np.maximum(0, self.takers[..., days - 1] - served))
+        return np.asarray(np.maximum(0, self.takers[..., days - 1] - served).round())
