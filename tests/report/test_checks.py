@@ -71,11 +71,16 @@ def test_an_impossible_number_is_named_with_its_region(sound, path, where, added
         ("calibration/reported_cases", np.s_[0], 0, "District 0 reported 0 cases"),
         ("calibration/reported_cases", np.s_[:], 0, "The plan recent-cases gives 100%"),
         ("calibration/reported_cases", np.s_[1, -56:], 1.05 ** np.arange(56), "running in Dis"),
-        ("totals/true_deaths", np.s_[3], 2, "optimal averts .* less than"),
     ],
 )
 def test_a_doubtful_number_is_a_warning(sound, path, where, factor, words):
     assert re.search(words, " ".join(doubts(spoilt(sound, path, where, factor))))
+
+
+def test_optimal_behind_a_rule_is_a_warning_unless_one_replicate_explains_it(sound):
+    in_all = spoilt(sound, "totals/true_deaths", np.s_[3], 1, added=20)
+    assert re.search("optimal averts .* less than", " ".join(doubts(in_all)))
+    assert doubts(spoilt(sound, "totals/true_deaths", np.s_[3, 0], 1, added=6 * 20)) == []
 
 
 def test_more_reports_than_the_people_can_have_had_are_a_warning(tmp_path):

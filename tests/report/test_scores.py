@@ -32,7 +32,7 @@ def test_a_forecast_sums_the_hubs_weeks_and_adds_poisson_noise():
     daily = np.tile(100.0 * np.arange(93), (8, 1))
     totals = Horizons(92).totals(daily)
     quantiles, means = (
-        quantiles_of(Horizons(92).reports(totals.repeat(2, axis=1), 0, 1)),
+        quantiles_of(Horizons(92).reports(totals.repeat(2, axis=1), 0, {1: 1.0})),
         totals[:, 0],
     )
     assert Horizons(92, is_saturday=True).totals(daily)[:4, 0].tolist() == [

@@ -4,13 +4,12 @@ Of the willing who are unvaccinated, a share k would come for a course each day.
 coverage x and the ceiling U therefore vaccinates at the rate min(supply, k (U - x)). Each fortnight
 so far is a candidate for the one in which takers became the lesser of the two. A rate that is
 limited by takers falls smoothly, and implies the ceiling x + rate / k. One that is limited by doses
-is erratic and tends to grow. docs/allocation.md has the equations.
+is erratic and tends to grow. docs/demand.md has the equations.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp, softmax, stdtr
 
 from globalvax.calibrate.rollout.curves import PERIOD_DAYS, Curves
 from globalvax.calibrate.rollout.supply import expected_log_supply, log_rate
@@ -30,6 +29,8 @@ def _log_density(error: Floats, scale: Floats | float) -> Floats:
 
 def _log_above(error: Floats, scale: Floats | float) -> Floats:
     """Return the log of the probability that the same distribution exceeds `error`."""
+    from scipy.special import stdtr  # Slow to load, and every run imports this module.
+
     return np.asarray(np.log(stdtr(_FREEDOM, -error / scale)))
 
 
@@ -108,6 +109,8 @@ def estimate_demand(curves: Curves) -> Demand:
 
     Peers share a shift in the prior of the ceiling, so a region learns from those ahead of it.
     """
+    from scipy.special import logsumexp, softmax
+
     coverage, rates = curves.periods()
     implied = coverage + rates / PRIORS.taker_rate
     centres = PRIORS.usual_ceiling * curves.old_enough[:, None] + PRIORS.peer_ceiling_sd * _SHIFTS

@@ -1,9 +1,9 @@
 """Join supply and demand into the variants of a forecast, or read the takers in hindsight."""
 
 from dataclasses import replace
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from globalvax.calibrate.rollout.curves import PERIOD_DAYS, Curves
 from globalvax.calibrate.rollout.demand import Demand, estimate_demand
@@ -16,6 +16,7 @@ from globalvax.model.rollout import Rollout
 # the sake of a small ensemble.
 _QUANTILES = np.array([3, 5, 1, 7]) / 8
 _SURE = 0.9
+_normal_score = np.vectorize(NormalDist().inv_cdf)
 
 
 def _quantiles(seeds: list[int], shared: float) -> Floats:
@@ -26,7 +27,7 @@ def _quantiles(seeds: list[int], shared: float) -> Floats:
     own = np.transpose(
         [np.random.default_rng(one).standard_normal(len(_QUANTILES)) for one in seeds]
     )
-    scores = np.sqrt(shared) * ndtri(_QUANTILES)[:, None] + np.sqrt(1 - shared) * own
+    scores = np.sqrt(shared) * _normal_score(_QUANTILES)[:, None] + np.sqrt(1 - shared) * own
     return np.asarray(np.sort(_QUANTILES)[scores.argsort(axis=0).argsort(axis=0)])
 
 
@@ -60,7 +61,7 @@ def forecast_rollout(
         stated: The ceiling where the user has given one, and otherwise NaN.
         seeds: Each region's seed for the order of its variants: of supply, and then of demand.
     """
-    normals = ndtri(_quantiles(seeds[0], PRIORS.shared_supply_variance))
+    normals = _normal_score(_quantiles(seeds[0], PRIORS.shared_supply_variance))
     supply, quantiles = forecast_supply(curves, recent, normals, days), _quantiles(seeds[1], 0)
     is_estimated, reached = np.isnan(stated), curves.coverage[:, -1]
     waiting = (np.where(is_estimated, demand.ceiling(quantiles), stated) - reached).clip(0)
