@@ -43,7 +43,8 @@ allocation:
   stock: 300,000
   lead_days: 7
   capacity: 0.1
-  # A campaign of a lower coverage is hardly worth mounting. This is an assumption.
+  # A campaign takes at least 20% of a region's eligible people, or of the stock if that is less.
+  # That a smaller one is not worth mounting is an assumption.
   campaigns: {smallest: 20%}
   own_supply: none
   futures: 100

@@ -27,8 +27,8 @@ WORLDS = 16
 
 def _averted(folder: Path) -> Floats:
     """Return the mean deaths averted by foresight, `adaptive`, `optimal` and the best rule."""
-    planning = unpack(read_value(folder / "work/settings/plan.h5"), Planning)
-    situation = unpack(read_value(folder / "work/inputs/situation.h5"), PlanInputs).situation
+    planning = unpack(read_value(folder / "inputs/settings/plan.h5"), Planning)
+    situation = unpack(read_value(folder / "inputs/situation.h5"), PlanInputs).situation
     files = [folder / f"allocation/responses/{one}.h5" for one in situation.regions]
     responses = read_responses(planning, files)
     assert responses
