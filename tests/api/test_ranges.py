@@ -47,6 +47,8 @@ def test_each_replicate_of_an_outbreak_has_the_size_fatality_and_protection_that
 def test_a_fit_keeps_its_forecast_while_the_agents_and_the_optimiser_follow_the_draws(tmp_path):
     def outcome(efficacy, fatality):
         changes = {EFFICACY: efficacy, FATALITY: fatality, "projection.replicates": 8}
+        # With fewer agents and courses, sampling noise swamps the share that is averted.
+        changes |= {"agents": 900_000, "allocation.stock": 3e5}
         results = study(tmp_path, PEOPLE, CASES, **changes, allocation__targets=1).run()
         return results, results["totals/true_deaths"].sum("region").to_pandas().T
 

@@ -14,8 +14,10 @@ from globalvax.model.arrays import Floats
 Order = tuple[int, ...]
 """The indices of the priority groups, in the order in which they are vaccinated."""
 _ENOUGH_INFECTIONS, _MAX_RUNS = 5000, 40
-EXPOSURE_DAYS, EXPOSURE_PASSES = 7, 2
-"""Exposure is fitted on runs of one week, so that weekends count, and then fitted again."""
+EXPOSURE_DAYS, EXPOSURE_PASSES = 28, 3
+"""Exposure is fitted on runs of four weeks, in three passes. In the first week alone, infections
+still have the ages that they were given, and not yet those that the model's own contacts lead to.
+"""
 
 
 def runs_to_fit(start: Start, agents: int) -> int:

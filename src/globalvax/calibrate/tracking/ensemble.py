@@ -121,6 +121,8 @@ class Ensemble:
         Members in the same range of `histories` share one simulation of the past.
         """
         numbers = [number for history in histories for number in history]
+        if not numbers:  # There can be more chunks than members.
+            return
         own = draw_each(self._problem, self.model, [None, *numbers])
         infections = np.concatenate([own[number].infections for number in numbers])
         first = self._problem.susceptible(infections, numbers)[:, 0]

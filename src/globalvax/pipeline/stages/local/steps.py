@@ -144,7 +144,7 @@ def _exposure(
     settings: Campaign, cases: Cases, number: int, surveyed: Path | None, seeds: list[int]
 ) -> Floats:
     """Return the factors by age under which a case's first infections have its start's ages."""
-    start, week = (
+    start, short = (
         cases.cases[number].start,
         replace(settings, days=min(settings.days, EXPOSURE_DAYS)),
     )
@@ -152,7 +152,7 @@ def _exposure(
         return np.ones(len(DECADES))
 
     def hazards(exposure: Floats) -> Floats:
-        model = _model(week, cases, number, surveyed, exposure)
+        model = _model(short, cases, number, surveyed, exposure)
         return np.asarray(
             np.mean([model("none", seed, None)["hazard_by_age"] for seed in seeds], 0)
         )
