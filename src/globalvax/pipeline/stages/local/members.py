@@ -23,6 +23,7 @@ class MemberState:
         recent: The infections on each of the last `PAST_DAYS`.
         recent_severity: The factor on their fatality, which is taken to be the first day's.
         by_age: The infections on the last of those days, by age band.
+        frailty: Their fatality per case without that factor, which reflects ages and immunity.
         expected: The infections without extra vaccine. This and the rest are by projected day.
         severity: The factor on the pathogen file's fatality and admissions, with the variants'.
         waning: The probability of losing immunity from infection.
@@ -35,6 +36,7 @@ class MemberState:
     recent: Floats
     recent_severity: float
     by_age: Floats
+    frailty: float
     expected: Floats
     severity: Floats
     waning: Floats
@@ -49,6 +51,7 @@ class MemberState:
         ever, susceptible = counts[layout.FIRST_INFECTIONS], counts[layout.SUSCEPTIBLE]
         first_share = min(1.0, (1 - ever) / max(susceptible, 1e-9))
         earlier = max(0.0, ever - first_share * recent.sum())
+        cases, deaths = member["recent_events"][1:, -1]
         return cls(
             earlier,
             float(np.clip(1 - susceptible - recent.sum(), 0, earlier)),
@@ -56,6 +59,7 @@ class MemberState:
             recent,
             drivers[0, layout.SEVERITY],
             recent[-1] * member["recent_ages"][0],
+            deaths / max(cases * drivers[0, layout.SEVERITY], 1e-300),
             # Half an agent keeps a member's weight on a day when none of its agents is infected.
             (fit.futures[number, :days] + 0.5) / region.agents,
             *drivers[:, [layout.SEVERITY, layout.WANING, layout.ESCAPE]].T,
@@ -66,10 +70,12 @@ def mean_of(states: list[MemberState], weights: Floats) -> MemberState:
     """Return the mean state, in which the factors on infections are weighted by those infections.
 
     Members differ severalfold in infections and in fatality, so a plain mean would misstate deaths.
+    Those with more infections also have older ones, so severity is weighted by `frailty` too.
     """
     by_day = np.array([one.expected for one in states]) * weights[:, None]
-    own = dict.fromkeys(("severity", "waning", "escape"), by_day)
-    own["recent_severity"] = weights * [one.recent.sum() + 1e-12 for one in states]
+    frailty = np.array([one.frailty + 1e-30 for one in states])
+    own = {"waning": by_day, "escape": by_day, "severity": by_day * frailty[:, None]}
+    own["recent_severity"] = weights * frailty * [one.recent.sum() + 1e-12 for one in states]
     means: dict[str, Any] = {
         name: np.average([getattr(one, name) for one in states], 0, own.get(name, weights))
         for name in (field.name for field in fields(MemberState))
