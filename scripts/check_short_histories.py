@@ -33,7 +33,7 @@ def _forecast(whole: Problem, first: int, days: int) -> Floats:
     model = fit_posterior(problem)
     daily = reports(problem, model, draw(problem, model, range(PATHS)), "cases")
     drawn = HORIZONS.reports(
-        HORIZONS.totals(daily[:, problem.past_days - 1 :]), model.noise["cases"], first
+        HORIZONS.totals(daily[:, problem.past_days - 1 :]), model.noise["cases"], {first: 1.0}
     )
     later = np.diff(history.cases[seen.stop - 1 : seen.stop + 7 * WEEKS : 7])
     return np.vstack([np.quantile(drawn[:WEEKS], [0.05, 0.95], axis=1), later])
