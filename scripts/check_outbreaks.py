@@ -128,7 +128,7 @@ def recovery(outbreaks):
     return {name: (np.mean(held[name]), np.median(widths[name])) for name in held}
 
 
-def left_to_run(snapshot, runs=12):
+def left_to_run(snapshot, runs=40):
     """Fit the last eight years, and then simulate them from their first week with no data.
 
     The random walks in R0 and the susceptibles are left out. They let the filter correct itself,
