@@ -15,8 +15,9 @@ Order = tuple[int, ...]
 """The indices of the priority groups, in the order in which they are vaccinated."""
 _ENOUGH_INFECTIONS, _MAX_RUNS = 5000, 40
 EXPOSURE_DAYS, EXPOSURE_PASSES = 28, 3
-"""Exposure is fitted on runs of four weeks, in three passes. In the first week alone, infections
-still have the ages that they were given, and not yet those that the model's own contacts lead to.
+"""Exposure is fitted on runs of four weeks, in three passes.
+
+One week is too short, because the age distribution of infections takes a few generations to settle.
 """
 
 

@@ -1,10 +1,10 @@
 """Tell a region that is short of doses from one that is short of takers, and find its ceiling.
 
 Of the willing who are unvaccinated, a share k would come for a course each day. A region with the
-coverage x and the ceiling U therefore vaccinates at the rate min(supply, k (U - x)). Each fortnight
-so far is a candidate for the one in which takers became the lesser of the two. A rate that is
-limited by takers falls smoothly, and implies the ceiling x + rate / k. One that is limited by doses
-is erratic and tends to grow. docs/demand.md has the equations.
+coverage x and the ceiling U therefore vaccinates at the rate min(supply, k (U - x)). The unknown is
+the change point: the fortnight, if any, in which demand fell below supply. A rate that is limited
+by takers falls smoothly, and implies the ceiling x + rate / k. One that is limited by doses is
+erratic and tends to grow. docs/demand.md has the equations.
 """
 
 from dataclasses import dataclass
@@ -45,8 +45,8 @@ class Demand:
     """The posterior of each region's demand. Amounts are shares of its population.
 
     Attributes:
-        since: The probability that takers have been the limit since each fortnight, with axes
-            (region, fortnight). The rest of the probability is that doses still are.
+        since: The probability that the change point is in each fortnight, with axes (region,
+            fortnight). The rest of the probability is that doses are still the limit.
         implied: The ceiling that each fortnight's rate implies if takers limited it, and otherwise
             the least that the ceiling can be.
         otherwise: The distribution function of the ceiling over `_CEILINGS`, if doses are the
@@ -71,7 +71,7 @@ class Demand:
         return np.where(beyond > 0, np.maximum(least, _CEILINGS.take(steps, mode="clip")), least)
 
     def first_short(self) -> Ints:
-        """Return the median of the first fortnight short of takers, or their number for none."""
+        """Return the median change point, or the number of fortnights if there has been none."""
         return np.asarray((self.since.cumsum(axis=1) < 0.5).sum(axis=1))
 
 

@@ -32,7 +32,7 @@ def _quantiles(seeds: list[int], shared: float) -> Floats:
 
 
 def _vaccinate(supply: Floats, waiting: Floats, room: Floats, drift: Floats) -> Floats:
-    """Return the daily courses, which are the lesser of `supply` and the takers.
+    """Return the daily courses, which are limited by `supply` and by the people who come.
 
     `waiting` is the willing who are unvaccinated. It grows by `drift` a day, until the region
     has given `room` courses.
@@ -96,7 +96,7 @@ def _turns(curves: Curves, first: int) -> tuple[Ints, Floats]:
 
 
 def observed_rollout(curves: Curves, first: int, courses: Floats) -> Rollout:
-    """Return the takers that later reports show, as one variant in shares of the population.
+    """Estimate from later reports how many would have taken a course, as population shares.
 
     Once a region is short of takers, everyone who comes gets one of its own courses. Extra courses
     can only have brought some of them forward, and that lead fades as they would have come anyway.

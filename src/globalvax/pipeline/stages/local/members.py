@@ -23,7 +23,8 @@ class MemberState:
         recent: The infections on each of the last `PAST_DAYS`.
         recent_severity: The factor on their fatality, which is taken to be the first day's.
         by_age: The infections on the last of those days, by age band.
-        frailty: Their fatality per case without that factor, which reflects ages and immunity.
+        base_fatality: The case fatality ratio on that day, divided by `severity`. It depends on the
+            ages and the immunity of the cases.
         expected: The infections without extra vaccine. This and the rest are by projected day.
         severity: The factor on the pathogen file's fatality and admissions, with the variants'.
         waning: The probability of losing immunity from infection.
@@ -36,7 +37,7 @@ class MemberState:
     recent: Floats
     recent_severity: float
     by_age: Floats
-    frailty: float
+    base_fatality: float
     expected: Floats
     severity: Floats
     waning: Floats
@@ -70,12 +71,12 @@ def mean_of(states: list[MemberState], weights: Floats) -> MemberState:
     """Return the mean state, in which the factors on infections are weighted by those infections.
 
     Members differ severalfold in infections and in fatality, so a plain mean would misstate deaths.
-    Those with more infections also have older ones, so severity is weighted by `frailty` too.
+    Members also differ in the ages of their cases, so severity is weighted by `base_fatality` too.
     """
     by_day = np.array([one.expected for one in states]) * weights[:, None]
-    frailty = np.array([one.frailty + 1e-30 for one in states])
-    own = {"waning": by_day, "escape": by_day, "severity": by_day * frailty[:, None]}
-    own["recent_severity"] = weights * frailty * [one.recent.sum() + 1e-12 for one in states]
+    base_fatality = np.array([one.base_fatality + 1e-30 for one in states])
+    own = {"waning": by_day, "escape": by_day, "severity": by_day * base_fatality[:, None]}
+    own["recent_severity"] = weights * base_fatality * [one.recent.sum() + 1e-12 for one in states]
     means: dict[str, Any] = {
         name: np.average([getattr(one, name) for one in states], 0, own.get(name, weights))
         for name in (field.name for field in fields(MemberState))
